@@ -1,0 +1,89 @@
+"""The kinds of thing a workbook can state. Sheets, validation and docs all follow from these."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+# Every input array has these four axes, with length one where the input does not vary.
+AXES = ("region", "sex", "age", "year")
+SEXES = ("female", "male")
+
+BY_REGION = ("region",)
+BY_YEAR = ("region", "year")
+BY_SEX_AND_YEAR = ("region", "sex", "year")
+BY_AGE = ("region", "sex", "age")
+BY_AGE_AND_YEAR = AXES
+
+
+@dataclass(frozen=True)
+class Input:
+    """A number that may vary along `axes`. Without a default it must be given, unless optional."""
+
+    name: str
+    meaning: str
+    unit: str
+    axes: tuple[str, ...] = BY_YEAR
+    low: float = -math.inf
+    high: float = math.inf
+    default: float | None = None
+    optional: bool = False
+    # The settings under which the economy has this input: name -> accepted choices.
+    when: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # Its value in a year is already history when that year's news arrives.
+    predetermined: bool = False
+    adults_only: bool = False
+
+    def applies(self, settings: Mapping[str, Any]) -> bool:
+        return all(settings.get(name) in choices for name, choices in self.when.items())
+
+    def fault(self, value: float) -> str | None:
+        """Why `value` is out of range, if it is."""
+        if self.low <= value <= self.high:
+            return None
+        if self.high == math.inf:
+            return f"{self.name} must be at least {self.low:g}, not {value:g}"
+        text = f"{self.name} must lie between {self.low:g} and {self.high:g}, not {value:g}"
+        if self.high <= 2 and self.low <= value / 100 <= self.high:
+            text += f"; rates are fractions, so for {value:g}% write {value / 100:g}"
+        return text
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A choice, a whole number or a list of names, by the type of its default."""
+
+    name: str
+    meaning: str
+    default: str | int | tuple[str, ...] | None
+    choices: tuple[str, ...] = ()
+    low: int = 0
+    high: int = 9999
+    # It shapes the calibrated economy, so a scenario cannot change it.
+    structural: bool = False
+    regional: bool = False
+
+
+@dataclass(frozen=True)
+class Line:
+    """A spending line: an amount per person, by age and sex, with an indexation rule."""
+
+    name: str
+    kind: str
+    taxed: bool = False
+    meaning: str = ""
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """Everything that one workbook may name. A target is declared like an input."""
+
+    settings: dict[str, Setting]
+    inputs: dict[str, Input]
+    targets: dict[str, Input]
+    lines: tuple[Line, ...]

@@ -1,0 +1,72 @@
+"""What is wrong with an input, and where."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Literal
+
+# A slip is almost surely a mistake but can be solved: `check` fails on it and `run` only warns.
+Severity = Literal["error", "slip", "note"]
+
+
+@dataclass(frozen=True)
+class Problem:
+    place: str
+    text: str
+    severity: Severity = "error"
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.text}"
+
+
+class InputError(Exception):
+    """Bad input. `problems` lists each fault with its sheet and cell."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = list(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def refuse(place: str, text: str) -> InputError:
+    return InputError([Problem(place, text)])
+
+
+class Problems:
+    """Collects faults, so that one pass reports them all."""
+
+    def __init__(self) -> None:
+        self._found: dict[Problem, None] = {}
+
+    def __iter__(self) -> Iterator[Problem]:
+        return iter(self._found)
+
+    def add(self, place: str, text: str, severity: Severity = "error") -> None:
+        self._found[Problem(place, text, severity)] = None
+
+    @contextmanager
+    def collect(self) -> Iterator[None]:
+        """Record an InputError from the body and carry on after it."""
+        try:
+            yield
+        except InputError as error:
+            self._found.update(dict.fromkeys(error.problems))
+
+    @property
+    def errors(self) -> list[Problem]:
+        return [problem for problem in self if problem.severity == "error"]
+
+    def raise_errors(self) -> None:
+        if self.errors:
+            raise InputError(self)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the nearest name, or a short list of all."""
+    names = list(known)
+    if nearest := get_close_matches(word, names, n=1):
+        return f"; did you mean '{nearest[0]}'?"
+    return f"; choose from {', '.join(names)}" if 0 < len(names) <= 12 else ""
