@@ -4,10 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .cells import OLDEST, plain
+from .cells import OLDEST, Cell, plain
 from .declarations import AXES, SEXES, Input
 from .problems import refuse
 from .tables import Record
+
+FIRST_CALENDAR_YEAR = 1000
+_EVERYONE = ("", "all", "both", "both_sexes")
+_SEX_WORDS = dict.fromkeys(("f", "females", "women", "woman"), "female")
+_SEX_WORDS |= dict.fromkeys(("m", "males", "men", "man"), "male")
 
 
 @dataclass(frozen=True)
@@ -18,6 +23,12 @@ class Grid:
     last_age: int
     first_year: int
     horizon: int
+    relative_years: bool = False
+
+    def year(self, written: int) -> int:
+        """The year that a number in the workbook stands for."""
+        counted = self.relative_years and written < FIRST_CALENDAR_YEAR <= self.first_year
+        return self.first_year + written - 1 if counted else written
 
     @property
     def years(self) -> np.ndarray:
@@ -45,20 +56,27 @@ def _one(names: tuple[str, ...], name: str | None) -> slice:
     return slice(None) if name is None else slice(names.index(name), names.index(name) + 1)
 
 
+def read_sex(cell: Cell) -> str:
+    return _SEX_WORDS.get(plain(cell.text)) or cell.choice(SEXES, "sex")
+
+
 def read_group(
     record: Record, name: str, axes: tuple[str, ...], regions: tuple[str, ...], ages: str = "age"
 ) -> Group:
     """The region, sex and ages in a row about `name`, which varies along `axes`."""
     cells = {"region": record["region"], "sex": record["sex"], "age": record[ages]}
-    given = {
-        axis: cell for axis, cell in cells.items() if plain(cell.text) not in ("", "all", "both")
-    }
+    given = {axis: cell for axis, cell in cells.items() if plain(cell.checked()) not in _EVERYONE}
+    if "sex" not in axes and name.startswith("fertility") and "sex" in given:
+        # Mothers are women, so saying so is harmless.
+        given = {
+            axis: cell for axis, cell in given.items() if axis != "sex" or read_sex(cell) == "male"
+        }
     for axis, cell in given.items():
         if axis not in axes:
             raise refuse(cell.place, f"{name} does not vary by {axis}; leave this cell blank")
     return Group(
         given["region"].choice(regions, "region") if "region" in given else None,
-        given["sex"].choice(SEXES, "sex") if "sex" in given else None,
+        read_sex(given["sex"]) if "sex" in given else None,
         given["age"].ages() if "age" in given else None,
     )
 

@@ -1,6 +1,6 @@
 """One scenario's view of a workbook's inputs: as given, then as its rows change them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,6 +11,9 @@ from .problems import Problems, refuse
 from .profiles import Profile
 from .scenarios import Change
 from .settings import Settings
+
+# Scaling these up cannot be wrong just because the oldest ages are near their limit already.
+_CAPPED = ("mortality", "death_rate")
 
 
 @dataclass
@@ -39,29 +42,51 @@ class Inputs:
             return np.full(grid.shape(declared.axes), np.nan)
         raise refuse("Parameters", f"{name} is missing ({declared.meaning.rstrip('.')})")
 
-    def changed(self, name: str, values: Array, grid: Grid | None = None) -> Array:
-        """`values` with the scenario's rows for `name` applied in order."""
+    def rows(self, name: str) -> list[Change]:
+        return [change for change in self.changes if change.parameter == name]
+
+    def changed(
+        self,
+        name: str,
+        values: Array,
+        grid: Grid | None = None,
+        spread: Callable[[Change], Array | None] = lambda row: None,
+    ) -> Array:
+        """`values` with the scenario's rows for `name` applied in order.
+
+        `spread` gives weights over sex and age for a row whose value is a total.
+        """
         declared, grid = self.known.inputs[name], grid or self.settings.grid
         self.used.add(name)
-        rows = [change for change in self.changes if change.parameter == name]
+        if not (rows := self.rows(name)):
+            return values
         inside = self._in_range(name, values) | np.isnan(values)
         for row in rows:
-            before, values = values, row.on_array(values, grid, declared.predetermined)
+            before = values
+            with np.errstate(over="ignore", invalid="ignore"):
+                values = row.on_array(values, grid, declared.predetermined, spread(row))
+            if name in _CAPPED and row.operation == "multiply":
+                values = np.minimum(values, np.maximum(before, declared.high))
             self._report_idle(row, before, values, grid)
         outside = ~self._in_range(name, values) & inside
         if declared.adults_only:
             outside[:, :, : self.settings["adult_age"]] = False
-        if rows and outside.any() and name not in self.provisional:
+        if outside.any() and name not in self.provisional:
             position = tuple(np.argwhere(outside)[0])
             fault = declared.fault(values[position])
             if np.isnan(values[position]):
                 fault = f"{name} has no value"
-            raise refuse(rows[-1].place, f"{fault} (for {describe(declared, grid, position)})")
+            # The last row that reaches the position is the one to look at.
+            place = next(
+                (row for row in rows[::-1] if _reaches(row, position, grid)), rows[-1]
+            ).place
+            fault = fault or f"{name} becomes too large"
+            raise refuse(place, f"{fault} (for {describe(declared, grid, position)})")
         return values
 
     def _in_range(self, name: str, values: Array) -> np.ndarray:
         declared = self.known.inputs[name]
-        return (declared.low <= values) & (values <= declared.high)
+        return (declared.low <= values) & (values <= declared.high) & np.isfinite(values)
 
     def _report_idle(self, row: Change, before: Array, after: Array, grid: Grid) -> None:
         declared = self.known.inputs[row.parameter]
@@ -82,3 +107,9 @@ class Inputs:
         if neutral or (row.parameter not in self.provisional and np.array_equal(before, after)):
             text = f"the row changes nothing: {row.parameter} stays as it was"
             self.problems.add(row.place, text, "slip")
+
+
+def _reaches(row: Change, position: tuple[int, ...], grid: Grid) -> bool:
+    parts = zip(row.group.index(grid), position, strict=False)
+    inside = all(at in range(at + 1)[part] for part, at in parts)
+    return inside and bool(row.weights(grid.years)[position[3]])

@@ -38,8 +38,8 @@ def refuse(place: str, text: str) -> InputError:
 class Problems:
     """Collects faults, so that one pass reports them all."""
 
-    def __init__(self) -> None:
-        self._found: dict[Problem, None] = {}
+    def __init__(self, found: Iterable[Problem] = ()) -> None:
+        self._found: dict[Problem, None] = dict.fromkeys(found)
 
     def __iter__(self) -> Iterator[Problem]:
         return iter(self._found)
@@ -47,13 +47,16 @@ class Problems:
     def add(self, place: str, text: str, severity: Severity = "error") -> None:
         self._found[Problem(place, text, severity)] = None
 
+    def extend(self, found: Iterable[Problem]) -> None:
+        self._found.update(dict.fromkeys(found))
+
     @contextmanager
     def collect(self) -> Iterator[None]:
         """Record an InputError from the body and carry on after it."""
         try:
             yield
         except InputError as error:
-            self._found.update(dict.fromkeys(error.problems))
+            self.extend(error.problems)
 
     @property
     def errors(self) -> list[Problem]:
@@ -64,9 +67,15 @@ class Problems:
             raise InputError(self)
 
 
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    names = {name.casefold(): name for name in known}
+    found = get_close_matches(word[:100].casefold(), names, n=1, cutoff=cutoff)
+    return names[found[0]] if found else None
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The end of a message about an unknown name: the nearest name, or a short list of all."""
     names = list(known)
-    if nearest := get_close_matches(word, names, n=1):
-        return f"; did you mean '{nearest[0]}'?"
+    if name := nearest(word, names):
+        return f"; did you mean '{name}'?"
     return f"; choose from {', '.join(names)}" if 0 < len(names) <= 12 else ""

@@ -12,7 +12,7 @@ from .catalogue.economy import FORMAT_VERSION
 from .cells import Cell, plain
 from .consistency import check_economy, check_settings
 from .declarations import Catalogue
-from .grid import Group, read_group
+from .grid import Grid, Group, read_group
 from .lines import read_lines
 from .problems import Problems, refuse
 from .profiles import Entry, Profile, read_profile, read_value
@@ -42,7 +42,7 @@ def read_workbook(
     known = catalogue(lines)
     replaced = _read_overrides(overrides or {}, known, problems)
     settings = _read_settings(sheets["settings"], known, indexation, replaced, problems)
-    profiles = _read_profiles(sheets, known, settings["regions"], problems)
+    profiles = _read_profiles(sheets, known, settings.grid, problems)
     pairings = read_calibration(sheets.get("calibration"), known, settings, problems)
     for name in replaced.keys() & known.inputs:
         with problems.collect():
@@ -118,13 +118,14 @@ def _read_settings(
 
 
 def _read_profiles(
-    sheets: dict[str, Sheet], known: Catalogue, regions: tuple[str, ...], problems: Problems
+    sheets: dict[str, Sheet], known: Catalogue, grid: Grid, problems: Problems
 ) -> dict[str, Profile]:
+    regions = grid.regions
     profiles: dict[str, Profile] = {}
     for name, sheet in sheets.items():
         if name in known.inputs:
             with problems.collect():
-                profiles[name] = read_profile(sheet, known.inputs[name], regions, problems)
+                profiles[name] = read_profile(sheet, known.inputs[name], grid, problems)
         elif name not in FIXED_SHEETS:
             near = get_close_matches(name, [*known.inputs, *FIXED_SHEETS], n=1, cutoff=0.85)
             if near and near[0] not in sheets:

@@ -35,10 +35,10 @@ class Change:
     group: Group = field(default_factory=Group)
     place: str = field(default="", compare=False)
 
-    def _moved(self, old: Any) -> Any:
-        if self.operation == "set":
-            return self.value
-        return old + self.value if self.operation == "add" else old * self.value
+    def _moved(self, old: Any, share: Any = 1) -> Any:
+        if self.operation == "multiply":
+            return old * self.value
+        return self.value * share + (old if self.operation == "add" else 0)
 
     def weights(self, years: np.ndarray, predetermined: bool = False) -> Array:
         """How much of the change applies in each year."""
@@ -47,11 +47,18 @@ class Change:
             share = share * (years <= self.to_year)
         return share * (years > self.announced) if predetermined else share
 
-    def on_array(self, values: Array, grid: Grid, predetermined: bool = False) -> Array:
+    def on_array(
+        self, values: Array, grid: Grid, predetermined: bool = False, spread: Array | None = None
+    ) -> Array:
+        """With `spread`, the value is a total, shared over the row's sexes and ages by it."""
         index = self.group.index(grid)
         weights = self.weights(grid.years, predetermined) if values.shape[3] > 1 else np.ones(1)
         old, result = values[index], values.copy()
-        new = self._moved(old)
+        share: Any = 1
+        if spread is not None:
+            share = np.broadcast_to(spread, values.shape)[index]
+            share = share / share.sum(axis=(1, 2), keepdims=True)
+        new = self._moved(old, share)
         result[index] = np.where(weights == 1, new, old + weights * (new - old))
         return result
 

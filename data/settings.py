@@ -44,7 +44,10 @@ class Settings(Mapping[str, Any]):
 
     @property
     def grid(self) -> Grid:
-        return Grid(self["regions"], self["last_age"], self["first_year"], self["horizon"])
+        relative = self["relative_years"] == "yes"
+        return Grid(
+            self["regions"], self["last_age"], self["first_year"], self["horizon"], relative
+        )
 
 
 def read_setting(cell: Cell, declared: Setting) -> Any:

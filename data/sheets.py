@@ -2,18 +2,21 @@
 
 import csv
 import io
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
 
-from .problems import refuse
+from .problems import Problems, refuse
 
 
 @dataclass
 class Sheet:
     name: str
     rows: list[list[Any]]
+    separator: str = ""
+    decimal: str = "."
+    problems: Problems = field(default_factory=Problems)
 
 
 def read_sheets(path: Path) -> list[Sheet]:

@@ -1,8 +1,67 @@
 """Settings and inputs of the population projection."""
 
-from ..declarations import BY_AGE_AND_YEAR, BY_REGION, Input, Setting
+from ..declarations import BY_AGE_AND_YEAR, BY_REGION, BY_SEX_AND_YEAR, Input, Setting
 
-SETTINGS: tuple[Setting, ...] = ()
+# Each of these settings picks among inputs that describe the same thing, most detailed first.
+SOURCES = {
+    "population_from": ("population", "total_population"),
+    "mortality_from": ("death_rate", "mortality", "life_expectancy"),
+    "births_from": ("fertility", "total_fertility", "births"),
+    "migration_from": ("net_migration", "gross_flows", "total_net_migration"),
+}
+GROSS_FLOWS = ("immigration", "immigration_rate", "emigration", "emigration_rate")
+# A row for several ages, or for both sexes, holds their total.
+COUNTS = ("population", "net_migration", "immigration", "emigration")
+
+
+def _source(name: str, what: str, *more: str) -> Setting:
+    meaning = f"The input that gives {what}. Automatic: the only one in the workbook."
+    choices = ("automatic", *SOURCES[name], *more)
+    return Setting(name, meaning, "automatic", choices, structural=True)
+
+
+SETTINGS = (
+    _source("population_from", "the first year's population"),
+    _source("mortality_from", "mortality"),
+    _source("births_from", "births"),
+    _source("migration_from", "migration", "none"),
+    Setting(
+        "population_path",
+        "Whether births and migration are those that reproduce the later years of population. "
+        "Automatic: yes, if it has later years and nothing else gives births.",
+        "automatic",
+        ("automatic", "yes", "no"),
+        structural=True,
+    ),
+    Setting(
+        "long_run",
+        "What settles the population from long_run_year: a constant number of births, migration "
+        "that holds growth at zero, or constant rates.",
+        "constant_births",
+        ("constant_births", "zero_growth", "constant_rates"),
+        structural=True,
+    ),
+    Setting(
+        "long_run_year",
+        "First year of the long_run rule. Blank: the last year with demographic data, and at "
+        "least 50 years after the first.",
+        None,
+        high=20_000,
+        structural=True,
+    ),
+    Setting(
+        "relative_years",
+        "Whether years below 1000 count from the base year, so that 1 means first_year.",
+        "no",
+        ("yes", "no"),
+        structural=True,
+    ),
+)
+
+
+def _by_age(name: str, meaning: str, unit: str, low: float, high: float = 1e12) -> Input:
+    return Input(name, meaning, unit, BY_AGE_AND_YEAR, low, high, optional=True)
+
 
 INPUTS = (
     Input(
@@ -11,22 +70,95 @@ INPUTS = (
         "people",
         BY_REGION,
         low=1e-9,
+        optional=True,
     ),
+    _by_age("population", "Population. A row holds the total of its ages and sexes.", "people", 0),
+    _by_age("mortality", "Chance of not living from this year to the next.", "probability", 0, 1),
+    _by_age("death_rate", "Central death rate, as in a life table.", "per person-year", 0, 10),
     Input(
-        "mortality",
-        "Chance of not living from this year to the next.",
-        "probability",
-        BY_AGE_AND_YEAR,
-        0,
-        1,
+        "life_expectancy",
+        "Period life expectancy at birth.",
+        "years",
+        BY_SEX_AND_YEAR,
+        25,
+        100,
+        optional=True,
     ),
     Input(
         "births",
-        "People aged 0. Not given: as many as keep the population stationary.",
+        "People aged 0. With no fertility either: as many as in the first year.",
         "people",
         low=1e-9,
         optional=True,
         predetermined=True,
     ),
-    Input("sex_ratio", "Boys born per girl.", "ratio", low=0.5, high=2, default=1.05),
+    Input(
+        "fertility",
+        "Births in a year per woman of this age.",
+        "per woman",
+        ("region", "age", "year"),
+        0,
+        0.6,
+        optional=True,
+    ),
+    Input(
+        "total_fertility",
+        "Children per woman at this year's rates.",
+        "children",
+        low=0.1,
+        high=10,
+        optional=True,
+    ),
+    Input(
+        "fertility_share",
+        "Share of total_fertility at these ages. It takes the place of mean_age_at_childbearing.",
+        "share",
+        ("region", "age", "year"),
+        0,
+        1,
+        optional=True,
+    ),
+    Input(
+        "mean_age_at_childbearing",
+        "Mean age of the schedule that spreads total_fertility over ages.",
+        "years",
+        low=22,
+        high=40,
+        default=30,
+    ),
+    Input(
+        "sex_ratio",
+        "Boys born per girl.",
+        "ratio",
+        low=0.5,
+        high=2,
+        default=1.05,
+        predetermined=True,
+    ),
+    _by_age(
+        "net_migration",
+        "Immigrants less emigrants from this year to the next. "
+        "A row holds the total of its ages and sexes.",
+        "people a year",
+        -1e12,
+    ),
+    Input(
+        "total_net_migration",
+        "Immigrants less emigrants from this year to the next, of all ages and both sexes.",
+        "people a year",
+        low=-1e12,
+        high=1e12,
+        optional=True,
+    ),
+    _by_age(
+        "immigration",
+        "Immigrants. A row holds the total of its ages and sexes.",
+        "people a year",
+        0,
+    ),
+    _by_age(
+        "emigration", "Emigrants. A row holds the total of its ages and sexes.", "people a year", 0
+    ),
+    _by_age("immigration_rate", "Immigrants per resident of this age and sex.", "per year", 0, 1),
+    _by_age("emigration_rate", "Emigrants per resident of this age and sex.", "per year", 0, 1),
 )

@@ -1,14 +1,22 @@
-"""The cohort-component projection."""
+"""The cohort-component projection of one scenario."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..catalogue import demography
-from ..declarations import Array
+from ..declarations import SEXES, Array
+from ..grid import FIRST_CALENDAR_YEAR
 from ..inputs import Inputs
+from ..problems import Problems, refuse
+from . import life_table, path, rates, single_ages
+from .cohorts import MOST_LEAVING, Components, Outcome, advance
+from .rates import Flow, Survival
+from .sources import Sources, choose_sources
 
 DEMOGRAPHIC = tuple(each.name for each in demography.INPUTS)
+# A population that moves further than this factor from its first size has no economy to solve.
+_FURTHEST = 1e6
 
 
 @dataclass(frozen=True)
@@ -19,31 +27,200 @@ class Population:
     mortality: Array
     # Births are a given number, so the population has no trend of its own.
     given_births: bool
+    indicators: dict[str, Array] = field(default_factory=dict)
 
     def series(self) -> dict[str, Array]:
-        """Yearly indicators, each over region and year."""
+        """Yearly indicators, each over region and year. Flows lead from a year to the next."""
         series = {"population": self.people.sum(axis=(1, 2))}
         by_age = self.people.sum(axis=1)
         if by_age.shape[1] > 65:
-            series["old_age_dependency"] = by_age[:, 65:].sum(1) / by_age[:, 20:65].sum(1)
-        return series
+            working = np.maximum(by_age[:, 20:65].sum(1), 1e-300)
+            series["old_age_dependency"] = by_age[:, 65:].sum(1) / working
+        return series | self.indicators
 
 
 def project(inputs: Inputs) -> Population:
-    ratio = inputs.given("sex_ratio")
-    share = np.concatenate([1 / (1 + ratio), ratio / (1 + ratio)], axis=1)
-    alive = np.cumprod(1 - inputs.given("mortality")[:, :, :-1, :1], axis=2)
-    per_birth = share[..., :1] * np.concatenate([np.ones_like(alive[:, :, :1]), alive], axis=2)
-    stationary = inputs.given("total_population") / per_birth.sum(axis=(1, 2), keepdims=True)
-    births = inputs.given("births") if inputs.has("births") else stationary + 0 * ratio
-    births = inputs.changed("births", births)
-    survival = 1 - inputs.given("mortality")
-    survival[:, :, -1] = 1
-    mortality = inputs.changed("mortality", 1 - survival)
-    mortality[:, :, -1] = 1
-    people = np.empty_like(mortality)
-    people[:, :, :1] = share * births
-    people[..., :1] = per_birth * stationary
-    for year in range(1, people.shape[3]):
-        people[:, :, 1:, year] = (people[..., year - 1] * (1 - mortality[..., year - 1]))[..., :-1]
-    return Population(people, mortality, given_births=True)
+    problems = Problems()
+    sources = choose_sources(inputs, problems)
+    _check_rows(inputs, sources, problems)
+    parts = _components(inputs, sources, problems)
+    with np.errstate(all="ignore"):
+        outcome = advance(parts)
+    _check_outcome(inputs, sources, outcome)
+    _check_years(inputs, sources)
+
+    mortality = parts.survival.mortality
+    years = (parts.survival.infants * life_table.survivors(mortality)).sum(axis=2)
+    indicators = {f"life_expectancy_{sex}": years[:, number] for number, sex in enumerate(SEXES)}
+    indicators |= {"births": outcome.births, "deaths": outcome.deaths}
+    if parts.migration or outcome.net_migration.any():
+        indicators["net_migration"] = outcome.net_migration
+    if outcome.total_fertility is not None:
+        indicators["total_fertility"] = outcome.total_fertility
+    return Population(outcome.people, mortality, parts.fertility is None, indicators)
+
+
+def _components(inputs: Inputs, sources: Sources, problems: Problems) -> Components:
+    grid = sources.grid
+    # The first year and a given path are history, which scenario rows do not rewrite.
+    history = replace(inputs, changes=(), used=set())
+    start = implied_fertility = implied_migration = fertility = migration = None
+    with problems.collect():
+        start, implied_fertility, implied_migration = _history(history, sources)
+    with problems.collect():
+        survival = rates.survival(inputs, sources)
+    with problems.collect():
+        sexes = _sexes(inputs.changed("sex_ratio", inputs.given("sex_ratio")))
+    if start is not None or not sources.path:
+        with problems.collect():
+            if sources.path or sources.births in ("fertility", "total_fertility"):
+                fertility = rates.fertility(inputs, sources, implied_fertility)
+        with problems.collect():
+            if sources.path or sources.migration or _migration_rows(inputs):
+                migration = rates.migration(inputs, sources, implied_migration)
+    with problems.collect():
+        one = np.ones(grid.shape(("region", "year")))
+        if sources.births == "births":
+            newborn = Flow(inputs.changed("births", inputs.given("births")), 0 * one)
+        elif fertility is not None:
+            newborn = rates.changed_flow(inputs, "births", Flow(0 * one, one), grid)
+        elif start is not None:
+            first = start[:, :, :1].sum(axis=1, keepdims=True)
+            newborn = Flow(inputs.changed("births", first * one), 0 * one)
+    problems.raise_errors()
+    assert start is not None
+    inputs.used.update(sources.names)
+    rule = inputs.settings["long_run"]
+    return Components(start, survival, sexes, newborn, fertility, migration, rule, sources.long_run)
+
+
+def _migration_rows(inputs: Inputs) -> bool:
+    return bool(inputs.rows("net_migration") or inputs.rows("total_net_migration"))
+
+
+def _sexes(ratio: Array) -> Array:
+    return np.concatenate([1 / (1 + ratio), ratio / (1 + ratio)], axis=1)
+
+
+def _history(inputs: Inputs, sources: Sources) -> tuple[Array, Array | None, Flow | None]:
+    """The first year's people, and the total fertility and migration that a path implies."""
+    profiles = [inputs.profiles[name] for name in sources.names]
+    # Holding the profiles beside the result keeps their ids from being used again.
+    key = (replace(sources, long_run=0), *map(id, profiles))
+    work = lambda: (_work_out_history(inputs, sources), profiles[1:])  # noqa: E731
+    return single_ages.remembered(profiles[0], key, work)[0]
+
+
+def _work_out_history(inputs: Inputs, sources: Sources) -> tuple[Array, Array | None, Flow | None]:
+    problems = Problems()
+    years = [sources.grid.first_year]
+    profile = inputs.profiles[sources.population]
+    if sources.path:
+        # The path may have a count beyond the horizon, which the last years lead up to.
+        beyond = [year for year in profile.years if year > sources.grid.years[-1]][:1]
+        years += [year for year in profile.years if years[0] < year <= sources.grid.years[-1]]
+        years += beyond
+    length = sources.grid.horizon + 1
+    positions = [year - years[0] for year in years]
+    grid = replace(sources.grid, horizon=max(positions[-1], sources.grid.horizon))
+    if positions[-1] > sources.grid.horizon + 1000:
+        raise refuse(profile.place, f"{years[-1]} lies too far beyond the years solved")
+    sources = replace(sources, grid=grid)
+
+    # Stand-ins let the population be checked even if the rates have errors.
+    full = grid.shape(("region", "sex", "age", "year"))
+    survival, sexes = Survival(np.zeros(full), np.ones(full)[:, :, :1]), np.ones(full)[:, :, :1]
+    with problems.collect():
+        survival, sexes = rates.survival(inputs, sources), _sexes(inputs.given("sex_ratio", grid))
+    stationary = (sexes * survival.infants * life_table.survivors(survival.mortality))[
+        ..., positions
+    ]
+    with problems.collect():
+        if sources.population == "total_population":
+            total = inputs.given("total_population")
+            counts = stationary * (total / stationary.sum(axis=(1, 2), keepdims=True))
+        else:
+            counts = single_ages.head_counts(profile, grid, years, stationary)
+            _check_counts(inputs, sources, counts)
+    problems.raise_errors()
+    if not sources.path:
+        return counts, None, None
+    people = path.every_year(counts, positions, survival.mortality)
+    total, flow = path.implied(people, survival, rates.fertility_shape(inputs, sources), sexes)
+    flow = Flow(flow.count[..., :length], flow.rate[..., :length])
+    return counts[..., :1], total[..., :length], flow
+
+
+def _check_counts(inputs: Inputs, sources: Sources, counts: Array) -> None:
+    profile, first = inputs.profiles["population"], sources.grid.first_year
+    for entry in profile.entries:
+        if entry.years and first not in entry.values:
+            near = sorted(sorted(entry.years, key=lambda year: abs(year - first))[:6])
+            who = f" for {entry.group.region}" if entry.group.region else ""
+            text = f"population ({profile.place}) has no count{who} in {first}; set first_year"
+            text += f" to a year it has, such as {', '.join(map(str, near))}"
+            raise refuse(inputs.settings.place("first_year"), text)
+        if sources.path and max(entry.years, default=first) != profile.years[-1]:
+            raise refuse(entry.place, f"the path of this row must also end in {profile.years[-1]}")
+    if not counts[:, 0, 15:45].sum(axis=1).all():
+        raise refuse(profile.place, "the population needs women aged 15 to 44 in every region")
+
+
+def _check_rows(inputs: Inputs, sources: Sources, problems: Problems) -> None:
+    """Rows on inputs that this projection has no use for, with what to write instead."""
+    reasons = dict.fromkeys(
+        ("population", "total_population"),
+        "the first year's population is history; change births, mortality or net_migration",
+    )
+    reasons["fertility_share"] = "shares must keep adding up to 1; change fertility at these ages"
+    if sources.mortality == "mortality":
+        text = "this workbook gives mortality directly; change mortality"
+        reasons |= dict.fromkeys(("death_rate", "life_expectancy"), text)
+    if not sources.path and sources.births in (None, "births"):
+        text = "births are a given number in this workbook; change births"
+        reasons |= dict.fromkeys(("fertility", "total_fertility", "mean_age_at_childbearing"), text)
+    elif sources.births == "fertility" or inputs.has("fertility_share"):
+        reasons["mean_age_at_childbearing"] = "fertility is given by age; change it at these ages"
+    if sources.migration != "gross_flows":
+        text = "this workbook has no gross flows; change net_migration"
+        reasons |= dict.fromkeys(demography.GROSS_FLOWS, text)
+    for row in inputs.changes:
+        if reason := reasons.get(row.parameter):
+            problems.add(row.place, f"the row changes nothing: {reason}")
+
+
+def _check_outcome(inputs: Inputs, sources: Sources, outcome: Outcome) -> None:
+    grid = sources.grid
+    rows = [row.place for row in inputs.changes if row.parameter in DEMOGRAPHIC]
+    size = outcome.people.sum(axis=(1, 2))
+    with np.errstate(all="ignore"):
+        growth = size / size[:, :1]
+    for wrong, text in (
+        (outcome.births < 0, "births turn negative"),
+        (growth < 1 / _FURTHEST, "the population dies out"),
+        (~(growth < _FURTHEST), "the population grows more than a millionfold"),
+    ):
+        if wrong.any():
+            region, year = np.argwhere(wrong)[0]
+            text += f" in {grid.regions[region]} by {grid.years[year]}"
+            if year > sources.long_run and inputs.settings["long_run"] == "constant_rates":
+                hint = "choose another long_run rule or a shorter horizon"
+                raise refuse(inputs.settings.place("long_run"), f"{text}; {hint}")
+            names = [name for name in sources.names if name != "sex_ratio"]
+            place = rows[-1] if rows else inputs.profiles[names[-1]].place
+            raise refuse(place, f"{text}; check the units of {', '.join(names)}")
+    if (short := outcome.held_back > 1e-4 * size).any():
+        region, year = np.argwhere(short)[0]
+        names = [name for name in sources.names if "migration" in name]
+        place = inputs.profiles[names[-1]].place if names else rows[-1]
+        text = f"in {grid.years[year]}, emigration from {grid.regions[region]} is cut to"
+        inputs.problems.add(place, f"{text} {MOST_LEAVING:.0%} of some cohorts", "note")
+
+
+def _check_years(inputs: Inputs, sources: Sources) -> None:
+    first = sources.grid.first_year
+    for name in sources.names:
+        profile = inputs.profiles[name]
+        if profile.years and profile.years[0] > first >= FIRST_CALENDAR_YEAR:
+            text = f"{name} starts in {profile.years[0]}; that year's values are used from {first}"
+            inputs.problems.add(profile.place, text, "note")
