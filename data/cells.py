@@ -28,7 +28,9 @@ _DATE = re.compile(
 def tidy(value: Any) -> str:
     """A value as text, without the spaces and invisible marks that pasting leaves around it."""
     text = "" if value is None else str(value)
-    return (text if text.isascii() else text.translate(_INVISIBLE)).strip()
+    text = (text if text.isascii() else text.translate(_INVISIBLE)).strip()
+    # The apostrophe only tells a spreadsheet that no formula follows.
+    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
 
 
 def plain(text: Any) -> str:
@@ -72,6 +74,10 @@ class Cell:
         """The text, cut to what a message can hold."""
         text = " ".join(self.text[:61].splitlines())
         return text if len(text) <= 60 else text[:57] + "..."
+
+    @property
+    def comment(self) -> bool:
+        return self.text.startswith("#") and not _ERROR.fullmatch(self.text)
 
     def checked(self) -> str:
         """The text of a cell that holds a real value: no error, and no uncalculated formula."""

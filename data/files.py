@@ -1,16 +1,28 @@
-"""Writing a file so that it is either whole or untouched."""
+"""Writing files so that each is either whole or untouched."""
 
 import os
 import secrets
+import shutil
+from contextlib import suppress
 from pathlib import Path
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.part")
+    """Raises an OSError that names `path`. A link is followed, and permissions are kept."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{target.name[:50]}.{secrets.token_hex(4)}.part")
     try:
         draft.write_bytes(content)
-        os.replace(draft, path)
+        if target.is_file():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+
+
+def csv_text(text: str) -> str:
+    """Text for a CSV cell, marked so that no spreadsheet takes it for a formula."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text

@@ -2,27 +2,29 @@
 
 import os
 from collections.abc import Mapping
-from difflib import get_close_matches
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from .calibration import Pairing, read_calibration
 from .catalogue import catalogue
-from .catalogue.economy import FORMAT_VERSION
 from .cells import Cell, plain
 from .consistency import check_economy, check_settings
 from .declarations import Catalogue
-from .grid import Grid, Group, read_group
+from .demography import DEMOGRAPHIC, project
+from .grid import FIRST_CALENDAR_YEAR, Grid, Group, read_group
 from .lines import read_lines
-from .problems import Problems, refuse
-from .profiles import Entry, Profile, read_profile, read_value
-from .scenarios import read_scenarios
-from .settings import Settings, read_setting
+from .problems import InputError, Problems, nearest, refuse
+from .profiles import LABELS, Entry, Profile, read_profile, read_value
+from .scenarios import BASELINE, read_scenarios
+from .settings import read_settings
 from .sheets import Sheet, read_sheets
-from .tables import find_table
+from .tables import Record, find_table
 from .workbook import Workbook
 
 FIXED_SHEETS = ("contents", "settings", "parameters", "calibration", "spending", "scenarios")
+# With one of these unknown, every age, year or region in the workbook could look wrong.
+_FRAME = {"regions", "first_year", "horizon", "adult_age", "last_age", "relative_years"}
 
 
 def read_workbook(
@@ -37,36 +39,48 @@ def read_workbook(
     before calibration. Raises InputError, which lists every problem with its sheet and cell.
     """
     problems = Problems()
-    sheets = _by_name(read_sheets(Path(path)), str(path))
+    sheets = named_sheets(Path(path))
     lines, indexation = read_lines(sheets.get("spending"), problems)
     known = catalogue(lines)
     replaced = _read_overrides(overrides or {}, known, problems)
-    settings = _read_settings(sheets["settings"], known, indexation, replaced, problems)
-    profiles = _read_profiles(sheets, known, settings.grid, problems)
+    settings = read_settings(sheets["settings"], known.settings, indexation, replaced, problems)
+    grid = settings.grid
+    if "regions" in settings.unknown:
+        problems.extend(sheets["settings"].problems)
+        problems.raise_errors()
+    profiles = _read_profiles(sheets, known, grid, problems)
     pairings = read_calibration(sheets.get("calibration"), known, settings, problems)
-    for name in replaced.keys() & known.inputs:
+    for name in [name for name in replaced if name in known.inputs]:
         with problems.collect():
             profiles[name] = _override(name, replaced[name], known, profiles, pairings)
     rows = [sheets["scenarios"]] if "scenarios" in sheets else []
     if scenarios is not None:
         with problems.collect():
             rows.append(_scenario_sheet(Path(scenarios)))
-    found = read_scenarios(rows, known, settings.grid, problems)
+    if "first_year" in settings.unknown:
+        grid = replace(grid, first_year=0)
+    found = read_scenarios(rows, known, grid, problems)
+    for sheet in [*(sheets[name] for name in FIXED_SHEETS if name in sheets), *rows]:
+        problems.extend(sheet.problems)
     book = Workbook(str(path), known, settings, profiles, pairings, found)
-    for name in found:
-        _check_scenario(book, name, problems)
+    if not _FRAME & settings.unknown:
+        for name in found:
+            _check_scenario(book, name, problems)
     problems.raise_errors()
+    _check_unused(book, replaced, problems)
     book.warnings = list(problems)
     return book
 
 
-def _by_name(sheets: list[Sheet], source: str) -> dict[str, Sheet]:
+def named_sheets(path: Path) -> dict[str, Sheet]:
     named: dict[str, Sheet] = {}
-    for sheet in sheets:
+    for sheet in read_sheets(path):
         if named.setdefault(plain(sheet.name), sheet) is not sheet:
-            raise refuse(source, f"two sheets are named '{plain(sheet.name)}'")
+            raise refuse(str(path), f"two sheets are named '{plain(sheet.name)}'")
     if "settings" not in named:
-        raise refuse(source, "has no sheet Settings; `olg new` writes a workbook to start from")
+        near = nearest("settings", [sheet.name for sheet in named.values()], 0.75)
+        hint = f"is it '{near}'?" if near else "`olg new` writes a workbook to start from"
+        raise refuse(str(path), f"has no sheet Settings; {hint}")
     return named
 
 
@@ -82,71 +96,61 @@ def _read_overrides(
     return cells
 
 
-def _read_settings(
-    sheet: Sheet,
-    known: Catalogue,
-    indexation: dict[str, Cell],
-    replaced: dict[str, Cell],
-    problems: Problems,
-) -> Settings:
-    settings = Settings(known.settings)
-    records = list(find_table(sheet, ["setting", "value"]).records(["setting", "value"]))
-    for record in records:
-        cell = record["value"]
-        if plain(record["setting"].text) == "format_version" and cell.whole() > FORMAT_VERSION:
-            raise refuse(cell.place, f"format {cell.whole()} needs a newer pyolg; please upgrade")
-
-    def store(name: str, region: str | None, cell: Cell) -> None:
-        if (name, region) in settings.given:
-            other = settings.place(name, region)
-            raise refuse(cell.place, f"duplicate row: {name} is also in {other}")
-        settings.given[name, region] = (read_setting(cell, known.settings[name]), cell.place)
-
-    for name, cell in {**indexation, **replaced}.items():
-        if name in known.settings:
-            with problems.collect():
-                store(name, None, cell)
-    # Rows for single regions come last, when the regions are known.
-    for record in sorted(records, key=lambda record: not record["region"].blank):
-        with problems.collect():
-            name = record["setting"].choice(known.settings, "setting")
-            axes = ("region",) if known.settings[name].regional else ()
-            if name not in replaced:
-                region = read_group(record, name, axes, settings["regions"]).region
-                store(name, region, record["value"])
-    return settings
-
-
 def _read_profiles(
     sheets: dict[str, Sheet], known: Catalogue, grid: Grid, problems: Problems
 ) -> dict[str, Profile]:
-    regions = grid.regions
     profiles: dict[str, Profile] = {}
-    for name, sheet in sheets.items():
-        if name in known.inputs:
-            with problems.collect():
-                profiles[name] = read_profile(sheet, known.inputs[name], grid, problems)
-        elif name not in FIXED_SHEETS:
-            near = get_close_matches(name, [*known.inputs, *FIXED_SHEETS], n=1, cutoff=0.85)
-            if near and near[0] not in sheets:
-                problems.add(f"{sheet.name}!A1", f"unknown sheet; did you mean '{near[0]}'?")
-            else:
+    for name, sheet in list(sheets.items()):
+        if name not in known.inputs and name not in FIXED_SHEETS:
+            near = nearest(name, [*known.inputs, *FIXED_SHEETS], 0.85)
+            if near is None or near in sheets:
                 problems.add(f"{sheet.name}!A1", "this sheet is not read", "note")
+                continue
+            # Reading on under the likely name finds its faults, and reports nothing as missing.
+            problems.add(f"{sheet.name}!A1", f"unknown sheet; did you mean '{near}'?")
+            name, sheets[near] = near, sheet
+        if name in known.inputs:
+            profiles[name] = read_profile(sheet, known.inputs[name], grid, problems)
     if "parameters" not in sheets:
         return profiles
-    with problems.collect():
+    try:
         table = find_table(sheets["parameters"], ["parameter", "value"])
-        for record in table.records(["parameter", "value"]):
-            with problems.collect():
-                declared = known.inputs[record["parameter"].choice(known.inputs, "parameter")]
-                cell = record["value"]
-                group = read_group(record, declared.name, declared.axes, regions)
-                # A stand-in keeps one bad value from also being reported as missing.
-                entry = Entry(group, cell.place, {None: min(max(declared.low, 1), declared.high)})
-                profile = profiles.setdefault(declared.name, Profile(declared, cell.place))
-                profile.entries.append(entry)
-                entry.values[None] = read_value(cell, declared)
+    except InputError as error:
+        problems.extend(error.problems)
+        for name, declared in known.inputs.items():
+            if name not in profiles and declared.default is None and not declared.optional:
+                profiles[name] = Profile(declared, "Parameters", [], error.problems, placed=False)
+        return profiles
+    records = list(table.records(["parameter", "value"], [*LABELS, "year"]))
+    named = {plain(record["parameter"].text) for record in records} | profiles.keys()
+    for record in records:
+        found = Problems()
+        with found.collect():
+            record["parameter"].choice(known.inputs, "parameter")
+        word = plain(record["parameter"].text)
+        if word in known.settings:
+            found = Problems()
+            found.add(record["parameter"].place, f"{word} belongs on the sheet Settings")
+        meant = word if word in known.inputs else nearest(word, known.inputs.keys() - named, 0.75)
+        if meant:
+            profile = Profile(known.inputs[meant], record["value"].place)
+            _read_parameter(record, profiles.setdefault(meant, profile), grid, found)
+        problems.extend(found)
     return profiles
+
+
+def _read_parameter(record: Record, profile: Profile, grid: Grid, found: Problems) -> None:
+    declared, cell = profile.declared, record["value"]
+    placed, profile.placed = profile.placed, False
+    with found.collect():
+        if not record["year"].blank:
+            text = f"an input that varies by year goes on its own sheet, named {declared.name}"
+            raise refuse(record["year"].place, text)
+        entry = Entry(read_group(record, declared.name, declared.axes, grid.regions), cell.place)
+        profile.entries.append(entry)
+        profile.placed = placed
+        entry.values[None] = read_value(cell, declared)
+    profile.faults += found.errors
 
 
 def _override(
@@ -164,23 +168,66 @@ def _override(
 
 def _scenario_sheet(path: Path) -> Sheet:
     sheets = read_sheets(path)
-    chosen = [sheet for sheet in sheets if plain(sheet.name) == "scenarios"] or sheets
+    chosen = [sheet for sheet in sheets if plain(sheet.name) == "scenarios"]
+    chosen = chosen or [sheet for sheet in sheets if sheet.rows]
     if len(chosen) != 1:
-        raise refuse(str(path), "needs one sheet, or a sheet named Scenarios")
-    return Sheet(path.name, chosen[0].rows)
+        raise refuse(str(path), "needs one sheet with scenario rows, or a sheet named Scenarios")
+    return replace(chosen[0], name=path.name)
 
 
 def _check_scenario(book: Workbook, name: str, problems: Problems) -> None:
     """Build each set of arrays that a run would, one for every year in which news arrives."""
     changes = book.changes(name)
+    # Checks across inputs would misjudge a workbook with a setting, target or line missing.
+    lost = (plain(each.place).startswith(("calibration!", "spending!")) for each in problems.errors)
+    sound = not book.settings.unknown and not any(lost)
     for year in sorted({change.announced for change in changes}) or [0]:
         stage = [change for change in changes if change.announced <= year]
         # Its own list, so that an error elsewhere does not end this scenario's checks.
         found = Problems()
         with found.collect():
-            check_settings(book.settings_after(stage), found)
-            economy = book.economy(stage, problems=found)
-            if not problems.errors and len(stage) == len(changes):
-                check_economy(book, economy, name, found)
-        for problem in found:
-            problems.add(problem.place, problem.text, problem.severity)
+            settings = book.settings_after(stage)
+            settings.check_size()
+            check_settings(settings, found)
+            if settings["adult_age"] < settings["last_age"]:
+                economy = book.economy(stage, problems=found)
+                if sound and len(stage) == len(changes):
+                    check_economy(book, economy, name, found)
+        # A setting that could not be read may be the one that makes an input needless.
+        problems.extend(
+            each for each in found if not (book.settings.unknown and each.place == "Parameters")
+        )
+    with problems.collect():
+        own = book.scenarios[name].changes
+        settings = book.settings_after(changes[: len(changes) - len(own)])
+        for row in [row for row in own if row.parameter in settings]:
+            before, settings = settings, row.on_settings(settings)
+            values = [
+                (before.of(row.parameter, each), settings.of(row.parameter, each))
+                for each in settings["regions"]
+            ]
+            if (
+                all(old == new for old, new in values)
+                and row.parameter not in book.settings.unknown
+            ):
+                text = f"the row changes nothing: {row.parameter} is {values[0][0]} already"
+                problems.add(row.place, text, "slip")
+
+
+def _check_unused(book: Workbook, replaced: dict[str, Cell], problems: Problems) -> None:
+    """Values that were accepted and have no effect."""
+    inputs, grid = book.inputs(book.changes(BASELINE)), book.settings.grid
+    if replaced.keys() & DEMOGRAPHIC:
+        project(inputs)
+    for name, profile in book.profiles.items():
+        idle = name not in inputs.used if name in DEMOGRAPHIC else False
+        if name in replaced and idle:
+            text = f"this changes nothing: the projection does not use {name}"
+            problems.add(profile.place, text, "slip")
+        years = profile.years
+        if len(years) > 1 and grid.first_year < FIRST_CALENDAR_YEAR <= years[0] > grid.years[-1]:
+            text = f"its years lie after the last one solved, {grid.years[-2]}; set first_year"
+            problems.add(profile.place, text, "slip")
+        elif len(years) > 1 and years[-1] < FIRST_CALENDAR_YEAR <= grid.first_year:
+            text = f"its years lie before first_year, {grid.first_year}; see relative_years"
+            problems.add(profile.place, text, "slip")

@@ -3,15 +3,17 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from . import limits
 from .cells import plain
 from .declarations import Array, Catalogue
-from .grid import Grid, Group, read_group
+from .grid import FIRST_CALENDAR_YEAR, Grid, Group, read_group
 from .problems import Problems, refuse, suggestion
-from .settings import Settings, checked_whole, read_setting
+from .settings import Settings, checked_whole, names_a_year, read_setting
 from .sheets import Sheet
 from .tables import Record, find_table
 
@@ -88,7 +90,13 @@ def read_scenarios(
     for sheet in sheets:
         earlier = dict(found)
         with problems.collect():
-            for record in find_table(sheet, REQUIRED).records(COLUMNS):
+            records = list(
+                islice(find_table(sheet, REQUIRED).records(COLUMNS), limits.SCENARIO_ROWS + 1)
+            )
+            if len(records) > limits.SCENARIO_ROWS:
+                text = f"more than the limit of {limits.SCENARIO_ROWS:,} scenario rows"
+                raise refuse(records[-1]["scenario"].place, text)
+            for record in records:
                 with problems.collect():
                     name = _read_name(record, earlier)
                     scenario = found.setdefault(
@@ -101,7 +109,7 @@ def read_scenarios(
 
 def _read_name(record: Record, earlier: dict[str, Scenario]) -> str:
     cell = record["scenario"]
-    if cell.blank:
+    if not cell.checked():
         raise refuse(cell.place, "the row has no scenario name")
     if plain(cell.text) == BASELINE:
         raise refuse(cell.place, "the baseline is the workbook as it stands; choose another name")
@@ -112,7 +120,7 @@ def _read_name(record: Record, earlier: dict[str, Scenario]) -> str:
     if reserved or not re.fullmatch(r"\w[\w .+%()-]{0,79}(?<!\.)", cell.text):
         raise refuse(
             cell.place,
-            f"'{cell.text}' cannot name a results folder; start with a letter or digit, and use "
+            f"'{cell.shown}' cannot name a results folder; start with a letter or digit, and use "
             "up to 80 letters, digits, spaces and _ . + - % ( )",
         )
     return cell.text
@@ -126,7 +134,7 @@ def _read_row(
     if name == "based_on":
         if scenario.based_on_place:
             raise refuse(value.place, f"based_on is already given in {scenario.based_on_place}")
-        scenario.based_on, scenario.based_on_place = value.text, value.place
+        scenario.based_on, scenario.based_on_place = value.checked(), value.place
         return
     operation = record["operation"].choice(OPERATIONS, "operation")
     if setting := known.settings.get(name):
@@ -137,6 +145,8 @@ def _read_row(
             raise refuse(record["operation"].place, f"{name} is a choice, so it can only be set")
         axes: tuple[str, ...] = ("region",) if setting.regional else ()
         amount = read_setting(value, setting) if operation == "set" else value.number()
+        if operation == "set" and names_a_year(name) and isinstance(amount, int):
+            amount = grid.year(amount)
     else:
         axes, amount = known.inputs[name].axes, value.number()
     change = Change(
@@ -161,6 +171,7 @@ def _read_timing(
         for column in ("announced", "from_year", "to_year", "phase_in")
         if not record[column].blank
     }
+    given = {key: each if key == "phase_in" else grid.year(each) for key, each in given.items()}
     announced = given.get("announced", grid.first_year)
     start, end = given.get("from_year", announced), given.get("to_year")
     for column in given:
@@ -172,7 +183,10 @@ def _read_timing(
         raise refuse(record["announced"].place, f"the first year is {grid.first_year}")
     if start < announced:
         when = "it is announced" if "announced" in given else "the first year"
-        raise refuse(record["from_year"].place, f"the change starts before {when}, {announced}")
+        text = f"the change starts before {when}, {announced}"
+        if start < FIRST_CALENDAR_YEAR <= announced:
+            text += "; to count years from the first, set relative_years to yes"
+        raise refuse(record["from_year"].place, text)
     if end is not None and end < start:
         raise refuse(record["to_year"].place, f"the change ends before it starts, in {start}")
     if given.get("phase_in", 1) < 1:
@@ -192,9 +206,13 @@ def _link(found: dict[str, Scenario], problems: Problems) -> None:
         scenario.based_on = base.name if base else BASELINE
     for scenario in found.values():
         chain, name = [scenario.name], scenario.based_on
-        while name is not None and name not in chain:
+        while name is not None and name not in chain and len(chain) <= limits.BASED_ON_DEPTH:
             chain.append(name)
             name = found[plain(name)].based_on
+        if len(chain) > limits.BASED_ON_DEPTH and name != scenario.name:
+            text = f"based_on may go at most {limits.BASED_ON_DEPTH} scenarios deep"
+            problems.add(scenario.based_on_place, text)
+            scenario.based_on = BASELINE
         if name == scenario.name:
             problems.add(scenario.based_on_place, f"based_on loop: {' -> '.join([*chain, name])}")
             scenario.based_on = BASELINE

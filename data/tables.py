@@ -62,8 +62,14 @@ class Table:
             values = self.sheet.rows[row]
             filled = any(column < len(values) and tidy(values[column]) for column in present)
             # A header comes again where it is merged downwards, or where tables were pasted.
-            if filled and values != header:
+            if filled and values != header and not self._comment(row):
                 yield Record(self, row)
+
+    def _comment(self, row: int) -> bool:
+        """A row is set aside by a # at the start of its first cell, or of its name."""
+        first = next(column for column, value in enumerate(self.sheet.rows[row]) if tidy(value))
+        names = [self.columns[name] for name in ("parameter", "setting") if name in self.columns]
+        return any(self.cell(row, column).comment for column in (first, *names))
 
 
 @dataclass
