@@ -44,21 +44,12 @@ def read_calibration(
     sheet: Sheet | None, known: Catalogue, settings: Settings, problems: Problems
 ) -> list[Pairing]:
     pairings: list[Pairing] = []
-    before = len(problems.errors)
     with problems.collect():
         table = find_table(sheet, ["target", "value", "determines"]) if sheet else None
         for record in table.records(COLUMNS) if table else ():
             with problems.collect():
                 for pairing in _read_row(record, known, settings):
                     _add(pairing, pairings)
-    # The base year's budget must close, so without such a row the instrument closes it.
-    closed = {each.region for each in pairings if each.target == "budget_gap"}
-    for region in settings["regions"] if len(problems.errors) == before else ():
-        if region not in closed:
-            instrument = settings.of("budget_instrument", region)
-            place = settings.place("budget_instrument", region)
-            with problems.collect():
-                _add(Pairing("budget_gap", 0, instrument, "shift", region, place), pairings)
     return pairings
 
 

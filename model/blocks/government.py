@@ -1,0 +1,85 @@
+"""The public budget and its debt."""
+
+from typing import Any
+
+import numpy as np
+
+from ..components import Block, Param, Var
+from ..frame import Model
+from ..ledger import GOVERNMENT
+from ..units import MONEY
+
+
+def add_government(m: Model) -> None:
+    b = m.government = Block(doc="Revenue, spending and debt.")
+    people, ledger = m.population, m.ledger
+    heads = _heads(m)
+    planned = m.data("public_debt")[..., :1]
+    inherited = m.inherited("government.public_debt", planned / heads[..., :1])
+    # A row that changes public_debt in the first year changes the opening debt by as much.
+    opening = inherited + (planned - m.inherited("inputs.public_debt", planned)) / heads[..., :1]
+    bearable = m.by_region("closure") == "initial_debt"
+
+    b.heads = Param(m.yearly, heads, "People over whom the input public_debt is spread.")
+    b.inherited_debt = Param(m.regional, inherited, "Debt that the past left to the first year.")
+    b.public_debt = Var(
+        m.yearly.where(m.steady | ~m.is_first | bearable),
+        "Public debt at the start of the year, interest included.",
+        start=opening,
+        rest=opening,
+        report=MONEY,
+    )
+    b.closing_debt = Var(m.yearly, "Public debt at the end of the year.", start=opening)
+
+    @b.Expression(m.yearly, "Taxes and other primary revenue.", report=MONEY)
+    def public_revenue(b: Any, r: Any, t: Any) -> Any:
+        return ledger.income(GOVERNMENT, r, t)
+
+    @b.Expression(m.yearly, "Spending other than interest.", report=MONEY)
+    def primary_spending(b: Any, r: Any, t: Any) -> Any:
+        return ledger.outlay(GOVERNMENT, r, t)
+
+    @b.Expression(m.yearly, "Revenue less primary spending.", report=MONEY)
+    def primary_balance(b: Any, r: Any, t: Any) -> Any:
+        return b.public_revenue[r, t] - b.primary_spending[r, t]
+
+    @b.Expression(m.yearly, "Debt at the start of next year, in that year's units.")
+    def next_debt(b: Any, r: Any, t: Any) -> Any:
+        gross = 1 + m.market.interest_rate[r, t]
+        return b.closing_debt[r, t] * gross / people.trend_growth[r, t]
+
+    @b.Expression(m.yearly, "The input public_debt, per head.")
+    def planned_debt(b: Any, r: Any, t: Any) -> Any:
+        return m.inputs.public_debt[r, t] / b.heads[r, t]
+
+    @b.Expression(m.yearly, "Primary balance that does not go to repay debt.", keep=True)
+    def unused_surplus(b: Any, r: Any, t: Any) -> Any:
+        return b.primary_balance[r, t] - (b.public_debt[r, t] - b.closing_debt[r, t])
+
+    @b.Constraint(m.yearly.where(m.steady | ~m.is_first), "Debt carries over, with interest.")
+    def carry_over(b: Any, r: Any, t: Any) -> Any:
+        return b.public_debt[r, t] == b.next_debt[r, t - 1]
+
+    if m.steady:
+        # The base year's budget is data, and need not balance: see the target budget_gap.
+        @b.Constraint(m.yearly, "The base year's debt is given.")
+        def base_debt(b: Any, r: Any, t: Any) -> Any:
+            return b.public_debt[r, t] == b.planned_debt[r, t]
+
+        return
+
+    @b.Constraint(m.yearly, "The primary balance repays debt.")
+    def budget(b: Any, r: Any, t: Any) -> Any:
+        return b.closing_debt[r, t] == b.public_debt[r, t] - b.primary_balance[r, t]
+
+    @b.Expression(m.yearly.where(m.is_first), "Debt added or written off by news.", keep=True)
+    def debt_jump(b: Any, r: Any, t: Any) -> Any:
+        return b.public_debt[r, t] - b.inherited_debt[r]
+
+
+def _heads(m: Model) -> np.ndarray:
+    total = m.economy.people.sum(axis=(1, 2), keepdims=True)
+    trend = m.settings["debt_trend"]
+    if trend == "productivity" or (trend == "automatic" and m.economy.population.given_births):
+        return m.window(total)
+    return total[..., :1]

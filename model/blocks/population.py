@@ -1,0 +1,40 @@
+"""Population weights and the trends that all quantities are divided by."""
+
+from typing import Any
+
+import numpy as np
+
+from ..components import Block, Param
+from ..frame import Model
+from ..units import PEOPLE, RATIO
+
+
+def add_population(m: Model) -> None:
+    b = m.population = Block(doc="Population weights and trends.")
+    people = m.economy.people
+    total = people.sum(axis=(1, 2), keepdims=True)
+    share, growth = m.window(people / total), m.window(total, lead=1) / m.window(total)
+    # A steady state repeats the base year's age structure, as if by migration.
+    following = share * growth if m.steady else m.window(people, lead=1) / m.window(total)
+    carried = np.concatenate([following[:, :, 1:], np.zeros_like(following[:, :, :1])], axis=2)
+    factor = 1 + m.economy.inputs["productivity_growth"]
+    trend = np.cumprod(factor, axis=3) / factor
+
+    b.size = Param(m.yearly, m.window(total), "People up to the last age.")
+    b.share = Param(m.people, share, "People of this sex and age.", report=PEOPLE)
+    b.carried = Param(
+        m.people, carried, "The cohort's members next year, migrants included, per head today."
+    )
+    b.survival = Param(m.people, 1 - m.window(m.economy.mortality), "Chance to live to next year.")
+    b.growth = Param(m.yearly, growth, "Next year's population over this year's.")
+    b.productivity_index = Param(
+        m.yearly, m.window(trend), "Trend productivity; one in the first year.", report=RATIO
+    )
+
+    @b.Expression(m.yearly, "Next year's trend productivity over this year's.")
+    def progress(b: Any, r: Any, t: Any) -> Any:
+        return 1 + m.inputs.productivity_growth[r, t]
+
+    @b.Expression(m.yearly, "Trend growth factor of totals, to next year.", keep=True)
+    def trend_growth(b: Any, r: Any, t: Any) -> Any:
+        return b.growth[r, t] * b.progress[r, t]

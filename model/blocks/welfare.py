@@ -1,0 +1,120 @@
+"""Lump sums that bring each cohort to the utility it has on another path."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from ..components import Block, Param, Var
+from ..frame import Model
+from ..ledger import AUTHORITY, HOUSEHOLDS
+from ..snapshot import Snapshot
+from ..units import MONEY, PER_PERSON
+
+
+def add_compensation(m: Model, reference: Snapshot) -> None:
+    """Turn a solved path into its households alone, each with a grant as good as `reference`."""
+    _isolate_households(m)
+    b = m.equivalence = Block(doc="Equivalent variation.")
+    _add_gain(m, b, reference)
+    # From the other path's plan the gain starts at zero, even where consumption is next to nil.
+    for name in ("consumption", "hours"):
+        plan, other = m.households.component(name), b.component(name).array
+        np.copyto(plan.array, other, where=plan.free & (other > 0))
+
+    @b.Constraint(m.entrants, "With its grant, the cohort is as well off as on the other path.")
+    def indifference(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        return b.gain[r, s, a, t] == 0
+
+
+def _isolate_households(m: Model) -> None:
+    """Hold everything without an age at its current value, and unpaid debts too."""
+
+    def is_private(component: Any) -> bool:
+        return "age" in component.cells.axes and component.parent_block().name != "authority"
+
+    for variable in m.component_objects(pyo.Var):
+        variable.free &= is_private(variable)
+    for equation in m.component_objects(pyo.Constraint):
+        if not is_private(equation):
+            equation.deactivate()
+    # Else a grant to an insolvent cohort would go to its creditors, and have no unique size.
+    if (solvency := m.households.component("solvency")) is not None:
+        solvency.deactivate()
+        m.households.savings.free &= ~m.is_oldest
+
+
+def add_authority(m: Model, reference: Snapshot) -> None:
+    """The lump-sum redistribution authority of Auerbach and Kotlikoff (1987)."""
+    b = m.authority = Block(doc="Compensates the living; the unborn share what is left.")
+    total = _add_gain(m, b, reference)
+    b.grant.report = PER_PERSON
+    b.unborn = Param(m.people, m.year - m.age > m.layout.years[0], "One for those born later.")
+    b.efficiency_gain = Var(m.regional, "The gain of each person not yet born.")
+    b.closing_assets = Var(m.yearly, "The authority's assets at the end of the year.")
+
+    def carried(r: Any, t: Any) -> Any:
+        gross = (1 + m.market.interest_rate[r, t]) / m.population.trend_growth[r, t]
+        return b.closing_assets[r, t] * gross
+
+    @b.Expression(m.yearly, "The authority's assets at the start of the year.", report=MONEY)
+    def authority_assets(b: Any, r: Any, t: Any) -> Any:
+        return carried(r, t - 1) * b.existed[r, t]
+
+    existed = m.past is not None and "authority.closing_assets" in m.past
+    b.existed = Param(m.yearly, ~m.is_first | existed, "One once the authority has a past.")
+    m.ledger.funds.append((b.authority_assets, b.closing_assets))
+
+    @b.Constraint(m.entrants, "The living gain nothing; the unborn all gain the same.")
+    def sharing(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        return b.gain[r, s, a, t] == b.unborn[r, s, a, t] * b.efficiency_gain[r]
+
+    @b.Constraint(m.yearly, "Grants come out of the authority's assets.")
+    def budget(b: Any, r: Any, t: Any) -> Any:
+        return b.closing_assets[r, t] == b.authority_assets[r, t] - total[r, t]
+
+    @b.Constraint(m.yearly.where(m.is_last), "In the end its assets follow the trend.")
+    def terminal_assets(b: Any, r: Any, t: Any) -> Any:
+        return carried(r, t) == b.authority_assets[r, t]
+
+
+def _add_gain(m: Model, b: Any, reference: Snapshot) -> Any:
+    """A grant to each cohort as its plan starts, and its utility gain over `reference`.
+
+    The gain is in money, at the reference's marginal utility, which keeps it near one in size
+    however small consumption gets. Both paths are valued with this model's tastes and survival.
+    """
+    households, years = m.households, m.layout.years
+    trend = m.population.productivity_index.array[..., 1:]
+    trend = reference.at("population.productivity_index", years) / trend
+    consumption = np.where(m.is_adult, reference.at("households.consumption", years) * trend, 1)
+    b.consumption = Param(m.people, consumption, "Consumption on the other path.")
+    b.hours = Param(m.people, reference.at("households.hours", years), "Hours on the other path.")
+    b.working = Param(
+        m.people, reference.at("households.working", years), "Working share on the other path."
+    )
+    b.grant = Var(m.entrants, "Lump sum paid as a cohort's plan starts.")
+    b.gain = Var(m.adults, "Remaining lifetime utility beyond that on the other path, in money.")
+
+    def on(plan: Any, function: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        index = r, s, a, t
+        return function(plan.consumption[index], plan.hours[index], plan.working[index], r, s, a)
+
+    @b.Expression(m.adults, "This year's part of the gain.")
+    def yearly_gain(b: Any, *index: Any) -> Any:
+        better = on(households, m.utility, *index) - on(b, m.utility, *index)
+        return better / on(b, m.marginal_utility, *index)
+
+    @b.Constraint(m.adults.where(~m.is_oldest), "Later gains are discounted.")
+    def lifetime_gain(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        worth = on(b, m.marginal_utility, r, s, a + 1, t + 1) / on(
+            b, m.marginal_utility, r, s, a, t
+        )
+        later = households.patience[r, s, a, t] * worth * b.gain[r, s, a + 1, t + 1]
+        return b.gain[r, s, a, t] == b.yearly_gain[r, s, a, t] + later
+
+    @b.Constraint(m.adults.where(m.is_oldest), "Life ends.")
+    def final_gain(b: Any, *index: Any) -> Any:
+        return b.gain[index] == b.yearly_gain[index]
+
+    return m.ledger.add(b.grant, AUTHORITY, HOUSEHOLDS, name=f"{b.local_name}_grants")

@@ -1,0 +1,81 @@
+"""Puts the blocks that a workbook's settings pick into one model."""
+
+import pyomo.core as pyo
+
+from ..data import Workbook
+from ..data.economy import Economy
+from ..data.scenarios import BASELINE
+from .blocks.closure import add_closure
+from .blocks.family import add_family
+from .blocks.firms import add_firms
+from .blocks.government import add_government
+from .blocks.households import add_households
+from .blocks.incidence import add_incidence
+from .blocks.inputs import add_inputs
+from .blocks.market import add_market
+from .blocks.pensions import add_pensions
+from .blocks.population import add_population
+from .blocks.preferences import add_no_income_effect, add_separable
+from .blocks.spending import add_spending
+from .blocks.targets import add_targets
+from .blocks.taxes import add_taxes
+from .blocks.welfare import add_authority
+from .components import expand
+from .frame import Model
+from .snapshot import Snapshot
+
+PREFERENCES = {"separable": add_separable, "no_income_effect": add_no_income_effect}
+
+
+def _add_blocks(m: Model) -> None:
+    add_inputs(m)
+    add_population(m)
+    add_households(m)
+    PREFERENCES[m.settings["households"]](m)
+    add_family(m)
+    add_firms(m)
+    add_taxes(m)
+    add_spending(m)
+    add_pensions(m)
+    add_government(m)
+    add_market(m)
+
+
+def steady_state(economy: Economy) -> Model:
+    """The base year repeated for ever, with the calibration targets as equations."""
+    m = Model(economy, steady=True)
+    _add_blocks(m)
+    add_targets(m)
+    return m
+
+
+def transition(
+    economy: Economy,
+    past: Snapshot | None = None,
+    first_year: int | None = None,
+    guess: Snapshot | None = None,
+    compared_with: Snapshot | None = None,
+) -> Model:
+    """The perfect-foresight path that follows `past`, from `first_year` on."""
+    m = Model(economy, past=past, first_year=first_year)
+    _add_blocks(m)
+    add_closure(m)
+    add_incidence(m)
+    if compared_with is not None and m.settings["redistribution_authority"] == "yes":
+        add_authority(m, compared_with)
+    m.start_from(guess)
+    return m
+
+
+def build_model(
+    book: Workbook, scenario: str = BASELINE, *, steady: bool = False
+) -> pyo.ConcreteModel:
+    """A scenario's path, or the steady state that calibration solves, as ordinary Pyomo.
+
+    Nothing is solved, so inputs hold the workbook's values. For the model at its calibrated
+    solution, use `run(book)[scenario].model()`.
+    """
+    economy = book.economy(book.changes(scenario))
+    m = steady_state(economy) if steady else transition(economy)
+    expand(m)
+    return m

@@ -1,0 +1,49 @@
+"""A solved model's numbers, as plain arrays by component name."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..data.declarations import Array
+from .units import Unit
+
+
+@dataclass(frozen=True)
+class Quantity:
+    values: Array
+    axes: tuple[str, ...]
+    doc: str
+    report: Unit | None = None
+    check: str | None = None
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    years: range
+    quantities: dict[str, Quantity]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.quantities
+
+    def __getitem__(self, name: str) -> Array:
+        return self.quantities[name].values
+
+    def at(self, name: str, years: range) -> Array:
+        """The values in `years`; before and after its own, the nearest year stands in."""
+        values = self[name]
+        if "year" not in self.quantities[name].axes:
+            return values
+        return values[..., np.clip(np.array(years) - self.years[0], 0, len(self.years) - 1)]
+
+    def continued_by(self, later: "Snapshot") -> "Snapshot":
+        """This path up to the year in which `later` starts, and `later` from then on."""
+        before = range(self.years[0], later.years[0])
+        quantities = {}
+        for name, new in later.quantities.items():
+            values = new.values
+            if "year" in new.axes:
+                shape = (*values.shape[:3], len(before))
+                old = self.at(name, before) if name in self else np.zeros(shape)
+                values = np.concatenate([old, values], axis=3)
+            quantities[name] = Quantity(values, new.axes, new.doc, new.report, new.check)
+        return Snapshot(range(before.start, later.years.stop), quantities)

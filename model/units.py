@@ -1,0 +1,20 @@
+"""Units of results. The model holds money per head and without the productivity trend."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    times_population: bool = False
+    times_productivity: bool = False
+
+
+MONEY = Unit("money", times_population=True, times_productivity=True)
+PER_PERSON = Unit("money per person", times_productivity=True)
+PER_LABOUR = Unit("money per efficiency unit", times_productivity=True)
+PEOPLE = Unit("people", times_population=True)
+LABOUR = Unit("efficiency units", times_population=True)
+RATE = Unit("rate")
+RATIO = Unit("ratio")
+TIME = Unit("share of time")
