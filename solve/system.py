@@ -1,0 +1,172 @@
+"""A Pyomo model as a square system of arrays: residuals and their sparse Jacobian."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from ..data.declarations import AXES, Array
+from ..model.snapshot import Quantity, Snapshot
+from .graph import Graph, Program
+from .translate import ModelError, Part, Translator
+
+
+@dataclass
+class Family:
+    """Members of one equation that are evaluated together."""
+
+    equation: Any
+    part: Part
+    program: Program
+    rows: slice
+
+    def pick(self, values: np.ndarray) -> Array:
+        return np.broadcast_to(values, self.part.mask.shape)[self.part.mask]
+
+
+class System:
+    def __init__(self, model: Any) -> None:
+        self.model = model
+        self.variables: list[tuple[Any, np.ndarray, slice]] = []
+        columns, self.size = {}, 0
+        for variable in model.component_objects(pyo.Var):
+            _require_cells(variable)
+            places = np.flatnonzero(variable.free)
+            span = slice(self.size, self.size + len(places))
+            columns[id(variable)] = np.full(variable.array.size, -1, dtype=np.int32)
+            columns[id(variable)][places] = np.arange(span.start, span.stop)
+            self.variables.append((variable, places, span))
+            self.size = span.stop
+        translator = Translator(model, columns)
+        self.families: list[Family] = []
+        count = 0
+        for equation in model.component_objects(pyo.Constraint, active=True):
+            _require_cells(equation)
+            graph = translator.graph = Graph()
+            for part in translator.parts(equation):
+                left, right = part.sides
+                with np.errstate(all="ignore"):
+                    program = Program(graph.apply("add", left, graph.apply("negate", right)))
+                rows = slice(count, count + len(part.places))
+                self.families.append(Family(equation, part, program, rows))
+                count = rows.stop
+        self.notes = translator.notes
+        if count != self.size:
+            raise ModelError(f"the model has {count} equations for {self.size} unknowns")
+
+    def read(self) -> Array:
+        return np.concatenate([each.array.take(places) for each, places, _ in self.variables])
+
+    def write(self, x: Array) -> None:
+        for variable, places, span in self.variables:
+            variable.array.put(places, x[span])
+
+    def residuals(self, x: Array) -> Array:
+        """Left side less right side, with `x` written into the model."""
+        self.write(x)
+        result = np.empty(self.size)
+        with np.errstate(all="ignore"):
+            for family in self.families:
+                result[family.rows] = family.pick(family.program.evaluate())
+        return result
+
+    def scales(self) -> Array:
+        """After `residuals`: each left side's size, but at least one."""
+        result = np.empty(self.size)
+        for family in self.families:
+            result[family.rows] = family.pick(np.fmax(1, abs(family.part.sides[0].value)))
+        return result
+
+    @cached_property
+    def _pattern(self) -> tuple[list[list[np.ndarray]], np.ndarray, np.ndarray]:
+        masks, rows, columns = [], [np.empty(0, np.int32)], [np.empty(0, np.int32)]
+        for family in self.families:
+            numbers = np.zeros(family.part.mask.shape, dtype=np.int32)
+            numbers[family.part.mask] = np.arange(family.rows.start, family.rows.stop)
+            masks.append([family.part.mask & (leaf.columns >= 0) for leaf in family.program.leaves])
+            for leaf, mask in zip(family.program.leaves, masks[-1], strict=True):
+                rows.append(np.broadcast_to(numbers, mask.shape)[mask])
+                columns.append(np.broadcast_to(leaf.columns, mask.shape)[mask])
+        return masks, np.concatenate(rows), np.concatenate(columns)
+
+    @property
+    def pattern(self) -> tuple[np.ndarray, np.ndarray]:
+        """Rows and columns of the Jacobian's entries. Entries in one place add up."""
+        return self._pattern[1:]
+
+    def jacobian(self) -> Array:
+        """After `residuals`: the entries at that point, in the order of `pattern`."""
+        entries = [np.empty(0)]
+        with np.errstate(all="ignore"):
+            for family, masks in zip(self.families, self._pattern[0], strict=True):
+                for slope, mask in zip(family.program.slopes(), masks, strict=True):
+                    entries.append(np.broadcast_to(slope, mask.shape)[mask])
+        return np.concatenate(entries)
+
+    @cached_property
+    def positive(self) -> np.ndarray:
+        return np.concatenate([np.full(len(at), x.positive) for x, at, _ in self.variables])
+
+    def cohort_keys(self) -> tuple[np.ndarray, np.ndarray]:
+        """For rows and for columns: a key that sorts by cohort, then age; -1 without an age."""
+
+        def keys(component: Any, places: np.ndarray) -> np.ndarray:
+            if "age" not in component.cells.axes:
+                return np.full(len(places), -1)
+            shape = self.model.layout.shape(component.cells.axes)
+            region, sex, age, year = np.unravel_index(places, shape)
+            _, sexes, ages, years = self.model.layout.shape(AXES)
+            return ((region * sexes + sex) * (ages + years) + year - age + ages) * ages + age
+
+        rows = [keys(family.equation, family.part.places) for family in self.families]
+        columns = [keys(variable, places) for variable, places, _ in self.variables]
+        return np.concatenate(rows), np.concatenate(columns)
+
+    def row_index(self, row: int) -> tuple[Any, tuple[Any, ...]]:
+        family = next(each for each in self.families if row < each.rows.stop)
+        return _indexed(family.equation, family.part.places[row - family.rows.start])
+
+    def column_index(self, column: int) -> tuple[Any, tuple[Any, ...]]:
+        variable, places, span = next(each for each in self.variables if column < each[2].stop)
+        return _indexed(variable, places[column - span.start])
+
+
+def _require_cells(component: Any) -> None:
+    if not hasattr(component, "cells"):
+        raise ModelError(f"{component.name} must be declared on cells, with pyolg's components")
+
+
+def _indexed(component: Any, place: int) -> tuple[Any, tuple[Any, ...]]:
+    cells = component.cells
+    return component, cells.index(np.unravel_index(place, cells.layout.shape(cells.axes)))
+
+
+def evaluate(model: Any, expression: Any, translator: Translator | None = None) -> Array:
+    """An expression at the model's current values, in the years solved; zero off its cells."""
+    values = np.zeros(model.layout.shape(expression.cells.axes))
+    for part in (translator or Translator(model)).parts(expression):
+        values.put(part.places, np.broadcast_to(part.sides[0].value, part.mask.shape)[part.mask])
+    return _solved_years(model, expression, values)
+
+
+def _solved_years(model: Any, component: Any, values: Array) -> Array:
+    return values[..., model.layout.history :] if "year" in component.cells.axes else values
+
+
+def take_snapshot(model: Any) -> Snapshot:
+    """Variables, parameters and the expressions marked for keeping."""
+    quantities, translator = {}, Translator(model)
+    for component in model.component_objects((pyo.Var, pyo.Param, pyo.Expression)):
+        if hasattr(component, "array"):
+            values = _solved_years(model, component, component.array).copy()
+        elif getattr(component, "keep", False):
+            translator.graph = Graph()
+            values = evaluate(model, component, translator)
+        else:
+            continue
+        check = getattr(component, "check", None)
+        axes = component.cells.axes
+        quantities[component.name] = Quantity(values, axes, component.doc, component.report, check)
+    return Snapshot(model.layout.years, quantities)
