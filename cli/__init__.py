@@ -1,1 +1,5 @@
-"""."""
+"""The `olg` command."""
+
+from .arguments import main
+
+__all__ = ["main"]

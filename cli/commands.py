@@ -1,0 +1,84 @@
+"""What each command does. Progress and problems go to standard error."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+
+from ..data import Workbook, read_workbook
+from ..data.problems import Problem
+from ..data.template import write_example
+from .arguments import BAD_INPUT, SOLVED
+
+DEMO, DEMO_SCENARIOS = "ak-closed", ["ageing", "retirement"]
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def list_problems(problems: Iterable[Problem]) -> None:
+    labels = {"error": "error", "slip": "warning", "note": "note"}
+    for problem in problems:
+        say(f"{labels[problem.severity]}: {problem}")
+
+
+def cannot_write(error: OSError) -> str:
+    return f"cannot write {error.filename or 'the output'}: {error.strerror or error}"
+
+
+def read(options: Namespace) -> Workbook:
+    book = read_workbook(options.book, scenarios=options.scenarios, overrides=dict(options.set))
+    list_problems(book.warnings)
+    return book
+
+
+def olg_new(options: Namespace) -> int:
+    write_example(options.example, Path(options.book))
+    print(f"Wrote {options.book}. Edit it, then: olg run {options.book} --out results")
+    return SOLVED
+
+
+def olg_check(options: Namespace) -> int:
+    book = read(options)
+    if any(problem.severity == "slip" for problem in book.warnings):
+        return BAD_INPUT
+    print(f"{options.book} is ready to run. Scenarios: {', '.join(book.scenario_names)}.")
+    return SOLVED
+
+
+def olg_run(options: Namespace) -> int:
+    book = read(options)
+    from .running import run_and_save
+
+    return run_and_save(book, Path(options.out), options.scenario, options.solver)
+
+
+def olg_demo(options: Namespace) -> int:
+    from .running import run_and_save
+
+    path = Path(options.out) / f"{DEMO}.xlsx"
+    if path.exists():
+        say(f"Using {path}, which is already there.")
+    else:
+        write_example(DEMO, path)
+    book = read_workbook(path)
+    chosen = [name for name in DEMO_SCENARIOS if name in book.scenario_names]
+    status = run_and_save(book, Path(options.out), chosen, "auto")
+    print(f"Workbook: {path}")
+    return status
+
+
+def olg_population(options: Namespace) -> int:
+    book = read(options)
+    from .running import project_and_save
+
+    return project_and_save(book, Path(options.out))
+
+
+def olg_import(options: Namespace) -> int:
+    from ..data.importing import import_files
+
+    choices = {name: getattr(options, name) for name in ("country", "region", "sex")}
+    print("\n".join(import_files(options.files, options.into, **choices)))
+    return SOLVED

@@ -1,0 +1,54 @@
+"""Puts report.xlsx together."""
+
+import os
+from pathlib import Path
+
+from ..data.files import write_atomically
+from ..solve.results import Results
+from . import appendix
+from .book import Book
+from .charts import Charts
+from .population import write_population
+from .store import save_scenario
+from .summary import Summary
+from .tables import write_tables
+
+REPORT = "report.xlsx"
+
+
+def write_report(results: Results, out: str | os.PathLike[str]) -> Path:
+    """Write a results folder as `olg run` does, or the report alone if `out` ends in .xlsx.
+
+    Returns the report's path.
+    """
+    path = Path(out)
+    if path.suffix.lower() != ".xlsx":
+        for result in results.values():
+            save_scenario(result, path)
+        path = path / REPORT
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(path, report_content(results))
+    return path
+
+
+def report_content(results: Results) -> bytes:
+    book = Book()
+    page = book.page("Summary", f"Results for {Path(results.source).name}")
+    solved = [result for result in results.values() if result.solved]
+    if solved and "gdp" not in solved[0].by_year:
+        write_population(book, page, results)
+    else:
+        summary = Summary(book, page, results)
+        summary.add_messages()
+        if solved:
+            gallery, top = book.page("Charts", "The tables on the next sheets have every year."), 3
+            gallery.fit_to_pages(1, 0)
+            tables = write_tables(book, results)
+            for number, region in enumerate(solved[0].by_year.axes["region"]):
+                charts = Charts(book, results, tables, region)
+                summary.add_region(number, region, charts.headline())
+                top = book.place(gallery, charts.others(), top, 0)
+        appendix.write_calibration(book, results)
+        appendix.write_checks(book, results)
+    appendix.write_about(book, results)
+    return book.content()
