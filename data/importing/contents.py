@@ -1,0 +1,146 @@
+"""What a workbook holds of one input, as rows that an import can add to."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..cells import age_label, plain
+from ..declarations import SEXES, Input
+from ..grid import Grid, read_group
+from ..periods import Span, years_of
+from ..problems import refuse
+from ..profiles import profile_table, year_columns
+from ..sheets import Sheet
+from ..tables import Record, find_table
+from .dataset import Columns, Dataset, sex_words
+from .tidying import span_words
+
+HEADER_ROW = 5
+_OWN = "the workbook's own"
+
+
+@dataclass
+class Block:
+    """The rows of one region and sex."""
+
+    source: str
+    columns: Columns = field(default_factory=dict)
+
+    @property
+    def area(self) -> str:
+        return self.source.rpartition(": ")[2]
+
+
+@dataclass
+class Contents:
+    declared: Input
+    grid: Grid
+    blocks: dict[tuple[str, str | None], Block] = field(default_factory=dict)
+    # Cells of the sheet Parameters that name this input: row, column and text.
+    parameters: list[tuple[int, int, str]] = field(default_factory=list)
+
+    def of(self, region: str) -> dict[str | None, Block]:
+        return {sex: block for (name, sex), block in self.blocks.items() if name == region}
+
+    def gaps(self) -> list[str]:
+        """Whom it has no values for, in words."""
+        gaps = []
+        for region in self.grid.regions:
+            sexes = self.of(region)
+            where = [region] if len(self.grid.regions) > 1 else []
+            if not sexes:
+                gaps += where or ["everyone"]
+            elif None not in sexes:
+                gaps += [" in ".join([f"{sex}s", *where]) for sex in SEXES if sex not in sexes]
+        return gaps
+
+    def take(self, data: Dataset, region: str) -> list[str]:
+        """Add years to the same series, and replace any other. Returns what was replaced."""
+        replaced = []
+        for sex, columns in data.by_sex.items():
+            groups = next(iter(columns.values())).keys()
+            kept: Columns = {}
+            for other, block in self.of(region).items():
+                if sex and other and other != sex:
+                    continue
+                same = other == sex and block.source == data.source
+                if same and all(each.keys() == groups for each in block.columns.values()):
+                    new = {year for period in years_of(columns).values() for year in period}
+                    old = years_of(block.columns)
+                    kept = {k: v for k, v in block.columns.items() if new.isdisjoint(old[k])}
+                if lost := block.columns.keys() - kept.keys():
+                    whom = f" for {sex_words(other)}" if "sex" in self.declared.axes else ""
+                    replaced.append(f"{span_words(lost)}{whom} ({block.source})")
+                del self.blocks[region, other]
+                if (
+                    sex
+                    and other is None
+                    and self.declared.name not in ("population", "net_migration")
+                ):
+                    # A rate for both sexes still stands for the other one.
+                    self.blocks[region, SEXES[1 - SEXES.index(sex)]] = block
+            self.blocks[region, sex] = Block(data.source, kept | columns)
+        return list(dict.fromkeys(replaced))
+
+    def rows(self) -> list[list[Any]]:
+        """The sheet: its notes, then ages down and years across."""
+        declared, regions = self.declared, self.grid.regions
+        labels = ["region"] if len(regions) > 1 or "age" not in declared.axes else []
+        labels += [axis for axis in ("sex", "age") if axis in declared.axes]
+        spans = sorted({span for block in self.blocks.values() for span in block.columns})
+        sources = dict.fromkeys(block.source for block in self.blocks.values())
+        rows: list[list[Any]] = [
+            [declared.name],
+            ["meaning", declared.meaning],
+            ["unit", declared.unit],
+            ["source", "; ".join(sources)],
+            [],
+            [*labels, *(a if a == b else f"{a}-{b}" for a, b in spans), "source"],
+        ]
+        for region in regions:
+            for sex, block in sorted(self.of(region).items(), key=lambda each: each[0] or ""):
+                groups = {ages for values in block.columns.values() for ages in values}
+                for ages in sorted(groups, key=lambda ages: ages or (0, 0)):
+                    names = {
+                        "region": region if len(regions) > 1 else "all",
+                        "sex": sex or "both",
+                        "age": age_label(ages) if ages else "all",
+                    }
+                    values = [block.columns.get(span, {}).get(ages) for span in spans]
+                    rows.append([*(names[label] for label in labels), *values, block.source])
+        return rows
+
+
+def read_contents(declared: Input, sheets: dict[str, Sheet], grid: Grid) -> Contents:
+    contents = Contents(declared, grid)
+    always = (grid.first_year, grid.first_year)
+
+    def add(record: Record, cells: dict[Span, str], source: str) -> None:
+        group = read_group(record, declared.name, declared.axes, grid.regions)
+        for region in [group.region] if group.region else grid.regions:
+            block = contents.blocks.setdefault((region, group.sex), Block(source or _OWN))
+            for (first, last), name in cells.items():
+                if not record[name].blank:
+                    values = block.columns.setdefault((grid.year(first), grid.year(last)), {})
+                    if (
+                        values.setdefault(group.ages, record[name].number())
+                        != record[name].number()
+                    ):
+                        raise refuse(record[name].place, f"duplicate row of {declared.name}")
+
+    if (sheet := sheets.get(declared.name)) and sheet.rows:
+        table = profile_table(sheet)
+        columns = {span: name for name, span in year_columns(table).items()}
+        above = sheet.rows[: table.header_row]
+        stated = next((str(r[1]) for r in above if len(r) > 1 and plain(r[0]) == "source"), "")
+        for record in table.records(["age", "year", "value", *columns.values()], ["region", "sex"]):
+            cells = columns or {record["year"].years() or always: "value"}
+            add(record, cells, record["source"].text or stated)
+        sheet.problems.raise_errors()
+    if "parameters" in sheets:
+        table = find_table(sheets["parameters"], ["parameter", "value"])
+        for record in table.records(["parameter", "value"]):
+            if plain(record["parameter"].text) == declared.name:
+                add(record, {always: "value"}, record["source"].text)
+                cell = (record.row, table.columns["parameter"], record["parameter"].text)
+                contents.parameters.append(cell)
+    return contents

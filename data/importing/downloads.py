@@ -1,0 +1,108 @@
+"""Opens a download, and recognises its layout by its header row."""
+
+import gzip
+import io
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+from pathlib import Path
+from typing import IO, Any
+from zipfile import ZipFile
+
+from .. import limits, text_files, xlsx
+from ..cells import plain, tidy
+from ..numerals import decimal_mark
+from ..problems import refuse
+from ..sheets import first_bytes
+from . import eurostat, hmd, un
+from .dataset import Collector, Dataset, Download
+
+_LAYOUTS = (
+    (un.is_sheet, un.read_sheet),
+    (un.is_portal, un.read_portal),
+    (un.is_long, un.read_long),
+    (un.is_wide, un.read_wide),
+    (eurostat.is_table, eurostat.read_table),
+    (hmd.is_table, hmd.read_table),
+)
+_TITLE_ROWS = 60
+_SAMPLE_ROWS = 2000
+_LONGEST_LINE = 1 << 20
+
+
+def read_download(path: Path, country: str | None, sex: str | None) -> list[Dataset]:
+    found = Collector(path, country, sex)
+    try:
+        start = first_bytes(path, limits.DOWNLOAD)
+        if start.startswith(xlsx.ZIP + b"\x03\x04"):
+            recognised = _read_workbook(path, found)
+        else:
+            recognised = _read_text(path, start.startswith(b"\x1f\x8b"), found)
+    except (OSError, EOFError, zlib.error, UnicodeError) as error:
+        reason = getattr(error, "strerror", None) or "it is damaged or cut short"
+        raise refuse(str(path), f"cannot be read: {reason}") from None
+    if not recognised:
+        raise refuse(
+            str(path),
+            "has no header row of a UN World Population Prospects, UN data portal, "
+            "Human Mortality Database or Eurostat table",
+        )
+    return found.datasets()
+
+
+def _read_workbook(path: Path, found: Collector) -> bool:
+    recognised = False
+    with xlsx.damage_refused(path):
+        with ZipFile(path) as archive:
+            xlsx.survey(path, archive, limits.DOWNLOAD)
+        for name, rows in xlsx.stream_sheets(path):
+            # The UN puts each variant on a sheet of its own, and they are large.
+            if not recognised or plain(name).startswith(("estimates", "medium")):
+                rows = islice(rows, 1 << 20)
+                recognised |= _read_table(path, f"{path.name} {name}", rows, ".", found)
+    return recognised
+
+
+def _read_text(path: Path, packed: bool, found: Collector) -> bool:
+    place = str(path)
+    file: Any
+    with gzip.open(path) if packed else path.open("rb") as file:
+        encoding = text_files.encoding_of(file.read(1 << 22), place, whole=False)
+        file.seek(0)
+        # Only names can be affected, and countries can be picked by code.
+        with io.TextIOWrapper(file, encoding, errors="replace", newline="") as text:
+            separator = text_files.separator_of(text.read(100_000))
+            text.seek(0)
+            rows = text_files.split_rows(_lines(text, place), separator, place)
+            return _read_table(path, path.name, rows, "" if separator == ";" else ".", found)
+
+
+def _lines(text: IO[str], place: str) -> Iterator[str]:
+    size = 0
+    while line := text.readline(_LONGEST_LINE):
+        size += len(line)
+        limits.DOWNLOAD.check_unpacked(place, size)
+        if len(line) == _LONGEST_LINE:
+            raise refuse(place, "has a line of over a million characters, so it is not a table")
+        yield line.rstrip("\x1a")
+
+
+def _read_table(
+    path: Path, sheet: str, rows: Iterator[Sequence[Any]], usual: str, found: Collector
+) -> bool:
+    banner = []
+    for number, values in enumerate(islice(rows, _TITLE_ROWS), 1):
+        header = [tidy(value) for value in values]
+        names = [plain(name) for name in header]
+        if read := next(
+            (read for matches, read in _LAYOUTS if any(names) and matches(names)), None
+        ):
+            sample = list(islice(rows, _SAMPLE_ROWS))
+            below = enumerate(chain(sample, rows), number + 1)
+            table = Download(path, sheet, "\n".join(banner), header, below, usual)
+            read(replace(table, decimal=decimal_mark(sample, usual)), found)
+            return True
+        if any(header) and not header[0].casefold().startswith(("sep=", "sep =")):
+            banner.append(", ".join(filter(None, header)))
+    return False
