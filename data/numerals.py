@@ -10,6 +10,7 @@ _NUMBER = re.compile(r"([+-]?)\s?([\d.,'\u2019\s]+?)([eE][+-]?\d{1,4})?\s*(%?)")
 # One mark with three digits after it may be a decimal mark or a thousands separator.
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _SPACES = re.compile(r"['\u2019\s]")
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _FORMS = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}((,\d{3})+|( \d{3})+))(\.\d*)?"),
     ",": re.compile(r"(\d*|[1-9]\d{0,2}((\.\d{3})+|( \d{3})+))(,\d+)?"),
@@ -21,6 +22,9 @@ def parse_number(text: str, decimal: str = ".") -> float:
 
     The ValueError's text completes a sentence that starts with the number.
     """
+    if not text.isascii():
+        # East Asian keyboards type digits and marks at full width.
+        text = text.translate(_FULL_WIDTH)
     found = _NUMBER.fullmatch(text) if len(text) < 400 else None
     if not found or not any(map(str.isdigit, found[2])):
         raise ValueError("is not a number")
@@ -48,7 +52,7 @@ def parse_number(text: str, decimal: str = ".") -> float:
 
 def decimal_mark(rows: Iterable[Iterable[Any]], usual: str = ".") -> str:
     """The mark of the numbers that can be read one way only; `usual` if there are none."""
-    seen = set()
+    seen: set[str] = set()
     for row in rows:
         for value in row:
             if isinstance(value, str) and len(value) < 40 and ("," in value or "." in value):

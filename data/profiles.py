@@ -191,7 +191,7 @@ def _fill(profile: Profile, table: Table, grid: Grid, problems: Problems) -> Non
         raise refuse(header, "the table has no rows")
 
     # A year that is blank at every age was not observed for that region and sex.
-    observed = defaultdict(set)
+    observed: dict[tuple[str | None, ...], set[Span | None]] = defaultdict(set)
     for entry, cells in rows:
         filled = (span for span, cell in cells.items() if not cell.blank)
         observed[entry.group.region, entry.group.sex].update(filled)

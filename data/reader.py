@@ -118,7 +118,8 @@ def _read_profiles(
     except InputError as error:
         problems.extend(error.problems)
         for name, declared in known.inputs.items():
-            if name not in profiles and declared.default is None and not declared.optional:
+            needed = name == "total_population" and "population" not in profiles
+            if name not in profiles and (needed or not declared.optional):
                 profiles[name] = Profile(declared, "Parameters", [], error.problems, placed=False)
         return profiles
     records = list(table.records(["parameter", "value"], [*LABELS, "year"]))
@@ -220,8 +221,7 @@ def _check_unused(book: Workbook, replaced: dict[str, Cell], problems: Problems)
     if replaced.keys() & DEMOGRAPHIC:
         project(inputs)
     for name, profile in book.profiles.items():
-        idle = name not in inputs.used if name in DEMOGRAPHIC else False
-        if name in replaced and idle:
+        if name in replaced and name in DEMOGRAPHIC and name not in inputs.used:
             text = f"this changes nothing: the projection does not use {name}"
             problems.add(profile.place, text, "slip")
         years = profile.years

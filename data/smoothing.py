@@ -19,7 +19,7 @@ def _smoothest(widths: tuple[int, ...]) -> Array:
     means = np.repeat(np.eye(groups) / widths, widths, axis=0).T
     bends, slopes = np.diff(np.eye(size), 2, axis=0), np.diff(np.eye(size), axis=0)
     # A little weight on slopes keeps the ends calm, and makes a single group level.
-    roughness = bends.T @ bends + 0.02 * slopes.T @ slopes
+    roughness = bends.T @ bends + 0.005 * slopes.T @ slopes
     system = np.block([[roughness, means.T], [means, np.zeros((groups, groups))]])
     return np.linalg.solve(system, np.eye(size + groups)[:, size:])[:size]
 

@@ -30,7 +30,9 @@ def encoding_of(start: bytes, place: str, whole: bool = True) -> str:
     if max(even, odd) > min(len(start), 2000) / 4 > 10 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     if even or odd:
-        raise refuse(place, "is neither text nor an xlsx workbook")
+        raise refuse(
+            place, "holds zero bytes, so it is damaged, or neither text nor an xlsx workbook"
+        )
     try:
         codecs.getincrementaldecoder("utf-8")().decode(start, final=whole)
     except UnicodeDecodeError:
@@ -48,10 +50,10 @@ def separator_of(start: str) -> str:
         lines = io.StringIO(start[:100_000], newline="")
         for row in islice(csv.reader(lines, delimiter=separator, skipinitialspace=True), 200):
             first = next((cell.strip() for cell in row if cell.strip()), "")
-            count += len(row) > 1 and re.fullmatch(r"[^,;\t|]+|-?\d+,\d+", first) is not None
+            count += len(row) > 1 and re.fullmatch(r"[^;\t|]+", first) is not None
         return count
 
-    # Where two tie, the commas are decimal commas.
+    # Where two tie, the commas are decimal commas or stand inside names.
     best = max(reversed(_SEPARATORS), key=clean_rows)
     return best if clean_rows(best) else ","
 

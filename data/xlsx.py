@@ -18,8 +18,8 @@ from .problems import InputError, refuse
 ZIP = b"PK"
 _COMPOUND = b"\xd0\xcf\x11\xe0"
 _SAVE_AS = "save it as an Excel workbook (.xlsx)"
-_CELL = re.compile(rb"<(?:\w+:)?c[ >/]")
-_SPECIAL = re.compile(rb"<(?:\w+:)?(?:f|mergeCell)[ >/]")
+_CELL_TAGS = (b"<c ", b"<c>", b"<c/", b":c ")
+_SPECIAL_TAGS = (b"<f>", b"<f ", b"<f/", b":f>", b":f ", b"mergeCell ")
 _NOT_CALCULATED = (
     "the formula has no saved value; open the workbook in Excel or LibreOffice, "
     "recalculate it and save it"
@@ -80,11 +80,11 @@ def survey(path: Path, archive: ZipFile, allowed: Limits) -> set[str]:
                 chunk += part.readline(64)
                 if b"<!DOCTYPE" in chunk:
                     raise refuse(place, "holds an XML document type, which no spreadsheet writes")
-                cells += len(_CELL.findall(chunk))
+                cells += sum(map(chunk.count, _CELL_TAGS))
                 # Parts other than sheets are held in memory whole, so their tags count for more.
                 tags += chunk.count(b"<") * (1 if "sheets/" in name else 4)
                 allowed.check_cells(place, max(cells, tags // 8))
-                if _SPECIAL.search(chunk):
+                if any(tag in chunk for tag in _SPECIAL_TAGS):
                     special.add(name)
     return special
 

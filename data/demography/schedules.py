@@ -26,6 +26,6 @@ def migration_schedule(top: int) -> Array:
     """
     age = np.arange(top + 1.0)
     children = 0.02 * np.exp(-0.1 * age)
-    workers = 0.08 * np.exp(-0.12 * (age - 20) - np.exp(-0.4 * (age - 20)))
+    workers = 0.12 * np.exp(-0.16 * (age - 19) - np.exp(-0.4 * (age - 19)))
     curve = (children + workers) * np.exp(-((age / 85) ** 10).clip(max=50))
     return np.broadcast_to((curve / curve.sum() / 2)[:, None], (1, 2, top + 1, 1))

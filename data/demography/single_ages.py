@@ -59,7 +59,7 @@ def _groups(
     needed = np.zeros(grid.shape(profile.declared.axes)[:3], dtype=bool)
     for entry in profile.entries:
         needed[entry.group.index(grid)] = True
-    given = needed.any(axis=2, keepdims=True)
+    given = np.asarray(needed.any(axis=2, keepdims=True))
     needed = np.maximum.accumulate(needed[..., ::-1], axis=2)[..., ::-1] & (
         whole | np.maximum.accumulate(needed, axis=2)
     )
@@ -106,7 +106,9 @@ def fertility(profile: Profile, grid: Grid, shares: bool = False) -> Array:
         for region, _, groups in _groups(profile, grid, years):
             # An open group such as 45+ ends where childbearing does.
             ages = np.arange(grid.last_age + 1)[groups.ages, None]
-            fertile = group_sums((ages >= 10) * (ages < 55) * 1.0, groups.widths).clip(min=1)
+            fertile = group_sums(((ages >= 10) & (ages < 55)).astype(float), groups.widths).clip(
+                min=1
+            )
             totals = groups.values * (1 if shares else fertile)
             values[region, 0, groups.ages] = groups.spread(totals, pattern)
 

@@ -86,12 +86,18 @@ class Line:
         return "" if column is None or column >= len(self.values) else tidy(self.values[column])
 
     def cell(self, column: int | None) -> Cell:
-        place = f"{self.download.sheet}!{column_letters(column or 0)}{self.number}"
         if column is None:
-            return Cell(None, place)
+            return Cell(None, self._place(0))
+        self.require(column)
+        return Cell(self.values[column], self._place(column), self.download.decimal)
+
+    def require(self, column: int) -> None:
         if column >= len(self.values):
-            raise refuse(place, "the row ends early; the download may have been cut short")
-        return Cell(self.values[column], place, self.download.decimal)
+            text = "the row ends early; the download may have been cut short"
+            raise refuse(self._place(column), text)
+
+    def _place(self, column: int) -> str:
+        return f"{self.download.sheet}!{column_letters(column)}{self.number}"
 
     def span(self, column: int | None) -> Span:
         cell = self.cell(column)

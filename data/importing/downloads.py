@@ -91,7 +91,7 @@ def _lines(text: IO[str], place: str) -> Iterator[str]:
 def _read_table(
     path: Path, sheet: str, rows: Iterator[Sequence[Any]], usual: str, found: Collector
 ) -> bool:
-    banner = []
+    banner: list[str] = []
     for number, values in enumerate(islice(rows, _TITLE_ROWS), 1):
         header = [tidy(value) for value in values]
         names = [plain(name) for name in header]

@@ -118,6 +118,7 @@ def read_long(table: Download, found: Collector) -> None:
     year, variant, sex = table.find("time", "year"), table.find("variant"), table.find("sex")
     for line in table.lines():
         if found.wants(*map(line.text, labels)):
+            line.require(table.find("poptotal", "pop", "births", "ax") or 0)
             ages = None if age is None else _long_ages(table, line, age)
             for column, (kind, own) in columns.items():
                 whose = own or sex_of(line.cell(sex))
