@@ -12,8 +12,17 @@ from .tables import find_table
 
 COLUMNS = ("line", "kind", "indexation", "taxed")
 # Names of sheets and results that a line's own sheet and series would collide with.
-_TAKEN = ("contents", "settings", "parameters", "calibration", "spending", "scenarios")
-_TAKEN += ("pension", "primary", "based_on")
+_TAKEN = (
+    "contents",
+    "settings",
+    "parameters",
+    "calibration",
+    "spending",
+    "scenarios",
+    "pension",
+    "primary",
+    "based_on",
+)
 
 
 def read_lines(sheet: Sheet | None, problems: Problems) -> tuple[list[Line], dict[str, Cell]]:

@@ -111,7 +111,8 @@ class Book:
         table = Table(name, len(headings) - 1)
         if not blocks:
             return table
-        page, styles = self.page(name, about), {}
+        page = self.page(name, about)
+        styles: dict[str, Any] = {}
         for number, heading in enumerate(headings):
             page.write_column(3, number, [title_of(heading), ""], self.header)
             width = max(len(str((*block.labels, 9999)[number])) for block in blocks)
@@ -186,7 +187,10 @@ class Book:
         low, high = (numbers.min(), numbers.max()) if numbers.size else (0, 0)
         percent = unit_words(unit).startswith("%")
         layout = "0%" if high - low > 0.08 else "0.0%" if high - low > 0.008 else "0.00%"
-        vertical = {"name": unit_words(unit), "num_format": layout if percent else "General"}
+        vertical: dict[str, Any] = {
+            "name": unit_words(unit),
+            "num_format": layout if percent else "General",
+        }
         if high - low < 1e-7:
             # A flat line would otherwise be scaled until its rounding error fills the chart.
             vertical |= {"min": round(low - 0.01, 2), "max": round(high + 0.01, 2)}

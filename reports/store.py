@@ -37,7 +37,8 @@ def save_scenario(result: ScenarioResult, out: Path) -> None:
     folder = out / result.name
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "run.json").unlink(missing_ok=True)
-    record = {"format_version": FORMAT_VERSION} | {key: getattr(result, key) for key in _RECORDED}
+    record: dict[str, Any] = {"format_version": FORMAT_VERSION}
+    record |= {key: getattr(result, key) for key in _RECORDED}
     record["checks"] = {name: x if np.isfinite(x) else None for name, x in result.checks.items()}
     record |= {"versions": versions(), "variables": {}}
     for attribute, file in PANELS.items():

@@ -14,8 +14,15 @@ from .tables import differences, shares, spending_lines
 STEPS = (0, 10, 25, 50)
 # Smaller equivalent variations, in years of GDP per head, count as no change.
 NOTICEABLE = 1e-5
-_GAPS = ("sustainability_gap", "initial_position", "cost_of_ageing", "closed_by_instrument")
-_GAPS += ("permanent_change", "s1_gap", "implicit_debt")
+_GAPS = (
+    "sustainability_gap",
+    "initial_position",
+    "cost_of_ageing",
+    "closed_by_instrument",
+    "permanent_change",
+    "s1_gap",
+    "implicit_debt",
+)
 _ACCOUNTS = ("opening_debt", "accounts_of_living", "accounts_of_unborn", "unassigned_spending")
 
 Row = tuple[str, str, Callable[[ScenarioResult], Any]]

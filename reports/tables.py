@@ -8,11 +8,32 @@ from ..solve.results import Column, Results, ScenarioResult
 from .book import Block, Book, Table
 
 PROFILE_YEARS = (0, 25, 50)
-_SHARES = ("public_debt", "primary_balance", "public_revenue", "primary_spending")
-_SHARES += ("public_consumption", "consumption", "investment", "household_assets")
-_SHARES += ("net_foreign_assets", "trade_balance", "current_account")
-_GROWING = ("population", "gdp", "consumption", "investment", "capital", "labour", "wage")
-_GROWING += ("employment", "household_assets", "pension_spending", "public_consumption")
+_SHARES = (
+    "public_debt",
+    "primary_balance",
+    "public_revenue",
+    "primary_spending",
+    "public_consumption",
+    "consumption",
+    "investment",
+    "household_assets",
+    "net_foreign_assets",
+    "trade_balance",
+    "current_account",
+)
+_GROWING = (
+    "population",
+    "gdp",
+    "consumption",
+    "investment",
+    "capital",
+    "labour",
+    "wage",
+    "employment",
+    "household_assets",
+    "pension_spending",
+    "public_consumption",
+)
 _BALANCES = ("public_debt", "primary_balance", "net_foreign_assets")
 
 

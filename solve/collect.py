@@ -16,9 +16,21 @@ from .calibrate import Calibration
 from .results import Column, Panel
 
 # The columns that readers look for first; the rest follow in the model's order.
-_FIRST = ("population", "gdp", "consumption", "investment", "capital", "labour", "wage")
-_FIRST += ("interest_rate", "household_assets", "pension_spending", "public_consumption")
-_FIRST += ("primary_balance", "public_debt")
+_FIRST = (
+    "population",
+    "gdp",
+    "consumption",
+    "investment",
+    "capital",
+    "labour",
+    "wage",
+    "interest_rate",
+    "household_assets",
+    "pension_spending",
+    "public_consumption",
+    "primary_balance",
+    "public_debt",
+)
 
 
 def population_panels(population: Population, settings: Any) -> tuple[Panel, Panel]:

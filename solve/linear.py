@@ -18,6 +18,7 @@ from .system import System
 # Below this size one sparse factorisation is quicker.
 SMALL = 4000
 MOST_KRYLOV_STEPS = 400
+MOST_EXACT_COLUMNS = 64
 _BANDED = {"permc_spec": "NATURAL", "relax": 1, "panel_size": 1}
 
 
@@ -46,13 +47,14 @@ class StepSolver:
         matrix = sparse.csr_array((entries, (self.rows, self.columns)), (self.size, self.size))
         matrix.eliminate_zeros()
         target, step = target[self.row_order], np.empty(self.size)
-        try:
-            if self.structured:
+        if self.structured:
+            try:
                 step[self.column_order] = self._eliminate(matrix, target, tolerance)
-            else:
-                step[self.column_order] = self._factorise("whole", matrix).solve(target)
-        except RuntimeError as error:
-            raise Singular from error
+            except Singular:
+                # A part can be singular although the whole is not.
+                self.structured = False
+        if not self.structured:
+            step[self.column_order] = self._factorise("whole", matrix).solve(target)
         if not np.isfinite(step).all():
             raise Singular
         return step
@@ -63,7 +65,10 @@ class StepSolver:
             if structural_rank(matrix) < matrix.shape[0]:
                 raise Singular
             self.checked[name] = matrix.indices
-        return splu(matrix.tocsc(), **options)
+        try:
+            return splu(matrix.tocsc(), **options)
+        except RuntimeError as error:
+            raise Singular from error
 
     def _eliminate(self, matrix: sparse.csr_array, target: Array, tolerance: float) -> Array:
         n = self.split
@@ -72,11 +77,16 @@ class StepSolver:
         if n == 0:
             return cohorts.solve(target)
         own, sums, prices = top[:, :n], top[:, n:], bottom[:, :n].tocsc()
-        aggregates = self._factorise("aggregates", own)
+        # An unknown that only cohorts read needs its effect through them in the preconditioner.
+        unread = np.flatnonzero(np.bincount(own.indices, minlength=n) == 0)[:MOST_EXACT_COLUMNS]
+        effects = sparse.csr_array(sums @ cohorts.solve(prices[:, unread].toarray()))
+        placed = effects @ sparse.eye_array(n, format="csr")[unread]
+        aggregates = self._factorise("aggregates", own - placed)
 
         def respond(push: Array) -> Array:
             self.krylov_steps += 1
-            return push - sums @ cohorts.solve(prices @ aggregates.solve(push))
+            step = aggregates.solve(push)
+            return own @ step - sums @ cohorts.solve(prices @ step)
 
         wanted = target[:n] - sums @ cohorts.solve(target[n:])
         # Even an unconverged answer is a direction; the line search judges it.

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..data.declarations import Array
 from ..data.economy import Economy
 from ..model.blocks.taxes import RATES
 from ..model.generations import unpaid_debts
@@ -30,7 +29,7 @@ def warnings(path: Snapshot, economy: Economy) -> Iterator[str]:
 
 
 def _in_region(path: Snapshot, economy: Economy, region: int) -> Iterator[str]:
-    def years(condition: Array) -> str:
+    def years(condition: np.ndarray) -> str:
         return spans(np.array(path.years)[condition[region].any(axis=(0, 1))].tolist())
 
     for name in RATES:

@@ -172,7 +172,7 @@ class Translator:
     def _by_member(self, component: Any, mask: np.ndarray) -> Iterator[Part]:
         """Call the rule for each index, then join the members whose expressions are alike."""
         alike: dict[Any, list[tuple[int, list[Any]]]] = defaultdict(list)
-        for index, place in zip(component.cells, np.flatnonzero(mask), strict=True):
+        for index, place in zip(component.cells, np.flatnonzero(mask).tolist(), strict=True):
             expression = component.formula(component.parent_block(), *index)
             if expression is not pyo.Constraint.Skip:
                 leaves: list[Any] = []
@@ -200,7 +200,7 @@ def _is_operation(expression: Any) -> bool:
 def _leaf(expression: Any) -> tuple[Any, Any]:
     """A member's component and its place in the array, or None and a plain number."""
     component = expression.parent_component() if hasattr(expression, "parent_component") else None
-    if hasattr(component, "array"):
+    if component is not None and hasattr(component, "array"):
         position = component.position(expression.index())
         return component, np.ravel_multi_index(position, component.array.shape)
     if component is not None and component.ctype is pyo.Var:

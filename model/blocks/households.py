@@ -22,7 +22,7 @@ def add_households(m: Model) -> None:
     b.working = Param(m.people, working, "Share of the cohort that has not retired.")
     b.consumption = Var(m.adults, "Private consumption.", 0.6, report=PER_PERSON, positive=True)
     b.hours = Var(m.workers, "Hours of someone not retired.", 0.5, report=TIME, positive=True)
-    b.savings = Var(m.adults, "Assets at the end of the year.")
+    b.savings = Var(m.adults, "Assets at the end of the year.", report=PER_PERSON)
 
     @b.Expression(m.adults, "Assets at the start of the year, with interest.", report=PER_PERSON)
     def assets(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:

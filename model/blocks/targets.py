@@ -44,7 +44,7 @@ def _measures(m: Model) -> dict[str, Rule]:
     def relative_hours(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
         return households.hours[r, s, a, t] / m.inputs.normal_hours[r]
 
-    return {
+    measures: dict[str, Rule] = {
         "gdp_per_head": alias(firms.gdp),
         "labour_per_head": alias(firms.labour),
         "wage": alias(firms.wage),
@@ -58,4 +58,5 @@ def _measures(m: Model) -> dict[str, Rule]:
         "debt_ratio": of_gdp(government.public_debt),
         "budget_gap": of_gdp(government.unused_surplus),
         "relative_hours": relative_hours,
-    } | {f"{name}_share": of_gdp(total) for name, total in m.line_totals.items()}
+    }
+    return measures | {f"{name}_share": of_gdp(total) for name, total in m.line_totals.items()}
