@@ -1,12 +1,17 @@
 """Parses the command line. Nothing heavy is imported until a command runs."""
 
 import argparse
+import errno
 import os
+import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import metadata
+from typing import Any
 
 SOLVED, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+EXAMPLES = "ak-closed, ak-open, ak-no-income-effect, sweden, netherlands, world-accounting or world"
+_FULL = (errno.ENOSPC, errno.EDQUOT)
 
 
 def _assignment(text: str) -> tuple[str, str]:
@@ -16,11 +21,79 @@ def _assignment(text: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
+def _variation(text: str) -> tuple[str, str]:
+    # An equals sign within brackets belongs to the name.
+    parts = re.fullmatch(r"([^=\[]+(?:\[[^\]]*\])?[\s+*]*)=(.*)", text)
+    if not parts:
+        raise argparse.ArgumentTypeError(f"'{text}' is not NAME=..., NAME+=... or NAME*=...")
+    return parts[1].strip(), parts[2].strip()
+
+
+def _shock(text: str) -> tuple[str, str | None]:
+    return _assignment(text) if "=" in text else (text, None)
+
+
+def _add_batch_options(command: argparse.ArgumentParser, item: str) -> None:
+    command.add_argument("--out", metavar="DIR", required=True, help="folder for the results")
+    add = command.add_argument_group("how to solve").add_argument
+    add(
+        "--solver",
+        choices=("auto", "ipopt"),
+        default="auto",
+        help="auto gives IPOPT a Newton starting point; ipopt uses IPOPT alone",
+    )
+    add("--jobs", type=int, default=1, metavar="N", help="processes side by side; default: 1")
+    add("--scheduler", metavar="ADDRESS", help="use this Dask scheduler's workers")
+    add("--time-limit", type=float, metavar="SECONDS", help=f"fail a {item} that takes longer")
+    add("--resume", action="store_true", help="keep results whose inputs and code are unchanged")
+
+
+def _add_sweep_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group("what to vary").add_argument
+
+    def many(flag: str, metavar: str, text: str, kind: Callable[[str], Any] = str) -> None:
+        add(flag, action="append", default=[], type=kind, metavar=metavar, help=text)
+
+    many("--scenario", "NAME", "the scenario to build on; default: baseline")
+    many(
+        "--grid",
+        "NAME=VALUES",
+        "A,B,C or FIRST:LAST:COUNT; NAME+= adds, NAME*= multiplies, and "
+        "NAME[ages=65+,from_year=2030] limits the change (repeatable)",
+        _variation,
+    )
+    many(
+        "--random",
+        "NAME=DISTRIBUTION",
+        "normal(MEAN,SD), lognormal(MEDIAN,SD), uniform(LOW,HIGH) or triangular(LOW,MODE,HIGH); "
+        "NAME as for --grid (repeatable)",
+        _variation,
+    )
+    many(
+        "--stochastic",
+        "PART[=SD]",
+        "yearly shocks to mortality, fertility or migration (repeatable)",
+        _shock,
+    )
+    add("--paths", metavar="FILE", help="CSV or xlsx with draw, parameter, operation, year, value")
+    add("--draws", type=int, metavar="N", help="default: 100, or all those of --paths")
+    add("--seed", type=int, metavar="N", help="default: 0")
+    add("--shock-years", type=int, metavar="N", help="years in which shocks arrive; default: 50")
+    add(
+        "--persistence",
+        type=float,
+        metavar="SHARE",
+        help="what is left of a fertility or migration shock a year later; default: 0.9",
+    )
+    many("--before-calibration", "NAME", "calibrate again for each value of NAME (repeatable)")
+    add("--welfare", action="store_true", help="add equivalent variations and results by cohort")
+
+
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
         prog="olg",
         description="Overlapping-generations models: workbooks in, reports out.",
-        epilog="Exit status: 0 all solved, 1 some scenario failed, 2 bad input.",
+        epilog="Exit status: 0 all solved, 1 some scenario or draw failed, 2 bad input.",
     )
     top.add_argument("--version", action="version", version=f"pyolg {metadata.version('pyolg')}")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -46,25 +119,23 @@ def parser() -> argparse.ArgumentParser:
     demo.add_argument("--out", metavar="DIR", default="olg-demo", help="default: olg-demo")
 
     new = command("new", "Write an example as a workbook to edit.")
-    new.add_argument("example", metavar="EXAMPLE", help="ak-closed, ak-open or ak-no-income-effect")
+    new.add_argument("example", metavar="EXAMPLE", help=EXAMPLES)
     new.add_argument("book", metavar="BOOK.xlsx")
 
     command("check", "List every problem in a workbook, without solving.", book=True)
 
     run = command("run", "Calibrate, then solve the baseline and the scenarios.", book=True)
-    run.add_argument("--out", metavar="DIR", required=True, help="folder for the results")
     run.add_argument(
         "--scenario",
         action="append",
         metavar="NAME",
         help="solve only this one, with those it rests on (repeatable)",
     )
-    run.add_argument(
-        "--solver",
-        choices=("auto", "ipopt"),
-        default="auto",
-        help="auto gives IPOPT a Newton starting point; ipopt uses IPOPT alone",
-    )
+    _add_batch_options(run, "scenario")
+
+    sweep = command("sweep", "Solve a grid of values, or random draws.", book=True)
+    _add_sweep_options(sweep)
+    _add_batch_options(sweep, "draw")
 
     population = command("population", "Project the population alone.", book=True)
     population.add_argument("--out", metavar="DIR", required=True, help="folder for the results")
@@ -78,11 +149,11 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run `olg` with these arguments, and return its exit status."""
-    options = parser().parse_args(arguments)
-    # The arrays are too small to gain from threads, and idle ones take the processor.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+def cannot_write(error: OSError) -> str:
+    return f"cannot write {error.filename or 'the output'}: {error.strerror or error}"
+
+
+def _perform(options: argparse.Namespace) -> int:
     from ..data import InputError
     from . import commands
 
@@ -91,12 +162,22 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         commands.list_problems(error.problems)
         return BAD_INPUT
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run `olg` with these arguments, and return its exit status."""
+    options = parser().parse_args(arguments)
+    # The arrays are too small to gain from threads, and idle ones take the processor.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    hint = "; what had finished is saved, and --resume does the rest" * ("resume" in options)
+    try:
+        return _perform(options)
     except OSError as error:
-        print(f"olg: {commands.cannot_write(error)}", file=sys.stderr)
+        print(f"olg: {cannot_write(error)}{hint if error.errno in _FULL else ''}", file=sys.stderr)
         return BAD_INPUT
     except MemoryError:
         print("olg: out of memory; try a shorter horizon or fewer regions", file=sys.stderr)
         return FAILED
     except KeyboardInterrupt:
-        print("olg: interrupted; the scenarios that had finished are saved", file=sys.stderr)
+        print(f"olg: interrupted{hint}", file=sys.stderr)
         return INTERRUPTED

@@ -4,6 +4,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from ..data import Workbook, read_workbook
 from ..data.problems import Problem
@@ -23,12 +24,17 @@ def list_problems(problems: Iterable[Problem]) -> None:
         say(f"{labels[problem.severity]}: {problem}")
 
 
-def cannot_write(error: OSError) -> str:
-    return f"cannot write {error.filename or 'the output'}: {error.strerror or error}"
+def reading_options(options: Namespace) -> dict[str, Any]:
+    """The keywords of `read_workbook`, for every command that takes a BOOK."""
+    return {"scenarios": options.scenarios, "overrides": dict(options.set)}
+
+
+def batch_options(options: Namespace) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in ("solver", "jobs", "scheduler", "time_limit")}
 
 
 def read(options: Namespace) -> Workbook:
-    book = read_workbook(options.book, scenarios=options.scenarios, overrides=dict(options.set))
+    book = read_workbook(options.book, **reading_options(options))
     list_problems(book.warnings)
     return book
 
@@ -49,13 +55,20 @@ def olg_check(options: Namespace) -> int:
 
 def olg_run(options: Namespace) -> int:
     book = read(options)
-    from .running import run_and_save
+    from .running import Output, run_and_save
 
-    return run_and_save(book, Path(options.out), options.scenario, options.solver)
+    output = Output(options.out, options.resume)
+    return run_and_save(book, output, options.scenario, **batch_options(options))
+
+
+def olg_sweep(options: Namespace) -> int:
+    from .sweeping import sweep_and_save
+
+    return sweep_and_save(options)
 
 
 def olg_demo(options: Namespace) -> int:
-    from .running import run_and_save
+    from .running import Output, run_and_save
 
     path = Path(options.out) / f"{DEMO}.xlsx"
     if path.exists():
@@ -64,7 +77,7 @@ def olg_demo(options: Namespace) -> int:
         write_example(DEMO, path)
     book = read_workbook(path)
     chosen = [name for name in DEMO_SCENARIOS if name in book.scenario_names]
-    status = run_and_save(book, Path(options.out), chosen, "auto")
+    status = run_and_save(book, Output(options.out), chosen)
     print(f"Workbook: {path}")
     return status
 

@@ -4,55 +4,57 @@ import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from ..data import Workbook
 from ..data.files import write_atomically
+from ..reports.folder import Folder
 from ..reports.report import REPORT, report_content
 from ..reports.store import save_scenario
-from ..solve.results import Results, ScenarioResult
-from ..solve.runner import Runner, run_population
-from .arguments import BAD_INPUT, FAILED, SOLVED
-from .commands import cannot_write, say
+from ..solve.batch import run
+from ..solve.results import ScenarioResult
+from ..solve.runner import run_population
+from .arguments import BAD_INPUT, FAILED, SOLVED, cannot_write
+from .commands import say
 
 
-class Output:
+class Output(Folder):
     """A results folder. What cannot be written there goes to a spare folder, and is not lost."""
 
-    def __init__(self, folder: Path) -> None:
-        folder.mkdir(parents=True, exist_ok=True)
-        # Fail now, not after the solve.
-        tempfile.TemporaryFile(dir=folder).close()
-        self.folder = folder
-        self.spare: Path | None = None
+    spare: Path | None = None
 
     def _write(self, write: Callable[[Path], None]) -> Path:
+        self.open()
         try:
-            write(self.folder)
+            write(self.path)
         except OSError as error:
-            self.spare = self.spare or Path(tempfile.mkdtemp(prefix="olg-"))
-            say(f"olg: {cannot_write(error)}. Saving it in {self.spare} instead.")
-            write(self.spare)
+            try:
+                self.spare = self.spare or Path(tempfile.mkdtemp(prefix="olg-"))
+                write(self.spare)
+            except OSError:
+                # The user needs to hear of the folder that they chose.
+                raise error from None
+            say(f"olg: {cannot_write(error)}. It is saved in {self.spare} instead.")
             return self.spare
-        return self.folder
+        return self.path
 
     def save(self, result: ScenarioResult) -> None:
         self._write(partial(save_scenario, result))
 
-    def finish(self, content: bytes, solved: bool) -> int:
-        folder = self._write(lambda folder: write_atomically(folder / REPORT, content))
-        print(f"Report: {folder / REPORT}")
+    def finish(self, files: dict[str, bytes], solved: bool) -> int:
+        def write(folder: Path) -> None:
+            for name, content in files.items():
+                write_atomically(folder / name, content)
+
+        print(f"Report: {self._write(write) / REPORT}")
         return BAD_INPUT if self.spare else SOLVED if solved else FAILED
 
 
-def run_and_save(book: Workbook, out: Path, scenarios: list[str] | None, solver: str) -> int:
-    pending = Runner(book, solver, say).results(scenarios)
-    output, results = Output(out), Results(book.source)
-    for result in pending:
-        output.save(result)
-        results.scenarios[result.name] = result
+def run_and_save(book: Workbook, output: Output, scenarios: list[str] | None, **how: Any) -> int:
+    results = run(book, scenarios, progress=say, store=output, keep_models=False, **how)
     for result in results.values():
         print("\n".join(_summary(result)))
-    return output.finish(report_content(results), results.solved)
+    return output.finish({REPORT: report_content(results)}, results.solved)
 
 
 def project_and_save(book: Workbook, out: Path) -> int:
@@ -63,7 +65,7 @@ def project_and_save(book: Workbook, out: Path) -> int:
     step = min(30, len(years) - 1)
     for region, size in zip(regions, result.by_year["population"], strict=True):
         print(f"{region}: {size[0]:,.1f} people in {years[0]}, {size[step]:,.1f} in {years[step]}")
-    return output.finish(report_content(results), solved=True)
+    return output.finish({REPORT: report_content(results)}, solved=True)
 
 
 def _summary(result: ScenarioResult) -> list[str]:

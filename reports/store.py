@@ -4,10 +4,8 @@ import csv
 import gzip
 import io
 import json
-import platform
+import zlib
 from dataclasses import fields
-from functools import cache
-from importlib import metadata
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -16,20 +14,12 @@ import numpy as np
 
 from ..data.files import write_atomically
 from ..data.problems import refuse
+from ..solve.provenance import versions
 from ..solve.results import Column, Panel, Results, ScenarioResult
 
 FORMAT_VERSION = 1
 PANELS = {"by_year": "series.csv", "by_cohort": "cohorts.csv", "by_age": "profiles.csv.gz"}
 _RECORDED = [each.name for each in fields(ScenarioResult) if each.name not in (*PANELS, "rebuild")]
-
-
-@cache
-def versions() -> dict[str, str]:
-    found = {"python": platform.python_version()}
-    for name in ("pyolg", "pyomo", "numpy", "scipy", "cyipopt-wheels", "cyipopt"):
-        for package in metadata.distributions(name=name):
-            found[name] = package.version
-    return found
 
 
 def save_scenario(result: ScenarioResult, out: Path) -> None:
@@ -43,7 +33,7 @@ def save_scenario(result: ScenarioResult, out: Path) -> None:
     record |= {"versions": versions(), "variables": {}}
     for attribute, file in PANELS.items():
         panel = getattr(result, attribute)
-        if not result.solved:
+        if not (result.solved and panel.columns):
             (folder / file).unlink(missing_ok=True)
             continue
         record["variables"][file] = {
@@ -53,7 +43,7 @@ def save_scenario(result: ScenarioResult, out: Path) -> None:
         if attribute == "by_age":
             write_atomically(folder / file, gzip.compress(_wide(panel).encode(), 1, mtime=0))
         else:
-            write_atomically(folder / file, _long(panel).encode())
+            write_atomically(folder / file, long_text(panel).encode())
     write_atomically(folder / "run.json", json.dumps(record, indent=1).encode() + b"\n")
 
 
@@ -70,7 +60,7 @@ def _keys(panel: Panel) -> list[str]:
     return [",".join(key) for key in product(*labels)]
 
 
-def _long(panel: Panel) -> str:
+def long_text(panel: Panel) -> str:
     lines, keys = [",".join([*panel.axes, "variable", "value"])], _keys(panel)
     for name in panel.columns:
         pairs = zip(keys, (panel[name] + 0.0).ravel().tolist(), strict=True)
@@ -103,7 +93,16 @@ def load_scenario(folder: Path) -> ScenarioResult:
         for attribute, file in PANELS.items():
             if record["variables"].get(file):
                 _fill(getattr(result, attribute), folder / file, record["variables"][file])
-    except (OSError, EOFError, ValueError, KeyError, TypeError, IndexError) as error:
+    except (
+        OSError,
+        EOFError,
+        ValueError,
+        KeyError,
+        TypeError,
+        IndexError,
+        zlib.error,
+        csv.Error,
+    ) as error:
         raise refuse(str(folder), f"holds damaged results ({error})") from None
     return result
 

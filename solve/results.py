@@ -52,7 +52,7 @@ def _empty(*axes: str) -> Callable[[], Panel]:
 
 @dataclass
 class ScenarioResult:
-    """One scenario. Its fields up to `inputs_hash` are those of run.json."""
+    """One scenario. Its fields up to `code_hash` are those of run.json."""
 
     name: str
     based_on: str | None = None
@@ -70,6 +70,7 @@ class ScenarioResult:
     seconds: dict[str, float] = field(default_factory=dict)
     iterations: dict[str, int] = field(default_factory=dict)
     inputs_hash: str = ""
+    code_hash: str = ""
 
     by_year: Panel = field(default_factory=_empty("region", "year"), repr=False)
     by_age: Panel = field(default_factory=_empty("region", "sex", "age", "year"), repr=False)

@@ -1,6 +1,7 @@
 """Calibrates a workbook, then solves its baseline and scenarios."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from enum import IntEnum
 from functools import partial
 from typing import Any
 
@@ -15,29 +16,23 @@ from ..model.sustainability import fiscal_gaps
 from . import collect, plausibility
 from .calibrate import Calibration, calibrate
 from .driver import SOLVERS, TOLERANCE, Effort, SolveError
+from .jobs import Progress
 from .paths import Stage, first_news, measured_checks, solve_grants, solve_stages
+from .provenance import code_hash
 from .results import Results, ScenarioResult
 from .translate import ModelError
 
-Progress = Callable[[str], None]
 # Thousands of present values go into it, each with the solver's error.
 CHECK_TOLERANCES = {"generational_accounts": 1e-6}
 S1_YEARS = 50
 
 
-def run(
-    book: Workbook,
-    scenarios: Iterable[str] | None = None,
-    *,
-    solver: str = "auto",
-    progress: Progress | None = None,
-) -> Results:
-    """Solve the named scenarios, with those they rest on, or all of them.
+class Detail(IntEnum):
+    """How much a result holds. Each level adds to the one before."""
 
-    A scenario that cannot be solved comes back with the status "failed" and a message.
-    """
-    runner = Runner(book, solver, progress)
-    return Results(book.source, {each.name: each for each in runner.results(scenarios)})
+    YEARS = 1
+    COHORTS = 2
+    FULL = 3
 
 
 def run_population(book: Workbook) -> Results:
@@ -54,12 +49,20 @@ def in_order(book: Workbook, scenarios: Iterable[str] | None) -> list[str]:
     return list(dict.fromkeys(each for name in chosen for each in book.lineage(name)))
 
 
+def check_solver(solver: str) -> None:
+    if solver not in SOLVERS:
+        raise ValueError(f"solver must be one of {', '.join(SOLVERS)}")
+
+
+def unsolved_base(name: str) -> str:
+    return f"it rests on '{name}', which was not solved"
+
+
 class Runner:
     """Holds the calibration and the solved paths that other scenarios build on."""
 
     def __init__(self, book: Workbook, solver: str = "auto", say: Progress | None = None) -> None:
-        if solver not in SOLVERS:
-            raise ValueError(f"solver must be one of {', '.join(SOLVERS)}")
+        check_solver(solver)
         self.book, self.solver, self.say = book, solver, say
         self.calibration: Calibration | None = None
         self.stages: dict[str, list[Stage]] = {}
@@ -67,13 +70,16 @@ class Runner:
     def results(self, scenarios: Iterable[str] | None) -> Iterator[ScenarioResult]:
         return map(self.solve, in_order(self.book, scenarios))
 
-    def solve(self, name: str) -> ScenarioResult:
+    def solve(
+        self, name: str, detail: Detail = Detail.FULL, inputs_hash: str = ""
+    ) -> ScenarioResult:
         """Solve one scenario; the one that it is based on must have had its turn."""
         result = ScenarioResult(name, self.book.scenarios[name].based_on, solver=self.solver)
-        result.inputs_hash = self.book.fingerprint(name)
+        result.inputs_hash = inputs_hash or self.book.fingerprint(name)
+        result.code_hash = code_hash()
         effort = Effort(self.solver, partial(self._tell, name))
         try:
-            self._solve(result, effort)
+            self._solve(result, effort, detail)
             result.status, result.message = "solved", "all equations and checks hold"
         except SolveError as error:
             result.message = str(error) + self._hint(name)
@@ -100,9 +106,9 @@ class Runner:
             )
         return ""
 
-    def _solve(self, result: ScenarioResult, effort: Effort) -> None:
+    def _solve(self, result: ScenarioResult, effort: Effort, detail: Detail) -> None:
         if result.based_on and result.based_on not in self.stages:
-            raise SolveError(f"it rests on '{result.based_on}', which was not solved")
+            raise SolveError(unsolved_base(result.based_on))
         if self.calibration is None:
             self.calibration = self._calibrate(effort)
         if result.based_on is None:
@@ -119,10 +125,10 @@ class Runner:
             result.checks["generational_accounts"] = float(np.nanmax(np.abs(errors)))
         _require(result.checks.items())
         self.stages[result.name] = stages
-        if base:
+        if base and detail >= Detail.COHORTS:
             self._add_welfare(result, base[-1], stages[-1], lifetimes, effort)
         with effort.timed("results"):
-            _describe(result, stages[-1], lifetimes)
+            _describe(result, stages[-1], lifetimes, detail)
 
     def _calibrate(self, effort: Effort) -> Calibration:
         effort.say("calibrating")
@@ -173,7 +179,9 @@ def _require(checks: Iterable[tuple[str, float]]) -> None:
         raise SolveError(f"the equations hold, but these checks fail: {', '.join(failed)}")
 
 
-def _describe(result: ScenarioResult, stage: Stage, lifetimes: generations.Lifetimes) -> None:
+def _describe(
+    result: ScenarioResult, stage: Stage, lifetimes: generations.Lifetimes, detail: Detail
+) -> None:
     path, economy, settings = stage.path, stage.economy, stage.economy.settings
     target_year = settings["debt_target_year"] or min(path.years[0] + S1_YEARS, path.years[-1])
     lifetimes.cohorts["unpaid_debt"] = unpaid = generations.unpaid_debts(path)
@@ -191,10 +199,12 @@ def _describe(result: ScenarioResult, stage: Stage, lifetimes: generations.Lifet
         | {"debt_target_year": target_year}
         for region in settings["regions"]
     }
-    result.by_year, result.by_age = collect.path_panels(path, economy)
-    result.by_cohort = collect.cohort_panel(path, economy, lifetimes)
+    result.by_year, by_age = collect.path_panels(path, economy)
     result.warnings += plausibility.warnings(path, economy)
-    result.rebuild = partial(_expanded, stage)
+    if detail >= Detail.COHORTS:
+        result.by_cohort = collect.cohort_panel(path, economy, lifetimes)
+    if detail == Detail.FULL:
+        result.by_age, result.rebuild = by_age, partial(_expanded, stage)
 
 
 def _expanded(stage: Stage) -> Any:

@@ -1,0 +1,34 @@
+"""Which code a result came from."""
+
+import hashlib
+import platform
+from functools import cache
+from importlib import import_module, metadata
+from pathlib import Path
+
+
+@cache
+def versions() -> dict[str, str]:
+    found = {"python": platform.python_version()}
+    for name in ("pyolg", "pyomo", "numpy", "scipy", "cyipopt-wheels", "cyipopt"):
+        for package in metadata.distributions(name=name):
+            found[name] = package.version
+    return found
+
+
+@cache
+def source_hash() -> str:
+    """A hash of the source that figures depend on, the same on every system."""
+    digest = hashlib.sha256()
+    for package in ("data", "model", "solve"):
+        folder = Path(import_module(f"..{package}", __package__).__path__[0])
+        for name in sorted(file.relative_to(folder).as_posix() for file in folder.rglob("*.py")):
+            digest.update(f"\0{package}/{name}\0".encode())
+            digest.update((folder / name).read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+def code_hash() -> str:
+    """A hash of that source and of the numerical libraries' versions."""
+    libraries = [each for each in versions().items() if each[0] != "python"]
+    return hashlib.sha256(repr((source_hash(), libraries)).encode()).hexdigest()
