@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 from typing import Any, Protocol
 
 from ..data import Workbook
@@ -89,7 +90,7 @@ def run(
             if name in wanted or name in bases
         ]
         pool.prepare(len(orders))
-        for result, _ in solve_in_turn(pool, Start(book, solver), orders):
+        for result in map(itemgetter(0), solve_in_turn(pool, Start(book, solver), orders)):
             if result.name not in found:
                 found[result.name] = result
                 if store:
@@ -144,6 +145,7 @@ def solve_in_turn(
         yield result, onward
         if not result.solved:
             yield from give_up(result)
+        del job, answer, solution, onward
 
 
 def _solve(start: Start, order: Order, say: Progress | None) -> tuple[ScenarioResult, Any]:

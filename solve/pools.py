@@ -4,6 +4,7 @@ import gc
 import math
 import pickle
 import queue
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -13,6 +14,7 @@ from ..data.problems import refuse
 from .jobs import Failure, Job, Progress, guarded
 
 MOST_JOBS = 1024
+_SECONDS_BETWEEN_COLLECTIONS = 0.5
 # Gives the next job, or None if there is none until another has finished.
 Supply = Callable[[], Job | None]
 
@@ -56,10 +58,12 @@ class Pool:
 
     def answers(self, take: Supply, quiet: bool = False) -> Iterator[tuple[Job, Any]]:
         """Each job with its answer or Failure, as it finishes."""
-        for number, job in enumerate(iter(take, None)):
-            if number:
+        collected = time.monotonic()
+        for job in iter(take, None):
+            if time.monotonic() - collected > _SECONDS_BETWEEN_COLLECTIONS:
                 # A Pyomo model refers to itself, so its arrays would pile up until a collection.
                 gc.collect()
+                collected = time.monotonic()
             say = None if quiet else self.say
             yield job, guarded(partial(job.function, job.shared.value, job.argument, say))
 

@@ -32,3 +32,7 @@ def code_hash() -> str:
     """A hash of that source and of the numerical libraries' versions."""
     libraries = [each for each in versions().items() if each[0] != "python"]
     return hashlib.sha256(repr((source_hash(), libraries)).encode()).hexdigest()
+
+
+# Now, as the files may be edited while this process still runs what it has imported.
+source_hash()
