@@ -61,6 +61,8 @@ def _read_row(record: Record, known: Catalogue, settings: Settings) -> list[Pair
         raise refuse(cell.place, f"{parameter.name} is data; calibration cannot determine it")
     if not parameter.applies(settings):
         raise refuse(cell.place, f"this economy does not use {parameter.name}")
+    if not target.applies(settings):
+        raise refuse(record["target"].place, f"this economy has no {target.name}")
     if not set(target.axes) <= set(parameter.axes):
         raise refuse(cell.place, f"{target.name} varies by age, and {parameter.name} does not")
     if target.name == "interest_rate" and settings["capital_market"] == "small_open":

@@ -20,6 +20,10 @@ BY_SEX_AND_YEAR = ("region", "sex", "year")
 BY_AGE = ("region", "sex", "age")
 BY_AGE_AND_YEAR = AXES
 
+# Amounts per person are stated at base-year productivity, and grow with it.
+PER_PERSON = "money per person"
+YES_OR_NO = ("yes", "no")
+
 
 @dataclass(frozen=True)
 class Input:

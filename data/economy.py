@@ -26,6 +26,8 @@ class Economy:
     population: Population
     people: Array
     mortality: Array
+    # As it stood before any scenario row, for cohorts whose retirement was already settled.
+    base_retirement_age: Array
 
     @property
     def sexes(self) -> tuple[str, ...]:
@@ -62,13 +64,17 @@ def assemble(
 
     ages = slice(settings["last_age"] + 1)
     people, mortality = population.people[:, :, ages], population.mortality[:, :, ages]
+    retirement = inputs.given("retirement_age")[..., :1]
     if settings["sexes"] == "pooled":
+        retirement = _pooled(retirement, people)
         arrays = {name: _pooled(values, people) for name, values in arrays.items()}
         mortality = _pooled(mortality, people)
         people = people.sum(axis=1, keepdims=True)
     mortality = np.minimum(mortality, HIGHEST_MORTALITY)
     mortality[:, :, -1] = 1
-    return Economy(inputs.known, settings, pairings, arrays, population, people, mortality)
+    return Economy(
+        inputs.known, settings, pairings, arrays, population, people, mortality, retirement
+    )
 
 
 def _pooled(values: Array, people: Array) -> Array:

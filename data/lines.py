@@ -50,6 +50,6 @@ def _read_name(cell: Cell, lines: list[Line]) -> str:
         raise refuse(cell.place, "a line needs a name of up to 24 letters, digits and underscores")
     known = catalogue(lines)
     taken = {*known.inputs, *known.settings, *known.targets, *_TAKEN}
-    if taken & {name, f"{name}_growth", f"{name}_share", f"{name}_indexation"}:
+    if taken & {name, f"{name}_growth", f"{name}_per_death", f"{name}_share", f"{name}_indexation"}:
         raise refuse(cell.place, f"the name '{name}' is already in use")
     return name

@@ -210,6 +210,8 @@ def _check_scenario(book: Workbook, name: str, problems: Problems) -> None:
             if (
                 all(old == new for old, new in values)
                 and row.parameter not in book.settings.unknown
+                # Naming the instrument beside a reform is clarity, not a slip.
+                and (row.parameter != "budget_instrument" or len(book.scenarios[name].changes) == 1)
             ):
                 text = f"the row changes nothing: {row.parameter} is {values[0][0]} already"
                 problems.add(row.place, text, "slip")

@@ -12,10 +12,14 @@ from .blocks.government import add_government
 from .blocks.households import add_households
 from .blocks.incidence import add_incidence
 from .blocks.inputs import add_inputs
+from .blocks.investment import add_investment
 from .blocks.market import add_market
+from .blocks.other_production import add_other_production
 from .blocks.pensions import add_pensions
 from .blocks.population import add_population
-from .blocks.preferences import add_no_income_effect, add_separable
+from .blocks.preferences import PREFERENCES
+from .blocks.public_balance_sheet import add_public_balance_sheet
+from .blocks.returns import add_returns
 from .blocks.spending import add_spending
 from .blocks.targets import add_targets
 from .blocks.taxes import add_taxes
@@ -24,27 +28,29 @@ from .components import expand
 from .frame import Model
 from .snapshot import Snapshot
 
-PREFERENCES = {"separable": add_separable, "no_income_effect": add_no_income_effect}
 
-
-def _add_blocks(m: Model) -> None:
-    add_inputs(m)
+def _add_sectors(m: Model) -> None:
     add_population(m)
+    add_returns(m)
     add_households(m)
     PREFERENCES[m.settings["households"]](m)
     add_family(m)
     add_firms(m)
+    add_investment(m)
     add_taxes(m)
     add_spending(m)
+    add_other_production(m)
     add_pensions(m)
     add_government(m)
-    add_market(m)
+    add_public_balance_sheet(m)
 
 
 def steady_state(economy: Economy) -> Model:
     """The base year repeated for ever, with the calibration targets as equations."""
     m = Model(economy, steady=True)
-    _add_blocks(m)
+    add_inputs(m)
+    _add_sectors(m)
+    add_market(m)
     add_targets(m)
     return m
 
@@ -58,11 +64,13 @@ def transition(
 ) -> Model:
     """The perfect-foresight path that follows `past`, from `first_year` on."""
     m = Model(economy, past=past, first_year=first_year)
-    _add_blocks(m)
-    add_closure(m)
-    add_incidence(m)
+    add_inputs(m, compared_with)
+    _add_sectors(m)
     if compared_with is not None and m.settings["redistribution_authority"] == "yes":
         add_authority(m, compared_with)
+    add_market(m)
+    add_closure(m)
+    add_incidence(m)
     m.start_from(guess)
     return m
 

@@ -148,6 +148,9 @@ class Constraint(_FromRule, IndexedConstraint):
 class Block(ScalarBlock):
     """One topic of the model. Its decorators take cells where Pyomo's take sets."""
 
+    # Set on a block whose variables by sex and age are terms that a household takes as given.
+    collective = False
+
     def _declare(self, kind: type, cells: Cells, name: str, **options: Any) -> Callable[..., Any]:
         def declare(rule: Rule) -> Any:
             component = kind(cells, rule, **options)
@@ -165,24 +168,47 @@ class Block(ScalarBlock):
         return self._declare(Expression, cells, name, doc=doc, **options)
 
     def Complementarity(self, cells: Cells, doc: str, name: str = "") -> Callable[[Rule], Any]:
-        """The rule returns two quantities: neither is negative, and one is zero."""
+        """The rule returns two quantities that are not negative and whose product is zero.
 
+        A third, if there is one, is their product instead.
+        """
+        return self._corner(cells, doc, name, lambda join, *sides: join(*sides))
+
+    def Bounded(self, cells: Cells, doc: str, name: str = "") -> Callable[[Rule], Any]:
+        """The rule returns x, its lower and upper bound, and an excess that grows with x.
+
+        The excess is zero, unless it is positive at the lower bound or negative at the upper.
+        """
+
+        def nested(join: Any, x: Any, low: Any, high: Any, excess: Any) -> Any:
+            return join(x - low, -join(high - x, -excess))
+
+        return self._corner(cells, doc, name, nested)
+
+    def _corner(self, cells: Cells, doc: str, name: str, form: Rule) -> Callable[[Rule], Any]:
         def declare(rule: Rule) -> Any:
-            def fischer_burmeister(block: Any, *index: Any) -> Any:
-                x, y = rule(block, *index)
-                return x + y - pyo.sqrt(x * x + y * y + _CORNER) == 0
-
-            def smaller(block: Any, *index: Any) -> Any:
-                x, y = rule(block, *index)
-                return (x + y - abs(x - y)) / 2
-
             label = name or rule.__name__
             self.Expression(
-                cells, f"The smaller side of {label}.", f"{label}_error", check="complementarity"
-            )(smaller)
-            return self.Constraint(cells, doc, label)(fischer_burmeister)
+                cells, f"The error in {label}.", f"{label}_error", check="complementarity"
+            )(lambda block, *index: form(_smaller, *rule(block, *index)))
+            return self.Constraint(cells, doc, label)(
+                lambda block, *index: form(_fischer_burmeister, *rule(block, *index)) == 0
+            )
 
         return declare
+
+
+def _fischer_burmeister(x: Any, y: Any, product: Any = 0) -> Any:
+    return x + y - pyo.sqrt(x * x + y * y + 2 * product + _CORNER)
+
+
+def _smaller(x: Any, y: Any, product: Any = 0) -> Any:
+    return (x + y - pyo.sqrt((x - y) ** 2 + 4 * product)) / 2
+
+
+def larger(x: Any, y: Any) -> Any:
+    """The maximum, for results. In an equation, use Complementarity or Bounded."""
+    return (x + y + abs(x - y)) / 2
 
 
 def members(component: Any) -> dict[Any, Any]:

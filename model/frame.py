@@ -68,6 +68,22 @@ class Model(pyo.ConcreteModel):
     def data(self, name: str) -> Array:
         return self.window(self.economy.inputs[name])
 
+    def uses(self, *names: str) -> bool:
+        """Whether any of these inputs is, was, or may be calibrated to be, other than zero."""
+        calibrated = {pairing.parameter for pairing in self.economy.pairings}
+        return any(
+            name in calibrated
+            or self.economy.inputs[name].any()
+            or np.any(self.inherited(f"inputs.{name}", 0))
+            for name in names
+        )
+
+    def summed(self, weight: Any, amount: Any, r: Any, t: Any) -> Any:
+        """An amount per adult, weighted and added up over sexes and ages."""
+        return sum(
+            weight[r, s, a, t] * amount[r, s, a, t] for s in self.sexes for a in self.adult_ages
+        )
+
     def by_region(self, setting: str) -> np.ndarray:
         values = [self.settings.of(setting, region) for region in self.layout.regions]
         return np.array(values, dtype=object).reshape(-1, 1, 1, 1)
@@ -93,5 +109,5 @@ class Model(pyo.ConcreteModel):
                 continue
             if past is not None and source in past:
                 component.array[..., :1] = past.at(source, range(years[0] - 1, years[0]))
-            else:
+            elif past is None or not is_variable:
                 component.array[..., :1] = component.array[..., 1:2]

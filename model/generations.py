@@ -53,7 +53,8 @@ def generational_accounts(path: Snapshot) -> tuple[Lifetimes, Array]:
         "unassigned_spending": value.forever(path["incidence.unassigned"]) / gdp,
     }
     # From the debt path, which the accounts never read: debt that no later surplus repays.
-    left = path["government.closing_debt"] - path["government.primary_balance"] * value.tail
+    left = path["government.closing_debt"] + path["government.interest_saved"]
+    left = left - path["government.primary_balance"] * value.tail
     unpaid = (value.weights * left)[:, 0, 0, -1]
     error = sum(parts.values()) + (owed(path, value) - unpaid) / gdp
     return Lifetimes(cohorts, parts), error

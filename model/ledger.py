@@ -1,4 +1,4 @@
-"""Who pays whom. Each flow is written once, and both sides' budgets are summed from here."""
+"""Who pays whom, and who holds what. Each flow is written once, for payer and receiver alike."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -7,8 +7,10 @@ from typing import Any
 from .components import Block
 from .units import MONEY
 
-HOUSEHOLDS, FIRMS, GOVERNMENT = "households", "firms", "government"
-GOODS, ABROAD, AUTHORITY = "goods", "abroad", "authority"
+HOUSEHOLDS, FIRMS, GOVERNMENT, FUNDS = "households", "firms", "government", "pension_funds"
+ABROAD, AUTHORITY = "abroad", "authority"
+# Parties that only pass money on.
+GOODS, LABOUR, FAMILY, RENTS, PUBLIC_UNITS = "goods", "labour", "family", "rents", "public_units"
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,23 @@ class Flow:
     receiver: str
     total: Any
     per_person: Any = None
+
+
+@dataclass(frozen=True)
+class Position:
+    """A sector's financial assets (sign 1) or liabilities (sign -1), by region and year.
+
+    `gross_return` runs from a year's `closing` to the next year's `opening`.
+    """
+
+    name: str
+    sector: str
+    sign: int
+    opening: Any
+    closing: Any
+    gross_return: Any
+    bond_share: Any
+    brought_by_migrants: Any = None
 
 
 class Ledger:
@@ -28,30 +47,38 @@ class Ledger:
         self.flows: list[Flow] = []
         self.paid: dict[str, list[Flow]] = defaultdict(list)
         self.received: dict[str, list[Flow]] = defaultdict(list)
-        # Expressions per person that other blocks add up.
+        # All but the public debt.
+        self.positions: list[Position] = []
+        # Per person: what a unit of wages adds to, or takes from, the worker's own reward.
         self.work_rewards: list[Any] = []
+        self.wage_deductions: list[Any] = []
         self.taxed_transfers: list[Any] = []
+        # By pillar: its benefit, and the contributions to it.
         self.pensions: dict[str, Any] = {}
-        # Totals.
+        self.contributions: dict[str, list[Any]] = defaultdict(list)
+        # By region and year.
+        self.employer_rates: list[Any] = []
+        self.value_added: list[Any] = []
+        self.indirect_taxes: list[Any] = []
+        self.profit_taxes: list[Any] = []
         self.public_pensions: list[Any] = []
-        self.public_consumption: list[Any] = []
-        # Opening and closing assets of the institutions that hold wealth for households.
-        self.funds: list[tuple[Any, Any]] = []
+        self.lines: dict[str, Any] = {}
+        self.lines_of_kind: dict[str, list[Any]] = defaultdict(list)
 
     def add(self, amount: Any, payer: str, receiver: str, name: str = "") -> Any:
         """Record a flow, given per person or in total, and return its total."""
         per_person = amount if "age" in amount.cells.axes else None
         if per_person is None and HOUSEHOLDS in (payer, receiver):
             raise ValueError(f"{amount.name}: a flow to or from households must be per person")
-        total = amount if per_person is None else self.total(amount, name)
+        total = amount if per_person is None else self._total(amount, name)
+        total.keep = True
         flow = Flow(payer, receiver, total, per_person)
         self.flows.append(flow)
         self.paid[payer].append(flow)
         self.received[receiver].append(flow)
-        return flow.total
+        return total
 
-    def total(self, amount: Any, name: str = "") -> Any:
-        """An expression for `amount` summed over the ages that it is defined for."""
+    def _total(self, amount: Any, name: str) -> Any:
         m = self._model
         ages = m.ages if amount.cells.mask[:, :, 0].any() else m.adult_ages
 
@@ -75,3 +102,8 @@ class Ledger:
         """What one adult receives in a year, less what they pay."""
         received = sum([flow.per_person[index] for flow in self.received[HOUSEHOLDS]])
         return received - sum([flow.per_person[index] for flow in self.paid[HOUSEHOLDS]])
+
+
+def added(parts: Any, *index: Any) -> Any:
+    """The sum of a list of components at one index; zero if the list is empty."""
+    return sum([part[index] for part in parts])

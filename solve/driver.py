@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from time import perf_counter
 from typing import Any
 
@@ -30,12 +30,16 @@ class SolveError(Exception):
         self.residual = residual
 
 
+def _quiet(text: str) -> None:
+    pass
+
+
 @dataclass
 class Effort:
     """What a scenario cost, and where to tell of its progress."""
 
     solver: str = "auto"
-    say: Callable[[str], None] = lambda text: None
+    say: Callable[[str], None] = _quiet
     seconds: dict[str, float] = field(default_factory=dict)
     iterations: Counter[str] = field(default_factory=lambda: Counter(newton=0, ipopt=0))
     notes: list[str] = field(default_factory=list)
@@ -59,7 +63,7 @@ def solve(model: Any, effort: Effort, finish: bool = True) -> float:
         system = System(model)
     effort.notes += [note for note in system.notes if note not in effort.notes]
     effort.unknowns = max(effort.unknowns, system.size)
-    method = Newton(system) if effort.solver == "auto" else Ipopt(system)
+    method = _method(system, effort)
     with effort.timed(method.name):
         x = _in_parts(system, method, effort)
     if isinstance(method, Newton) and method.steps:
@@ -73,6 +77,20 @@ def solve(model: Any, effort: Effort, finish: bool = True) -> float:
     if not errors.max() < TOLERANCE:
         raise SolveError(f"no solution found. {worst_equations(system, errors)}", _largest(errors))
     return float(errors.max())
+
+
+def improve(model: Any, chosen: Callable[[Any], bool], effort: Effort) -> None:
+    """Solve some of the equations for some of the unknowns, if possible, as a better start."""
+    system = System(model, chosen)
+    start = system.read()
+    try:
+        system.write(_in_parts(system, _method(system, effort), replace(effort, say=_quiet)))
+    except SolveError:
+        system.write(start)
+
+
+def _method(system: System, effort: Effort) -> Newton | Ipopt:
+    return Newton(system) if effort.solver == "auto" else Ipopt(system)
 
 
 def _in_parts(system: System, method: Newton | Ipopt, effort: Effort) -> Array:

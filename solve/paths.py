@@ -7,6 +7,7 @@ import numpy as np
 
 from ..data import Workbook
 from ..data.economy import Economy
+from ..model.accounts import total_accounts
 from ..model.blocks.welfare import add_compensation
 from ..model.build import transition
 from ..model.snapshot import Quantity, Snapshot
@@ -58,6 +59,7 @@ def solve_stages(
         residual = solve(model, effort)
         with effort.timed("results"):
             plan = _with_instrument_yield(model, take_snapshot(model))
+            plan.quantities.update(total_accounts(model.ledger, plan))
         path = past.continued_by(plan) if stages else plan
         stages.append(replace(stage, path=path, residual=residual, checks=measured_checks(plan)))
     return stages

@@ -1,5 +1,6 @@
 """A Pyomo model as a square system of arrays: residuals and their sparse Jacobian."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -27,11 +28,13 @@ class Family:
 
 
 class System:
-    def __init__(self, model: Any) -> None:
+    """All of a model, or the variables and equations that `chosen` picks, with the rest held."""
+
+    def __init__(self, model: Any, chosen: Callable[[Any], bool] | None = None) -> None:
         self.model = model
         self.variables: list[tuple[Any, np.ndarray, slice]] = []
         columns, self.size = {}, 0
-        for variable in model.component_objects(pyo.Var):
+        for variable in filter(chosen or _all, model.component_objects(pyo.Var)):
             _require_cells(variable)
             places = np.flatnonzero(variable.free)
             span = slice(self.size, self.size + len(places))
@@ -42,7 +45,9 @@ class System:
         translator = Translator(model, columns)
         self.families: list[Family] = []
         count = 0
-        for equation in model.component_objects(pyo.Constraint, active=True):
+        for equation in filter(
+            chosen or _all, model.component_objects(pyo.Constraint, active=True)
+        ):
             _require_cells(equation)
             graph = translator.graph = Graph()
             for part in translator.parts(equation):
@@ -118,7 +123,7 @@ class System:
             shape = self.model.layout.shape(component.cells.axes)
             region, sex, age, year = np.unravel_index(places, shape)
             _, sexes, ages, years = self.model.layout.shape(AXES)
-            return ((region * sexes + sex) * (ages + years) + year - age + ages) * ages + age
+            return ((region * (ages + years) + year - age + ages) * ages + age) * sexes + sex
 
         rows = [keys(family.equation, family.part.places) for family in self.families]
         columns = [keys(variable, places) for variable, places, _ in self.variables]
@@ -131,6 +136,10 @@ class System:
     def column_index(self, column: int) -> tuple[Any, tuple[Any, ...]]:
         variable, places, span = next(each for each in self.variables if column < each[2].stop)
         return _indexed(variable, places[column - span.start])
+
+
+def _all(component: Any) -> bool:
+    return True
 
 
 def _require_cells(component: Any) -> None:
@@ -146,8 +155,10 @@ def _indexed(component: Any, place: int) -> tuple[Any, tuple[Any, ...]]:
 def evaluate(model: Any, expression: Any, translator: Translator | None = None) -> Array:
     """An expression at the model's current values, in the years solved; zero off its cells."""
     values = np.zeros(model.layout.shape(expression.cells.axes))
-    for part in (translator or Translator(model)).parts(expression):
+    translator = translator or Translator(model)
+    for part in translator.parts(expression):
         values.put(part.places, np.broadcast_to(part.sides[0].value, part.mask.shape)[part.mask])
+    translator.known[id(expression)] = (values, expression.cells.mask)
     return _solved_years(model, expression, values)
 
 

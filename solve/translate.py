@@ -62,6 +62,8 @@ class Translator:
         # Kept on the model, because reports need the same templates again.
         self.templates: dict[int, Any] = vars(model).setdefault("_templates", {})
         self.notes: list[str] = []
+        # Expressions already evaluated: their values, and where those hold.
+        self.known: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         self.graph = Graph()
 
     def parts(self, component: Any) -> list[Part]:
@@ -141,8 +143,11 @@ class Translator:
         }
 
         def build() -> Node:
+            index = tuple(positions.get(axis, 0) for axis in AXES)
+            values, holds = self.known.get(id(component), (None, None))
+            if values is not None and holds is not None and holds[index].all():
+                return self.graph.constant(values[index])
             if component.ctype is not pyo.Expression:
-                index = tuple(positions.get(axis, 0) for axis in AXES)
                 return self._take(component, np.ravel_multi_index(index, component.array.shape))
             body, placeholders = self._template(component)
             labels = (self.layout.labels(axis)[positions[axis]] for axis in axes)

@@ -3,7 +3,7 @@ import pytest
 from economies import AGEING, OPEN, indicator, series, solve_small, write_small
 
 from pyolg.data import InputError, read_workbook
-from pyolg.data.catalogue.economy import CLOSURES, INSTRUMENTS
+from pyolg.data.catalogue.government import CLOSURES, INSTRUMENTS
 
 MILD = "shock,mortality,multiply,0.85,5,,10,10+ "
 

@@ -3,18 +3,20 @@
 from collections.abc import Iterable
 
 from ..declarations import Catalogue, Line
-from . import demography, economy, spending
+from . import demography, economy, firms, government, households, pensions, spending
+
+TOPICS = (economy, demography, households, firms, government, pensions)
 
 
 def catalogue(lines: Iterable[Line] = ()) -> Catalogue:
     """The standard declarations, plus those that a workbook's own spending lines bring."""
     lines = (*spending.STANDARD_LINES, *lines)
-    settings = [*economy.SETTINGS, *demography.SETTINGS, *spending.settings(lines)]
-    inputs = [*demography.INPUTS, *economy.INPUTS, *spending.inputs(lines)]
-    targets = [*economy.TARGETS, *spending.targets(lines)]
+    settings = [each for topic in TOPICS for each in topic.SETTINGS]
+    inputs = [each for topic in TOPICS for each in topic.INPUTS]
+    targets = [each for topic in TOPICS for each in getattr(topic, "TARGETS", ())]
     return Catalogue(
-        settings={each.name: each for each in settings},
-        inputs={each.name: each for each in inputs},
-        targets={each.name: each for each in targets},
+        settings={each.name: each for each in (*settings, *spending.settings(lines))},
+        inputs={each.name: each for each in (*inputs, *spending.inputs(lines))},
+        targets={each.name: each for each in (*targets, *spending.targets(lines))},
         lines=lines,
     )

@@ -1,23 +1,8 @@
-"""Settings, inputs and targets of households, firms, government and markets."""
+"""The economy's size, its trends and its capital market."""
 
-from ..declarations import BY_AGE, BY_AGE_AND_YEAR, BY_REGION, BY_SEX_AND_YEAR, Input, Setting
+from ..declarations import BY_REGION, YES_OR_NO, Input, Setting
 
 FORMAT_VERSION = 1
-
-INSTRUMENTS = (
-    "consumption_tax",
-    "wage_tax",
-    "payroll_tax",
-    "profit_tax",
-    "pension_tax",
-    "transfer_tax",
-    "lump_sum_tax",
-    "public_consumption",
-)
-CLOSURES = ("debt_path", "debt_ratio", "tax_smoothing", "initial_debt", "none")
-
-# Amounts per person are stated at base-year productivity, and grow with it.
-PER_PERSON = "money per person"
 
 SETTINGS = (
     Setting(
@@ -47,129 +32,36 @@ SETTINGS = (
     ),
     Setting("last_age", "Oldest age in the economy.", 99, low=2, high=130, structural=True),
     Setting(
-        "households",
-        "Utility: separable in consumption and work, or with no income effect on hours.",
-        "separable",
-        ("separable", "no_income_effect"),
+        "base_year_growth",
+        "Population growth in the steady state that calibration solves.",
+        "first_year",
+        ("first_year", "zero"),
         structural=True,
     ),
     Setting(
         "capital_market",
-        "Closed: saving at home sets the interest rate. Small open: the world sets it.",
+        "Who sets the interest rate: each region's own saving, a given world rate, or the saving "
+        "of all regions together.",
         "closed",
-        ("closed", "small_open"),
-    ),
-    Setting("closure", "How the public budget is closed.", "debt_path", CLOSURES, regional=True),
-    Setting(
-        "closure_year",
-        "First year in which the instrument moves. Blank: the first year.",
-        None,
-        high=20_000,
-        regional=True,
-    ),
-    Setting(
-        "budget_instrument",
-        "The tax or spending that closes the budget.",
-        "consumption_tax",
-        INSTRUMENTS,
-        regional=True,
-    ),
-    Setting(
-        "debt_trend",
-        "What public_debt grows with. Automatic: productivity, and population too unless "
-        "births are a given number.",
-        "automatic",
-        ("automatic", "productivity", "productivity_and_population"),
-        structural=True,
-    ),
-    Setting(
-        "wage_tax_on_pensions", "Whether wage_tax also falls on pensions.", "yes", ("yes", "no")
+        ("closed", "small_open", "world"),
     ),
     Setting(
         "redistribution_authority",
         "Whether lump sums hold the living at their utility in the scenario compared with.",
         "no",
-        ("yes", "no"),
+        YES_OR_NO,
     ),
     Setting(
-        "debt_target_year",
-        "Year by whose start S1 reaches debt_target. Blank: 50 years after the first.",
+        "accounts_year",
+        "A year, besides the first, whose total accounts the report shows.",
         None,
         high=20_000,
     ),
 )
 
+_OPEN = {"capital_market": ("small_open",)}
+
 INPUTS = (
-    Input("time_preference", "Rate of time preference.", "per year", BY_REGION, -0.5, 0.5),
-    Input(
-        "intertemporal_elasticity",
-        "Elasticity of substitution between consumption in different years.",
-        "elasticity",
-        BY_REGION,
-        0.05,
-        5,
-    ),
-    Input("labour_elasticity", "Frisch elasticity of hours.", "elasticity", BY_REGION, 0.001, 5),
-    Input(
-        "work_disutility",
-        "Weight of the disutility of work.",
-        "utility",
-        BY_AGE,
-        low=1e-12,
-        default=1,
-    ),
-    Input(
-        "normal_hours",
-        "Hours at which the disutility of work is set to zero.",
-        "share of time",
-        BY_REGION,
-        low=1e-6,
-    ),
-    Input(
-        "productivity",
-        "Efficiency units of labour in an hour of work.",
-        "index",
-        BY_AGE_AND_YEAR,
-        low=0,
-        default=1,
-        adults_only=True,
-    ),
-    Input(
-        "retirement_age",
-        "Age at which work ends. At 61.3, a share 0.3 of those aged 61 still work.",
-        "years",
-        BY_SEX_AND_YEAR,
-        1,
-        131,
-    ),
-    Input(
-        "gifts",
-        "Gifts made to other households.",
-        PER_PERSON,
-        BY_AGE_AND_YEAR,
-        low=0,
-        default=0,
-        adults_only=True,
-    ),
-    Input(
-        "gift_weight",
-        "A person's claim on the year's gifts.",
-        "weight",
-        BY_AGE,
-        low=0,
-        default=1,
-        adults_only=True,
-    ),
-    Input(
-        "bequest_weight",
-        "A person's claim on the year's bequests.",
-        "weight",
-        BY_AGE,
-        low=0,
-        default=1,
-        adults_only=True,
-    ),
-    Input("tfp", "Total factor productivity, apart from the trend.", "index", low=1e-9),
     Input(
         "productivity_growth",
         "Trend growth of labour productivity from this year to the next.",
@@ -178,88 +70,35 @@ INPUTS = (
         high=0.2,
         default=0,
     ),
-    Input("capital_share", "Elasticity of output to capital.", "share", BY_REGION, 0.01, 0.99),
-    Input("depreciation", "Share of capital worn out in a year.", "per year", low=0, high=1),
     Input(
-        "adjustment_cost",
-        "Slope of the marginal cost of investing faster or slower than the trend.",
-        "coefficient",
-        BY_REGION,
-        low=0,
+        "inflation",
+        "Rise in prices from this year to the next. It acts through taxes and nominal promises.",
+        "per year",
+        low=-0.1,
+        high=0.5,
         default=0,
     ),
     Input(
         "world_interest_rate",
-        "Real interest rate from this year to the next.",
+        "Real return on households' portfolios, from this year to the next.",
         "per year",
         low=-0.2,
         high=0.5,
-        when={"capital_market": ("small_open",)},
+        when=_OPEN,
     ),
-    Input("consumption_tax", "Tax on private consumption.", "rate", low=-0.9, high=2, default=0),
-    Input("wage_tax", "Tax that households pay on wages.", "rate", low=-1, high=1, default=0),
-    Input("payroll_tax", "Tax that firms pay on wages.", "rate", low=-0.9, high=2, default=0),
-    Input("profit_tax", "Tax on profits after depreciation.", "rate", low=-1, high=1, default=0),
     Input(
-        "pension_tax",
-        "Tax on pensions, on top of any wage_tax on them.",
-        "rate",
-        low=-1,
-        high=1,
+        "equity_premium",
+        "Real return on shares, less that on bonds.",
+        "per year",
+        low=0,
+        high=0.2,
         default=0,
     ),
-    Input("transfer_tax", "Tax on the taxed transfers.", "rate", low=-1, high=1, default=0),
-    Input(
-        "lump_sum_tax",
-        "Tax per adult.",
-        PER_PERSON,
-        BY_AGE_AND_YEAR,
-        default=0,
-        adults_only=True,
-    ),
-    Input(
-        "public_debt",
-        "Public debt at the start of the year, interest included, before trend growth.",
-        "money",
-        default=0,
-    ),
-    Input(
-        "debt_target",
-        "Debt that the S1 indicator aims for.",
-        "share of GDP",
-        BY_REGION,
-        -2,
-        2,
-        default=0.6,
-    ),
+    Input("bond_share", "Bonds in households' portfolios.", "share", BY_REGION, 0, 1, default=0.5),
 )
 
 TARGETS = (
     Input("gdp_per_head", "GDP per inhabitant.", "money", BY_REGION, low=1e-9),
-    Input("labour_per_head", "Labour per inhabitant.", "efficiency units", BY_REGION, low=1e-9),
-    Input("wage", "Wage per efficiency unit.", "money", BY_REGION, low=1e-9),
     Input("interest_rate", "Real interest rate.", "per year", BY_REGION, -0.2, 0.5),
-    Input("consumption_share", "Private consumption.", "share of GDP", BY_REGION, 0, 2),
-    Input("investment_share", "Gross investment.", "share of GDP", BY_REGION, 0, 1),
-    Input("labour_share", "Wages and payroll tax.", "share of GDP", BY_REGION, 0, 1),
-    Input("capital_ratio", "Capital stock.", "multiple of GDP", BY_REGION, 0, 30),
-    Input("wealth_ratio", "Household assets.", "multiple of GDP", BY_REGION, -5, 30),
     Input("foreign_asset_ratio", "Net foreign assets.", "multiple of GDP", BY_REGION, -10, 10),
-    Input("debt_ratio", "Public debt.", "multiple of GDP", BY_REGION, -10, 10),
-    Input(
-        "budget_gap",
-        "Primary surplus beyond what holds the debt ratio steady.",
-        "share of GDP",
-        BY_REGION,
-        -1,
-        1,
-    ),
-    Input(
-        "relative_hours",
-        "Hours over normal_hours, at every adult age.",
-        "ratio",
-        BY_AGE,
-        low=1e-6,
-        adults_only=True,
-    ),
 )

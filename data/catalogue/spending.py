@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from ..declarations import BY_AGE_AND_YEAR, BY_REGION, Input, Line, Setting
-from .economy import PER_PERSON
+from ..declarations import BY_AGE, BY_AGE_AND_YEAR, BY_REGION, PER_PERSON, Input, Line, Setting
 
-KINDS = ("consumption", "transfer", "abroad")
+KINDS = ("consumption", "investment", "transfer", "subsidy", "abroad", "levy")
 INDEXATION = ("productivity", "wages", "gdp", "output_per_head", "prices", "fixed_growth")
 
 STANDARD_LINES = (
@@ -36,8 +35,17 @@ def inputs(lines: tuple[Line, ...]) -> Iterator[Input]:
             BY_AGE_AND_YEAR,
             low=0,
             default=0 if line in STANDARD_LINES else None,
-            adults_only=line.kind in ("transfer", "pension"),
+            adults_only=line.kind in ("transfer", "levy", "pension"),
         )
+        if line.kind == "consumption":
+            yield Input(
+                f"{line.name}_per_death",
+                f"The part of {line.name} that goes with a death, so falls if mortality does.",
+                PER_PERSON,
+                BY_AGE,
+                low=0,
+                default=0,
+            )
         yield Input(
             f"{line.name}_growth",
             f"Real growth of {line.name} per person from this year to the next.",

@@ -33,10 +33,11 @@ def add_closure(m: Model) -> None:
 
     @b.Constraint(
         m.yearly.where(m.is_last & (smooths | (closure == "initial_debt"))),
-        "In the last year the debt ratio has come to rest.",
+        "In the last year debt, as if it had paid the market rate, follows the trend.",
     )
     def terminal_debt(b: Any, r: Any, t: Any) -> Any:
-        return government.next_debt[r, t] == government.public_debt[r, t]
+        then = government.next_debt[r, t] + government.next_saved[r, t]
+        return then == government.public_debt[r, t] + government.interest_saved[r, t]
 
     b.permanent_change = Var(m.regional.where(smooths), "The one change under tax_smoothing.")
     instruments = m.by_region("budget_instrument")

@@ -1,103 +1,109 @@
-"""A Cobb-Douglas firm that owns its capital and maximises its value (Tobin's q)."""
+"""Production, the demand for labour, and GDP."""
 
 from typing import Any
 
 from ..components import Block, Var
 from ..frame import Model
-from ..ledger import FIRMS, GOODS, GOVERNMENT
-from ..units import LABOUR, MONEY, PER_LABOUR, RATIO
+from ..ledger import FIRMS, GOODS, GOVERNMENT, added
+from ..ledger import LABOUR as LABOUR_MARKET
+from ..units import LABOUR, MONEY, PER_LABOUR
 
 
 def add_firms(m: Model) -> None:
     b = m.firms = Block(doc="Production, investment and the value of the firm.")
-    inputs, people, ledger = m.inputs, m.population, m.ledger
+    inputs, ledger = m.inputs, m.ledger
     b.gdp = Var(m.yearly, "Gross domestic product.", 1, report=MONEY, positive=True)
+    b.basic_gdp = Var(m.yearly, "GDP at basic prices, which lines can follow.", 1, positive=True)
+    b.output = Var(m.yearly, "What firms make from capital and labour.", 1, positive=True)
     b.capital = Var(m.yearly, "Capital at the start of the year.", 3, report=MONEY, positive=True)
     b.labour = Var(m.yearly, "Labour employed.", 0.3, report=LABOUR, positive=True)
     b.wage = Var(m.yearly, "Wage before tax.", 2, report=PER_LABOUR, positive=True)
-    b.investment = Var(m.yearly, "Gross investment.", 0.15, report=MONEY)
+    b.investment = Var(m.yearly, "Firms' gross investment, before tax.", 0.2, report=MONEY)
 
-    @b.Constraint(m.yearly, "Output from capital and labour.")
-    def production(b: Any, r: Any, t: Any) -> Any:
-        share = inputs.capital_share[r]
-        output = inputs.tfp[r, t] * b.capital[r, t] ** share * b.labour[r, t] ** (1 - share)
-        return b.gdp[r, t] == output
+    @b.Expression(m.yearly, "Labour that works for firms.")
+    def staff(b: Any, r: Any, t: Any) -> Any:
+        return (1 - inputs.public_employment[r, t]) * b.labour[r, t]
+
+    (_add_ces if m.settings["production"] == "ces" else _add_cobb_douglas)(m)
+
+    @b.Expression(m.yearly, "Sales, with the subsidy and tax on output.")
+    def revenue(b: Any, r: Any, t: Any) -> Any:
+        return (1 + inputs.output_subsidy[r, t] - inputs.output_tax[r, t]) * b.output[r, t]
+
+    @b.Expression(m.yearly, "What an efficiency unit of labour costs its employer.")
+    def labour_price(b: Any, r: Any, t: Any) -> Any:
+        return (1 + added(ledger.employer_rates, r, t)) * b.wage[r, t]
+
+    @b.Expression(m.yearly, "What firms pay for labour.")
+    def labour_cost(b: Any, r: Any, t: Any) -> Any:
+        return b.labour_price[r, t] * b.staff[r, t]
 
     @b.Constraint(m.yearly, "Labour costs its marginal product.")
     def labour_demand(b: Any, r: Any, t: Any) -> Any:
-        cost = (1 + inputs.payroll_tax[r, t]) * b.wage[r, t]
-        return cost * b.labour[r, t] == (1 - inputs.capital_share[r]) * b.gdp[r, t]
+        return b.labour_cost[r, t] == (1 - b.capital_elasticity[r, t]) * b.revenue[r, t]
 
     @b.Constraint(m.yearly, "All labour supplied is employed.")
     def labour_market(b: Any, r: Any, t: Any) -> Any:
         return b.labour[r, t] == m.households.total_supply[r, t]
 
-    @b.Expression(m.yearly, "Capital at the end of the year.")
-    def closing_capital(b: Any, r: Any, t: Any) -> Any:
-        return (1 - inputs.depreciation[r, t]) * b.capital[r, t] + b.investment[r, t]
+    ledger.value_added.append(ledger.add(b.output, GOODS, FIRMS))
+    ledger.add(b.labour_cost, FIRMS, LABOUR_MARKET)
+    if m.uses("output_subsidy", "output_tax"):
 
-    @b.Constraint(m.yearly, "Capital is what last year left.")
-    def accumulation(b: Any, r: Any, t: Any) -> Any:
-        return b.capital[r, t] * people.trend_growth[r, t - 1] == b.closing_capital[r, t - 1]
+        @b.Expression(m.yearly, "Subsidy to output.", report=MONEY)
+        def output_subsidy_spending(b: Any, r: Any, t: Any) -> Any:
+            return inputs.output_subsidy[r, t] * b.output[r, t]
 
-    @b.Expression(m.yearly, "The investment rate beyond depreciation and productivity growth.")
-    def haste(b: Any, r: Any, t: Any) -> Any:
-        normal = inputs.depreciation[r, t] + inputs.productivity_growth[r, t]
-        return b.investment[r, t] / b.capital[r, t] - normal
+        @b.Expression(m.yearly, "Tax on output.", report=MONEY)
+        def output_tax_revenue(b: Any, r: Any, t: Any) -> Any:
+            return inputs.output_tax[r, t] * b.output[r, t]
 
-    @b.Expression(m.yearly, "Output lost in installing capital.", report=MONEY)
-    def adjustment_costs(b: Any, r: Any, t: Any) -> Any:
-        return inputs.adjustment_cost[r] / 2 * b.capital[r, t] * b.haste[r, t] ** 2
+        ledger.add(b.output_subsidy_spending, GOVERNMENT, FIRMS)
+        ledger.add(b.output_tax_revenue, FIRMS, GOVERNMENT)
 
-    @b.Expression(m.yearly, "Cost of installing one more unit of capital.")
-    def marginal_cost(b: Any, r: Any, t: Any) -> Any:
-        return inputs.adjustment_cost[r] * b.haste[r, t]
+    netted = float(m.settings["gdp_measure"] == "net_of_adjustment_costs")
+    taxed = float(m.settings["gdp_measure"] == "market_prices")
 
-    @b.Expression(m.yearly, "Price of installed capital at the end of the year.")
-    def capital_price(b: Any, r: Any, t: Any) -> Any:
-        return 1 + (1 - inputs.profit_tax[r, t]) * b.marginal_cost[r, t]
+    @b.Constraint(m.yearly, "Value added by all producers.")
+    def value_added(b: Any, r: Any, t: Any) -> Any:
+        made = added(ledger.value_added, r, t)
+        return b.basic_gdp[r, t] == made - netted * b.adjustment_costs[r, t]
 
-    @b.Expression(m.yearly, "Value of a unit of capital at the start of the year.", report=RATIO)
-    def tobins_q(b: Any, r: Any, t: Any) -> Any:
-        tax, wear = inputs.profit_tax[r, t], inputs.depreciation[r, t]
-        eased = b.marginal_cost[r, t] * b.investment[r, t] - b.adjustment_costs[r, t]
-        earned = (inputs.capital_share[r] * b.gdp[r, t] + eased) / b.capital[r, t]
-        return (1 - tax) * earned + tax * wear + (1 - wear) * b.capital_price[r, t]
+    @b.Constraint(m.yearly, "GDP, as the workbook measures it.")
+    def measured_gdp(b: Any, r: Any, t: Any) -> Any:
+        return b.gdp[r, t] == b.basic_gdp[r, t] + taxed * added(ledger.indirect_taxes, r, t)
 
-    # At a given interest rate, the last year's arbitrage would only repeat the year's before.
-    settles = m.is_last & (not m.steady and m.settings["capital_market"] == "small_open")
 
-    @b.Constraint(m.yearly.where(~settles), "Capital earns the interest rate.")
-    def arbitrage(b: Any, r: Any, t: Any) -> Any:
-        return b.tobins_q[r, t + 1] == (1 + m.market.interest_rate[r, t]) * b.capital_price[r, t]
+def _add_cobb_douglas(m: Model) -> None:
+    b, inputs = m.firms, m.inputs
 
-    @b.Constraint(m.yearly.where(settles), "After the last year, capital follows the trend.")
-    def terminal_capital(b: Any, r: Any, t: Any) -> Any:
-        return b.closing_capital[r, t] == b.capital[r, t] * people.trend_growth[r, t]
+    @b.Expression(m.yearly, "Elasticity of output to capital.")
+    def capital_elasticity(b: Any, r: Any, t: Any) -> Any:
+        return inputs.capital_share[r]
 
-    @b.Expression(m.yearly, "Value of the firm at the start of the year.", report=MONEY)
-    def firm_value(b: Any, r: Any, t: Any) -> Any:
-        return b.tobins_q[r, t] * b.capital[r, t]
+    @b.Constraint(m.yearly, "Output from capital and labour.")
+    def production(b: Any, r: Any, t: Any) -> Any:
+        share = inputs.capital_share[r]
+        made = inputs.tfp[r, t] * b.capital[r, t] ** share * b.staff[r, t] ** (1 - share)
+        return b.output[r, t] == made
 
-    @b.Expression(m.yearly, "Value of the firm after its dividend.")
-    def closing_value(b: Any, r: Any, t: Any) -> Any:
-        return b.capital_price[r, t] * b.closing_capital[r, t]
 
-    @b.Expression(m.yearly, "Tax on profits.", report=MONEY)
-    def profit_tax_revenue(b: Any, r: Any, t: Any) -> Any:
-        labour_cost = (1 + inputs.payroll_tax[r, t]) * b.wage[r, t] * b.labour[r, t]
-        deductions = b.adjustment_costs[r, t] + inputs.depreciation[r, t] * b.capital[r, t]
-        return inputs.profit_tax[r, t] * (b.gdp[r, t] - labour_cost - deductions)
+def _add_ces(m: Model) -> None:
+    b, inputs = m.firms, m.inputs
 
-    ledger.add(b.gdp, GOODS, FIRMS)
-    ledger.add(b.investment, FIRMS, GOODS)
-    ledger.add(b.adjustment_costs, FIRMS, GOODS)
-    ledger.add(b.profit_tax_revenue, FIRMS, GOVERNMENT)
+    def power(r: Any) -> Any:
+        return 1 - 1 / inputs.substitution_elasticity[r]
 
-    @b.Expression(m.yearly, "Cash paid out to the owners.", report=MONEY)
-    def dividends(b: Any, r: Any, t: Any) -> Any:
-        return ledger.balance(FIRMS, r, t)
+    def parts(r: Any, t: Any) -> tuple[Any, Any]:
+        share = inputs.capital_share[r]
+        return share * b.capital[r, t] ** power(r), (1 - share) * b.staff[r, t] ** power(r)
 
-    @b.Expression(m.yearly, "The firm is worth its dividends (Hayashi).", check="firm_value")
-    def value_error(b: Any, r: Any, t: Any) -> Any:
-        return (b.firm_value[r, t] - b.dividends[r, t] - b.closing_value[r, t]) / b.gdp[r, t]
+    @b.Expression(m.yearly, "Elasticity of output to capital.")
+    def capital_elasticity(b: Any, r: Any, t: Any) -> Any:
+        capital, labour = parts(r, t)
+        return capital / (capital + labour)
+
+    @b.Constraint(m.yearly, "Output from capital and labour.")
+    def production(b: Any, r: Any, t: Any) -> Any:
+        capital, labour = parts(r, t)
+        return b.output[r, t] == inputs.tfp[r, t] * (capital + labour) ** (1 / power(r))

@@ -45,8 +45,15 @@ def add_government(m: Model) -> None:
 
     @b.Expression(m.yearly, "Debt at the start of next year, in that year's units.")
     def next_debt(b: Any, r: Any, t: Any) -> Any:
-        gross = 1 + m.market.interest_rate[r, t]
-        return b.closing_debt[r, t] * gross / people.trend_growth[r, t]
+        return b.closing_debt[r, t] * m.market.bond_return[r, t] / people.trend_growth[r, t]
+
+    @b.Expression(m.yearly, "Debt at the end of last year.", keep=True)
+    def debt_before(b: Any, r: Any, t: Any) -> Any:
+        return b.closing_debt[r, t - 1] / people.trend_growth[r, t - 1]
+
+    @b.Expression(m.yearly, "Real interest on it.", keep=True)
+    def real_interest(b: Any, r: Any, t: Any) -> Any:
+        return (m.market.bond_return[r, t - 1] - 1) * b.debt_before[r, t]
 
     @b.Expression(m.yearly, "The input public_debt, per head.")
     def planned_debt(b: Any, r: Any, t: Any) -> Any:
@@ -75,6 +82,22 @@ def add_government(m: Model) -> None:
     @b.Expression(m.yearly.where(m.is_first), "Debt added or written off by news.", keep=True)
     def debt_jump(b: Any, r: Any, t: Any) -> Any:
         return b.public_debt[r, t] - b.inherited_debt[r]
+
+    b.interest_saved = Var(
+        m.yearly.where(~m.is_first & m.uses("equity_premium")),
+        "What paying the bond rate, not the market rate, has kept off the debt.",
+        rest=m.is_first * m.inherited("government.interest_saved", 0),
+    )
+
+    @b.Expression(m.yearly, "The same at the start of next year.", keep=True)
+    def next_saved(b: Any, r: Any, t: Any) -> Any:
+        market = m.market.gross_return[r, t]
+        saved = (market - m.market.bond_return[r, t]) * b.closing_debt[r, t]
+        return (b.interest_saved[r, t] * market + saved) / people.trend_growth[r, t]
+
+    @b.Constraint(b.interest_saved.cells, "The saving compounds at the market rate.")
+    def saving(b: Any, r: Any, t: Any) -> Any:
+        return b.interest_saved[r, t] == b.next_saved[r, t - 1]
 
 
 def _heads(m: Model) -> np.ndarray:

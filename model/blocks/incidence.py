@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..components import Block, alias
+from ..components import Block, Rule
 from ..frame import Model
-from ..ledger import ABROAD, GOVERNMENT, Flow
+from ..ledger import ABROAD, GOVERNMENT, Flow, added
 from ..units import PER_PERSON
 
 
@@ -36,4 +36,10 @@ def add_incidence(m: Model) -> None:
 
     for name, benefit in ledger.pensions.items():
         doc = f"Benefits from the pillar {name}, less contributions to it."
-        b.Expression(m.adults, doc, f"pillar_{name}", keep=True)(alias(benefit))
+        b.Expression(m.adults, doc, f"pillar_{name}", keep=True)(
+            _net_of(benefit, ledger.contributions[name])
+        )
+
+
+def _net_of(benefit: Any, contributions: list[Any]) -> Rule:
+    return lambda b, *index: benefit[index] - added(contributions, *index)

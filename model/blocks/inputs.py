@@ -8,16 +8,20 @@ from pyomo.core import exp
 from ...data.declarations import Input
 from ..components import Block, Param, Var
 from ..frame import Model
+from ..snapshot import Snapshot
 from .closure import instrument_years
 
 
-def add_inputs(m: Model) -> None:
+def add_inputs(m: Model, base: Snapshot | None = None) -> None:
     m.inputs = Block(doc="Inputs, as the other blocks read them.")
     m.given = Block(doc="Inputs before calibration or the closure moves them.")
     m.moves = Block(doc="How far calibration or the closure moves an input.")
+    m.kept = Block(doc="How far the closures of the scenarios built on have moved an input.")
     for name in m.economy.inputs:
         declared = m.economy.known.inputs[name]
         cells, values = m.cells(*declared.axes), m.data(name)
+        if base is not None and m.settings["keep_base_closure"] == "yes":
+            values = values + _kept(m, base, name)
         moves = _calibrated(m, declared) if m.steady else _closing(m, declared)
         if moves:
             given = Param(cells, values, declared.meaning, past=f"inputs.{name}")
@@ -25,6 +29,13 @@ def add_inputs(m: Model) -> None:
             _add_moved(m, declared, given, moves)
         else:
             m.inputs.add_component(name, Param(cells, values, declared.meaning))
+
+
+def _kept(m: Model, base: Snapshot, name: str) -> Any:
+    found = [base.at(x, m.layout.years) for x in (f"kept.{name}", f"moves.{name}") if x in base]
+    if found:
+        m.kept.add_component(name, Param(m.yearly, sum(found), f"The change in {name} kept."))
+    return sum(found)
 
 
 def shift_unit(m: Model, declared: Input) -> float:

@@ -2,34 +2,31 @@
 
 from typing import Any
 
-from ..components import Block, Var
+from ..components import Block, Param, Var
 from ..frame import Model
-from ..ledger import ABROAD, GOODS, GOVERNMENT
-from ..units import MONEY, RATE
+from ..ledger import ABROAD, GOODS, GOVERNMENT, Position, added
+from ..units import MONEY
+from .returns import carried
 
 
 def add_market(m: Model) -> None:
-    b = m.market = Block(doc="The interest rate, foreign assets and trade.")
-    households, firms, government, ledger = m.households, m.firms, m.government, m.ledger
-    closed = m.settings["capital_market"] == "closed"
-    b.interest_rate = Var(m.yearly, "Real interest, from this year to the next.", 0.04, report=RATE)
-    b.revaluation = Var(
-        m.yearly.where(m.is_first & (closed and not m.steady)),
-        "Factor by which news changes the value of households' assets.",
-        start=1,
-        rest=1,
-        remembered=False,
-    )
+    b, government, ledger, gdp = m.market, m.government, m.ledger, m.firms.gdp
+    positions = ledger.positions
+    m.positions = Block(doc="Each position as last year left it, and what it has earned.")
+    for position in positions:
+        _add_position(m, position)
+    brought = [x.brought_by_migrants for x in positions if x.brought_by_migrants is not None]
 
-    @b.Expression(m.yearly, "Private wealth beyond the value of firms, at the start of the year.")
+    @b.Expression(m.yearly, "Net financial assets but for public debt, at the start of the year.")
     def lending(b: Any, r: Any, t: Any) -> Any:
-        funds = sum([opening[r, t] for opening, _ in ledger.funds])
-        return households.household_assets[r, t] + funds - firms.firm_value[r, t]
+        return sum([each.sign * each.opening[r, t] for each in positions])
 
-    @b.Expression(m.yearly, "Private wealth beyond the value of firms, at the end of the year.")
+    @b.Expression(m.yearly, "The same at the end of the year.")
     def closing_lending(b: Any, r: Any, t: Any) -> Any:
-        funds = sum([closing[r, t] for _, closing in ledger.funds])
-        return households.closing_assets[r, t] + funds - firms.closing_value[r, t]
+        return sum([each.sign * each.closing[r, t] for each in positions])
+
+    def of_positions(suffix: str, r: Any, t: Any) -> Any:
+        return sum([x.sign * m.positions.component(x.name + suffix)[r, t] for x in positions])
 
     @b.Expression(m.yearly, "Net foreign assets at the start of the year.", report=MONEY)
     def net_foreign_assets(b: Any, r: Any, t: Any) -> Any:
@@ -39,27 +36,48 @@ def add_market(m: Model) -> None:
     def trade_balance(b: Any, r: Any, t: Any) -> Any:
         return -ledger.balance(GOODS, r, t)
 
-    @b.Expression(m.yearly, "Trade, transfers and interest from abroad.", report=MONEY)
+    @b.Expression(m.yearly, "Assets that migrants bring, less those they take.", report=MONEY)
+    def migrant_assets(b: Any, r: Any, t: Any) -> Any:
+        return added(brought, r, t)
+
+    @b.Expression(m.yearly, "Trade, transfers and real returns from abroad.", report=MONEY)
     def current_account(b: Any, r: Any, t: Any) -> Any:
-        rate = b.interest_rate[r, t - 1]
-        interest = b.net_foreign_assets[r, t] * rate / (1 + rate)
-        return b.trade_balance[r, t] - ledger.balance(ABROAD, r, t) + interest
+        income = of_positions("_income", r, t) - government.real_interest[r, t]
+        return b.trade_balance[r, t] - ledger.balance(ABROAD, r, t) + income
 
-    @b.Expression(m.yearly, "What the year adds to foreign assets, apart from interest.")
+    @b.Expression(m.yearly, "What the year adds to foreign assets, apart from returns.")
     def inflow(b: Any, r: Any, t: Any) -> Any:
-        transfers = households.migrant_assets[r, t] - ledger.balance(ABROAD, r, t)
-        return b.trade_balance[r, t] + transfers
-
-    (_add_closed if closed else _add_small_open)(m)
+        return b.trade_balance[r, t] + b.migrant_assets[r, t] - ledger.balance(ABROAD, r, t)
 
     @b.Expression(
         m.yearly.where(m.steady | ~m.is_first),
-        "Wealth carried into a year earns the interest rate.",
-        check="asset_returns",
+        "The current account and migrants' assets explain the change in foreign assets.",
+        check="current_account",
     )
-    def return_error(b: Any, r: Any, t: Any) -> Any:
-        gross = (1 + b.interest_rate[r, t - 1]) / m.population.trend_growth[r, t - 1]
-        return (b.lending[r, t] - gross * b.closing_lending[r, t - 1]) / firms.gdp[r, t]
+    def account_error(b: Any, r: Any, t: Any) -> Any:
+        # The public debt's change is in flows, so that an exploding debt's rounding stays out.
+        public = ledger.balance(GOVERNMENT, r, t) - government.real_interest[r, t]
+        change = b.closing_lending[r, t] - of_positions("_before", r, t) + public
+        explained = b.current_account[r, t] + b.migrant_assets[r, t]
+        return (change - explained) / (gdp[r, t] + 1e-6 * abs(government.public_debt[r, t]))
+
+    markets = {"closed": _add_closed, "small_open": _add_small_open, "world": _add_world}
+    markets[m.settings["capital_market"]](m)
+
+
+def _add_position(m: Model, position: Position) -> None:
+    b, name = m.positions, position.name
+    for stock in (position.opening, position.closing, position.brought_by_migrants):
+        if stock is not None:
+            stock.keep = True
+
+    @b.Expression(m.yearly, "Last year's closing value.", f"{name}_before", keep=True)
+    def before(b: Any, r: Any, t: Any) -> Any:
+        return position.closing[r, t - 1] / m.population.trend_growth[r, t - 1]
+
+    @b.Expression(m.yearly, "The real return on it.", f"{name}_income", keep=True)
+    def income(b: Any, r: Any, t: Any) -> Any:
+        return carried(m, position.closing, position.gross_return, r, t) - before[r, t]
 
 
 def _add_closed(m: Model) -> None:
@@ -78,15 +96,55 @@ def _add_closed(m: Model) -> None:
         return (b.inflow[r, t] - government.unused_surplus[r, t]) / m.firms.gdp[r, t]
 
 
-def _add_small_open(m: Model) -> None:
-    b = m.market
+def _add_open_walras(m: Model) -> None:
+    @m.market.Expression(m.yearly, "What a region saves, it lends abroad.", check="walras")
+    def walras(b: Any, r: Any, t: Any) -> Any:
+        saved = b.closing_lending[r, t] - b.lending[r, t] + m.ledger.balance(GOVERNMENT, r, t)
+        return (saved - b.inflow[r, t]) / m.firms.gdp[r, t]
 
-    @b.Constraint(m.yearly, "The world sets the interest rate.")
+
+def _add_small_open(m: Model) -> None:
+    _add_open_walras(m)
+
+    @m.market.Constraint(m.yearly, "The world sets the interest rate.")
     def world_rate(b: Any, r: Any, t: Any) -> Any:
         return b.interest_rate[r, t] == m.inputs.world_interest_rate[r, t]
 
-    @b.Expression(m.yearly, "What the country saves, it lends abroad.", check="walras")
-    def walras(b: Any, r: Any, t: Any) -> Any:
-        # In flows, so that an exploding debt does not drown the error in rounding.
-        saved = b.closing_lending[r, t] - b.lending[r, t] + m.ledger.balance(GOVERNMENT, r, t)
-        return (saved - b.inflow[r, t]) / m.firms.gdp[r, t]
+
+def _add_world(m: Model) -> None:
+    b, people, government = m.market, m.population, m.government
+    _add_open_walras(m)
+    years, size = m.cells("year"), people.size.array * people.productivity_index.array
+    weight = (size / size.sum(axis=0))[..., m.layout.history :]
+    b.weight = Param(m.yearly, weight, "The region's population times productivity, as a share.")
+    b.world_rate = Var(years, "The world's real interest rate.", 0.04)
+    b.world_revaluation = Var(
+        years.where(m.is_first & (not m.steady)), "Its revaluation.", 1, rest=1
+    )
+
+    @b.Constraint(m.yearly, "All regions face one interest rate.")
+    def one_rate(b: Any, r: Any, t: Any) -> Any:
+        return b.interest_rate[r, t] == b.world_rate[t]
+
+    @b.Constraint(b.revaluation.cells, "All households hold the same portfolio.")
+    def one_portfolio(b: Any, r: Any, t: Any) -> Any:
+        return b.revaluation[r, t] == b.world_revaluation[t]
+
+    def world(amount: Any, t: Any) -> Any:
+        return sum(b.weight[r, t] * amount[r, t] for r in m.regions)
+
+    @b.Constraint(years.where(not m.steady), "The world's savings buy its firms and debts.")
+    def asset_market(b: Any, t: Any) -> Any:
+        return world(b.closing_lending, t) == world(government.closing_debt, t)
+
+    @b.Constraint(years.where(m.is_first), "Opening foreign assets add up to zero.")
+    def opening_assets(b: Any, t: Any) -> Any:
+        return world(b.net_foreign_assets, t) == 0
+
+    @b.Expression(years, "Foreign assets add up to zero.", check="foreign_positions")
+    def position_error(b: Any, t: Any) -> Any:
+        return world(b.net_foreign_assets, t) / world(m.firms.gdp, t)
+
+    @b.Expression(years.where(not m.steady), "The world's goods market clears.", check="walras")
+    def world_walras(b: Any, t: Any) -> Any:
+        return world(b.inflow, t) / world(m.firms.gdp, t)

@@ -4,8 +4,11 @@ from typing import Any
 
 from ..components import Block
 from ..frame import Model
-from ..ledger import GOVERNMENT, HOUSEHOLDS
-from ..units import MONEY, PER_PERSON
+from ..ledger import GOVERNMENT, HOUSEHOLDS, added
+from ..units import MONEY, PER_PERSON, RATE
+from .funded import add_funded_accounts
+from .notional import add_notional_accounts
+from .occupational import add_occupational_pensions
 
 
 def add_pensions(m: Model) -> None:
@@ -17,14 +20,27 @@ def add_pensions(m: Model) -> None:
         retired = 1 - m.households.working[r, s, a, t]
         return retired * m.inputs.pension_benefit[r, s, a, t] * m.indexation.pension_benefit[r, t]
 
-    total = m.line_totals["pension_benefit"] = ledger.add(b.flat_pension, GOVERNMENT, HOUSEHOLDS)
+    total = ledger.lines["pension_benefit"] = ledger.add(b.flat_pension, GOVERNMENT, HOUSEHOLDS)
     ledger.pensions["flat_pension"] = b.flat_pension
     ledger.public_pensions.append(total)
 
     @b.Expression(m.adults, "Pensions from all pillars, before tax.", report=PER_PERSON)
     def pension(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-        return sum([each[r, s, a, t] for each in ledger.pensions.values()])
+        return added(ledger.pensions.values(), r, s, a, t)
 
     @b.Expression(m.yearly, "Public pensions, before tax.", report=MONEY)
     def pension_spending(b: Any, r: Any, t: Any) -> Any:
-        return sum([each[r, t] for each in ledger.public_pensions])
+        return added(ledger.public_pensions, r, t)
+
+    @b.Expression(m.yearly, "Pension per retiree over wages per worker, before tax.", report=RATE)
+    def retiree_income_ratio(b: Any, r: Any, t: Any) -> Any:
+        workers = m.summed(m.population.share, m.households.working, r, t)
+        relative = m.taxes.pension_level[r, t] * m.firms.wage[r, t] / m.totals.wages[r, t]
+        return relative * workers
+
+    if m.settings["notional_accounts"] == "yes":
+        add_notional_accounts(m)
+    if m.settings["funded_accounts"] == "yes":
+        add_funded_accounts(m)
+    if m.settings["occupational_scheme"] != "none":
+        add_occupational_pensions(m)

@@ -14,6 +14,8 @@ def add_population(m: Model) -> None:
     people = m.economy.people
     total = people.sum(axis=(1, 2), keepdims=True)
     share, growth = m.window(people / total), m.window(total, lead=1) / m.window(total)
+    if m.steady and m.settings["base_year_growth"] == "zero":
+        growth = np.ones_like(growth)
     # A steady state repeats the base year's age structure, as if by migration.
     following = share * growth if m.steady else m.window(people, lead=1) / m.window(total)
     carried = np.concatenate([following[:, :, 1:], np.zeros_like(following[:, :, :1])], axis=2)
@@ -30,6 +32,14 @@ def add_population(m: Model) -> None:
     b.productivity_index = Param(
         m.yearly, m.window(trend), "Trend productivity; one in the first year.", report=RATIO
     )
+
+    @b.Expression(m.people, "Net migrants who join the cohort at the end of the year.")
+    def joining(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        return b.carried[r, s, a, t] - b.share[r, s, a, t] * b.survival[r, s, a, t]
+
+    @b.Expression(m.yearly, "Adults per head.")
+    def adults(b: Any, r: Any, t: Any) -> Any:
+        return sum(b.share[r, s, a, t] for s in m.sexes for a in m.adult_ages)
 
     @b.Expression(m.yearly, "Next year's trend productivity over this year's.")
     def progress(b: Any, r: Any, t: Any) -> Any:

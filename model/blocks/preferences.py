@@ -1,111 +1,141 @@
-"""Optimal plans of households with constant elasticities (Schuster 2024).
+"""The utility functions, each with its condition for hours.
 
-The disutility of work grows with trend productivity, so that hours have no trend.
+Where utility is not logarithmic, the taste for leisure grows with productivity, so that hours
+have no trend.
 """
 
 from typing import Any
 
-import numpy as np
 from pyomo.core import log
 
 from ..components import Param
 from ..frame import Model
-
-# Consumption of a cohort that cannot repay its debts, relative to a normal level.
-SUBSISTENCE = 1e-7
+from .smoothing import OfPlan, add_own_discount, add_smoothing
 
 
 def add_separable(m: Model) -> None:
-    """Utility of consumption, less the disutility of work."""
-    b, inputs = m.households, m.inputs
-    _add_saving(m, lambda consumption, burden: consumption)
-
-    def utility(consumption: Any, hours: Any, working: Any, r: Any, s: Any, a: Any) -> Any:
-        return _curved(m, consumption, r) - working * _disutility(m, hours, r, s, a)
-
-    m.utility = utility
-
-    @b.Constraint(m.workers, "Work pays, at the margin, what it costs in utility.")
-    def labour_supply(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-        marginal_utility = b.consumption[r, s, a, t] ** (-1 / inputs.intertemporal_elasticity[r])
-        return b.hours[r, s, a, t] == _hours(m, marginal_utility, r, s, a, t)
+    """Utility of consumption, less the disutility of work (Schuster 2024)."""
+    add_smoothing(m, burden=_disutility(m))
+    _add_power_hours(m, m.marginal_utility)
 
 
 def add_no_income_effect(m: Model) -> None:
-    """Utility of what consumption is left after making up for the disutility of work."""
-    b = m.households
-    _add_saving(m, lambda consumption, burden: consumption - burden)
+    """Utility of the consumption left after making up for the disutility of work."""
+    add_smoothing(m, needs=_disutility(m))
+    _add_power_hours(m, lambda *_: 1)
 
-    def utility(consumption: Any, hours: Any, working: Any, r: Any, s: Any, a: Any) -> Any:
-        return _curved(m, consumption - working * _disutility(m, hours, r, s, a), r)
 
-    m.utility = utility
+def _disutility(m: Model) -> OfPlan:
+    def disutility(plan: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        power = 1 + 1 / m.inputs.labour_elasticity[r]
+        excess = plan.hours[r, s, a, t] ** power - m.inputs.normal_hours[r] ** power
+        return plan.working[r, s, a, t] * m.inputs.work_disutility[r, s, a] * excess / power
 
-    @b.Constraint(m.workers, "Hours follow the real wage alone.")
+    return disutility
+
+
+def _add_power_hours(m: Model, worth: OfPlan) -> None:
+    @m.households.Constraint(m.workers, "Work pays, at the margin, what it costs in utility.")
     def labour_supply(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-        return b.hours[r, s, a, t] == _hours(m, 1, r, s, a, t)
+        gain = b.hourly_reward[r, s, a, t] * worth(b, r, s, a, t)
+        wanted = (gain / m.inputs.work_disutility[r, s, a]) ** m.inputs.labour_elasticity[r]
+        return b.hours[r, s, a, t] == wanted
 
 
-def _disutility(m: Model, hours: Any, r: Any, s: Any, a: Any) -> Any:
-    power = 1 + 1 / m.inputs.labour_elasticity[r]
-    excess = hours**power - m.inputs.normal_hours[r] ** power
-    return m.inputs.work_disutility[r, s, a] * excess / power
+def _add_leisure(m: Model, free_time: OfPlan, weight: OfPlan, worth: OfPlan) -> OfPlan:
+    """Adds the choice of hours, and returns the utility of leisure."""
+    curvature = m.inputs.leisure_curvature
+
+    @m.households.Bounded(m.workers, "Leisure is worth its price, unless hours are at a bound.")
+    def labour_supply(b: Any, r: Any, *rest: Any) -> Any:
+        index, time = (r, *rest), free_time(b, r, *rest)
+        price = b.hourly_reward[index] * worth(b, *index)
+        leisure = (weight(b, *index) / price) ** (1 / curvature[r])
+        return b.hours[index], 0, time, b.hours[index] + leisure - time
+
+    def of_leisure(plan: Any, r: Any, *rest: Any) -> Any:
+        index, time, power = (r, *rest), free_time(plan, r, *rest), 1 - curvature[r]
+        working = plan.working[index]
+        mean = working * (time - plan.hours[index]) ** power + (1 - working) * time**power
+        return weight(plan, *index) * mean / power
+
+    return of_leisure
 
 
-def _hours(m: Model, marginal_utility: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-    real_reward = m.households.hourly_reward[r, s, a, t] / m.taxes.consumer_price[r, t]
-    worth = real_reward * marginal_utility / m.inputs.work_disutility[r, s, a]
-    return worth ** m.inputs.labour_elasticity[r]
+def add_leisure_composite(m: Model) -> None:
+    """Utility of consumption plus a power of leisure, with no income effect (GAMMA, 2.3)."""
+    inputs = m.inputs
+
+    def weight(plan: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        trend = inputs.leisure_trend[r, s, a, t] ** inputs.leisure_curvature[r]
+        return inputs.leisure_weight[r, s, a] * trend
+
+    of_leisure = _add_leisure(m, lambda *_: 1, weight, lambda *_: 1)
+    add_smoothing(
+        m,
+        needs=lambda plan, *index: -of_leisure(plan, *index),
+        taste=lambda plan, r, s, a, t: inputs.consumption_weight[r, s, a],
+    )
 
 
-def _curved(m: Model, amount: Any, r: Any) -> Any:
-    """Constant-elasticity utility, which is the logarithm at an elasticity of one."""
-    is_log = m.households.log_utility[r]
-    power = 1 - 1 / m.inputs.intertemporal_elasticity[r] + is_log
-    return is_log * log(amount) + (1 - is_log) * (amount**power - 1) / power
-
-
-def _add_saving(m: Model, enjoyed: Any) -> None:
+def add_log_with_bequests(m: Model) -> None:
+    """Log consumption, a power of leisure and log bequests, with no borrowing (MIMER, 6-11)."""
     b, inputs, people = m.households, m.inputs, m.population
-    elasticity = m.data("intertemporal_elasticity")
-    survival = np.where(m.is_adult & ~m.is_oldest, 1 - m.window(m.economy.mortality), 1)
-    by_sex = m.cells("region", "sex", "year")
-    b.log_utility = Param(m.regional, abs(elasticity - 1) < 1e-7, "One where utility is a log.")
-    b.last_level = Param(
-        by_sex,
-        survival.prod(axis=2, keepdims=True) ** elasticity,
-        "Rough size of consumption at the last age; mortality makes it tiny.",
+    b.no_motive = Param(
+        m.cells("region", "sex", "age"), m.data("bequest_motive") == 0, "One without a motive."
     )
 
-    def surplus(consumption: Any, hours: Any, working: Any, r: Any, s: Any, a: Any) -> Any:
-        return enjoyed(consumption, working * _disutility(m, hours, r, s, a))
+    def marginal_utility(plan: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        return inputs.consumption_weight[r, s, a] / plan.consumption[r, s, a, t]
 
-    def marginal_utility(consumption: Any, hours: Any, working: Any, r: Any, s: Any, a: Any) -> Any:
-        amount = surplus(consumption, hours, working, r, s, a)
-        return amount ** (-1 / inputs.intertemporal_elasticity[r])
+    of_leisure = _add_leisure(
+        m,
+        free_time=lambda plan, *index: 1 - inputs.study_time[index],
+        weight=lambda plan, r, s, a, t: inputs.leisure_weight[r, s, a],
+        worth=marginal_utility,
+    )
 
-    m.marginal_utility = marginal_utility
+    @b.Expression(m.adults, "Weight of the bequest, with the chance of leaving it.")
+    def motive(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        dying = 1 - people.survival[r, s, a, t]
+        return dying * inputs.bequest_motive[r, s, a] / (1 + inputs.time_preference[r])
 
-    @b.Expression(m.adults, "The consumption that households smooth over their lives.")
-    def smoothed(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+    @b.Expression(m.adults, "What heirs would get, after interest and tax.", keep=True)
+    def estate(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        return b.savings[r, s, a, t] * b.net_return[r, t] * people.progress[r, t]
+
+    def utility(plan: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
         index = r, s, a, t
-        return surplus(b.consumption[index], b.hours[index], b.working[index], r, s, a)
+        own = inputs.consumption_weight[r, s, a] * log(plan.consumption[index])
+        heirs = b.motive[index] * log(plan.estate[index] + b.no_motive[r, s, a])
+        return own + of_leisure(plan, *index) + heirs
 
-    @b.Expression(m.adults, "Weight of next year's detrended utility against this year's.")
+    m.utility, m.marginal_utility = utility, marginal_utility
+    add_own_discount(m)
+
+    @b.Expression(m.adults, "Weight of next year's utility against this year's.")
     def patience(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-        trend = people.progress[r, t] ** (1 - 1 / inputs.intertemporal_elasticity[r])
-        return people.survival[r, s, a, t] * (trend / (1 + inputs.time_preference[r]))
+        return people.survival[r, s, a, t] / (1 + inputs.time_preference[r])
 
-    @b.Constraint(m.planners, "Consumption grows with the real return.")
+    @b.Expression(m.adults, "The savings that the bequest motive alone would call for.")
+    def for_heirs(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        price = m.taxes.consumer_price[r, t]
+        return b.motive[r, s, a, t] * price / marginal_utility(b, r, s, a, t)
+
+    # Multiplied through by savings, the Euler equation and the borrowing limit are one condition.
+    @b.Complementarity(m.planners, "Saving costs no more than it yields for oneself and heirs.")
     def euler(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-        price = m.taxes.consumer_price
-        gross = (1 + m.market.interest_rate[r, t]) / people.progress[r, t]
-        pull = b.patience[r, s, a, t] * (gross * price[r, t] / price[r, t + 1])
-        growth = pull ** inputs.intertemporal_elasticity[r]
-        return b.smoothed[r, s, a + 1, t + 1] == b.smoothed[r, s, a, t] * growth
+        loss = 1 - b.discount[r, s, a, t] * b.net_return[r, t]
+        return b.savings[r, s, a, t], loss, b.for_heirs[r, s, a, t]
 
-    @b.Complementarity(
-        m.adults.where(m.is_oldest), "Nothing is left at death; debts stay unpaid only in poverty."
-    )
-    def solvency(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-        return b.smoothed[r, s, a, t] / b.last_level[r, s, t] - SUBSISTENCE, -b.savings[r, s, a, t]
+    @b.Constraint(m.adults.where(m.is_oldest), "At the last age people save for heirs alone.")
+    def last_bequest(b: Any, *index: Any) -> Any:
+        return b.savings[index] == b.for_heirs[index]
+
+
+PREFERENCES = {
+    "separable": add_separable,
+    "no_income_effect": add_no_income_effect,
+    "log_with_bequests": add_log_with_bequests,
+    "leisure_composite": add_leisure_composite,
+}

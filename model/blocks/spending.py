@@ -7,42 +7,89 @@ import numpy as np
 from ...data.declarations import Line
 from ..components import Block, Param, Var
 from ..frame import Model
-from ..ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS
-from ..units import MONEY
+from ..ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, RENTS, added
+from ..units import MONEY, RATIO
+from .retirement import working_share
+
+_PARTIES = {
+    "consumption": (GOVERNMENT, GOODS),
+    "investment": (GOVERNMENT, GOODS),
+    "transfer": (GOVERNMENT, HOUSEHOLDS),
+    "subsidy": (GOVERNMENT, RENTS),
+    "abroad": (GOVERNMENT, ABROAD),
+    "levy": (HOUSEHOLDS, GOVERNMENT),
+}
 
 
 def add_spending(m: Model) -> None:
     b = m.spending = Block(doc="Public consumption and transfers.")
     m.indexation = Block(doc="Each line's amount per person, relative to trend productivity.")
-    m.line_totals = {}
+    b.base_mortality = Param(
+        m.cells("region", "sex", "age"),
+        m.inherited("spending.base_mortality", m.economy.mortality[..., :1]),
+        "Mortality in the base year, which the profiles already allow for.",
+    )
     for line in m.economy.known.lines:
-        _add_index(m, line.name)
+        _add_index(m, line)
         if line.kind != "pension":
             _add_line(m, line)
 
     @b.Expression(m.yearly, "Public consumption, all lines.", report=MONEY)
     def public_consumption(b: Any, r: Any, t: Any) -> Any:
-        return sum([total[r, t] for total in m.ledger.public_consumption])
+        return added(m.ledger.lines_of_kind["consumption"], r, t)
+
+    @b.Expression(m.yearly, "This year's price of public goods over last year's.")
+    def dearer(b: Any, r: Any, t: Any) -> Any:
+        private = m.population.progress[r, t - 1]
+        public = private - m.inputs.public_productivity_lag[r, t - 1]
+        tax = (1 + m.inputs.public_input_tax[r, t]) / (1 + m.inputs.public_input_tax[r, t - 1])
+        return (private / public) ** (1 - m.inputs.capital_share[r]) * tax
+
+    if m.uses("public_productivity_lag", "public_input_tax"):
+        _add_public_price(m)
+
+
+def _add_public_price(m: Model) -> None:
+    b = m.spending
+    later = m.yearly.where(m.year > m.economy.years[0])
+    b.public_price = Var(later, "Relative price of public goods.", 1, rest=1, report=RATIO)
+
+    @b.Constraint(later, "Slower productivity growth makes public goods dearer.")
+    def pricing(b: Any, r: Any, t: Any) -> Any:
+        return b.public_price[r, t] == b.public_price[r, t - 1] * b.dearer[r, t]
+
+    @b.Expression(m.yearly, "Public consumption at base-year prices.", report=MONEY)
+    def public_volume(b: Any, r: Any, t: Any) -> Any:
+        return b.public_consumption[r, t] / b.public_price[r, t]
+
+    @b.Expression(m.yearly, "Tax included in public consumption.", report=MONEY)
+    def input_tax_revenue(b: Any, r: Any, t: Any) -> Any:
+        tax = m.inputs.public_input_tax[r, t]
+        return b.public_consumption[r, t] * tax / (1 + tax)
+
+    m.ledger.add(b.input_tax_revenue, GOODS, GOVERNMENT)
 
 
 def _add_line(m: Model, line: Line) -> None:
     amount, index = m.inputs.component(line.name), m.indexation.component(line.name)
-    name = "general_consumption" if line.name == "public_consumption" else f"{line.name}_spending"
+    name = f"{line.name}_{'revenue' if line.kind == 'levy' else 'spending'}"
+    name = "general_consumption" if line.name == "public_consumption" else name
+    parties = _PARTIES[line.kind]
+    per_death = [m.inputs.component(f"{line.name}_per_death")] * (line.kind == "consumption")
 
-    @m.spending.Expression(m.adults if line.kind == "transfer" else m.people, amount.doc, name)
+    @m.spending.Expression(m.adults if HOUSEHOLDS in parties else m.people, amount.doc, name)
     def flow(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-        return amount[r, s, a, t] * index[r, t]
+        more_deaths = 1 - m.population.survival[r, s, a, t] - b.base_mortality[r, s, a]
+        return (amount[r, s, a, t] + added(per_death, r, s, a) * more_deaths) * index[r, t]
 
-    receiver = {"consumption": GOODS, "transfer": HOUSEHOLDS, "abroad": ABROAD}[line.kind]
-    total = m.line_totals[line.name] = m.ledger.add(flow, GOVERNMENT, receiver)
-    if line.kind == "consumption":
-        m.ledger.public_consumption.append(total)
+    total = m.ledger.lines[line.name] = m.ledger.add(flow, *parties)
+    m.ledger.lines_of_kind[line.kind].append(total)
     if line.taxed:
         m.ledger.taxed_transfers.append(flow)
 
 
-def _add_index(m: Model, name: str) -> None:
-    b, people = m.indexation, m.population
+def _add_index(m: Model, line: Line) -> None:
+    b, people, name = m.indexation, m.population, line.name
     rule = "productivity" if m.steady else m.settings[f"{name}_indexation"]
     # Each year links to the last, so a new rule starts from the level that the old one reached.
     inherited = m.inherited(f"indexation.{name}", 1)
@@ -57,15 +104,19 @@ def _add_index(m: Model, name: str) -> None:
     b.add_component(f"{name}_drifts", drifting)
     spread = Param(m.yearly, _spread(m, name), "Last year's cost per head over this year's.")
     b.add_component(f"{name}_spread", spread)
+    is_public_good = float(line.kind == "consumption")
 
     def real(growth: Any, r: Any, t: Any) -> Any:
-        return ((1 + growth) / people.progress[r, t - 1]) ** drifting[r, t]
+        value = (1 + growth) * m.spending.dearer[r, t] ** is_public_good
+        return (value / people.progress[r, t - 1]) ** drifting[r, t]
 
-    gdp, wage = m.firms.gdp, m.firms.wage
+    def output(r: Any, t: Any) -> Any:
+        return m.firms.basic_gdp[r, t] / m.firms.basic_gdp[r, t - 1]
+
     link = {
-        "wages": lambda r, t: wage[r, t] / wage[r, t - 1],
-        "output_per_head": lambda r, t: gdp[r, t] / gdp[r, t - 1],
-        "gdp": lambda r, t: gdp[r, t] / gdp[r, t - 1] * spread[r, t],
+        "wages": lambda r, t: m.firms.wage[r, t] / m.firms.wage[r, t - 1],
+        "output_per_head": output,
+        "gdp": lambda r, t: output(r, t) * spread[r, t],
         "prices": lambda r, t: real(0, r, t),
         "fixed_growth": lambda r, t: real(m.inputs.component(f"{name}_growth")[r, t - 1], r, t),
     }[rule]
@@ -80,7 +131,7 @@ def _spread(m: Model, name: str) -> np.ndarray:
     people, amount = m.economy.people, m.economy.inputs[name]
     share = people / people.sum(axis=(1, 2), keepdims=True)
     if name == "pension_benefit":
-        share = share * np.clip(m.age + 1 - m.economy.inputs["retirement_age"], 0, 1)
+        share = share * (1 - working_share(m.economy))
     before = (share[..., :-1] * amount[..., :-1]).sum(axis=(1, 2), keepdims=True)
     after = (share[..., 1:] * amount[..., :-1]).sum(axis=(1, 2), keepdims=True)
     ratio = np.divide(before, after, out=np.ones_like(after), where=after != 0)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..components import Block, Param, Rule, alias
 from ..frame import Model
+from ..ledger import LABOUR, added
 
 
 def add_targets(m: Model) -> None:
@@ -13,6 +14,8 @@ def add_targets(m: Model) -> None:
     m.calibration = Block(doc="The targets that the workbook sets.")
     for name, rule in _measures(m).items():
         declared = m.economy.known.targets[name]
+        if not declared.applies(m.settings):
+            continue
         cells = m.adults if "age" in declared.axes else m.yearly
         measure = b.Expression(cells, declared.meaning, name, keep=True)(rule)
         wanted = {each.region: each.value for each in m.economy.pairings if each.target == name}
@@ -34,29 +37,76 @@ def _require(m: Model, measure: Any, values: np.ndarray) -> None:
 
 def _measures(m: Model) -> dict[str, Rule]:
     firms, households, government, market = m.firms, m.households, m.government, m.market
+    inputs, totals, ledger, share = m.inputs, m.totals, m.ledger, m.population.share
+    b = m.targets
+    b.prime = Param(m.people, (m.age >= 20) & (m.age < 65), "One at the ages 20 to 64.")
+    b.entering = Param(m.people, m.age == m.settings["adult_age"], "One at the first adult age.")
 
-    def of_gdp(amount: Any) -> Rule:
-        return lambda b, r, t: amount[r, t] / firms.gdp[r, t]
+    def of_gdp(*parts: Any) -> Rule:
+        return lambda b, r, t: added(parts, r, t) / firms.gdp[r, t]
 
-    def labour_share(b: Any, r: Any, t: Any) -> Any:
-        return (m.totals.wages[r, t] + m.totals.payroll_tax_revenue[r, t]) / firms.gdp[r, t]
+    def named(name: str) -> Rule:
+        found = m.find_component(name)
+        return of_gdp() if found is None else of_gdp(found)
 
-    def relative_hours(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-        return households.hours[r, s, a, t] / m.inputs.normal_hours[r]
+    def average_hours(b: Any, r: Any, t: Any) -> Any:
+        return households.employment[r, t] / m.summed(share, households.working, r, t)
+
+    def frisch_elasticity(b: Any, r: Any, t: Any) -> Any:
+        return (1 / average_hours(b, r, t) - 1) / inputs.leisure_curvature[r]
+
+    def wealth_to_wages(b: Any, r: Any, t: Any) -> Any:
+        prime = m.summed(share, b.prime, r, t)
+        return m.summed(share, households.savings, r, t) * prime / totals.wages[r, t]
+
+    def investment_share(b: Any, r: Any, t: Any) -> Any:
+        return (1 + inputs.investment_tax[r, t]) * firms.investment[r, t] / firms.gdp[r, t]
+
+    def consumption_by_age(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        # Only relative weights matter, so at the first age the weight itself is pinned.
+        first, consumed = b.entering[r, s, a, t], households.consumption
+        wanted = inputs.consumption_profile[r, s, a] / (
+            inputs.consumption_profile[r, s, a - 1] + first
+        )
+        growth = consumed[r, s, a, t] / (consumed[r, s, a - 1, t] + first)
+        return first * inputs.consumption_weight[r, s, a] + (1 - first) * growth / (
+            wanted * (1 + inputs.consumption_tilt[r, s, a])
+        )
 
     measures: dict[str, Rule] = {
         "gdp_per_head": alias(firms.gdp),
-        "labour_per_head": alias(firms.labour),
-        "wage": alias(firms.wage),
         "interest_rate": alias(market.interest_rate),
-        "consumption_share": of_gdp(m.totals.consumption),
-        "investment_share": of_gdp(firms.investment),
-        "labour_share": labour_share,
-        "capital_ratio": of_gdp(firms.capital),
-        "wealth_ratio": of_gdp(households.household_assets),
         "foreign_asset_ratio": of_gdp(market.net_foreign_assets),
+        "labour_per_head": alias(firms.labour),
+        "average_hours": average_hours,
+        "frisch_elasticity": frisch_elasticity,
+        "consumption_share": of_gdp(totals.consumption),
+        "consumer_spending_share": of_gdp(totals.consumption, totals.consumption_tax_revenue),
+        "wealth_ratio": of_gdp(households.household_assets),
+        "wealth_to_wages": wealth_to_wages,
+        "inheritance_rate": lambda b, r, t: (
+            totals.inheritance[r, t] / households.household_assets[r, t]
+        ),
+        "relative_hours": lambda b, r, s, a, t: (
+            households.hours[r, s, a, t] / inputs.normal_hours[r]
+        ),
+        "hours_by_age": lambda b, r, s, a, t: (
+            households.hours[r, s, a, t] / inputs.hours_profile[r, s, a]
+        ),
+        "consumption_by_age": consumption_by_age,
+        "wage": alias(firms.wage),
+        "investment_share": investment_share,
+        "labour_share": lambda b, r, t: ledger.income(LABOUR, r, t) / firms.gdp[r, t],
+        "capital_ratio": of_gdp(firms.capital),
+        "public_depreciation_share": named("other_production.depreciation_revenue"),
         "debt_ratio": of_gdp(government.public_debt),
         "budget_gap": of_gdp(government.unused_surplus),
-        "relative_hours": relative_hours,
+        "primary_balance_share": of_gdp(government.primary_balance),
+        "revenue_share": of_gdp(government.public_revenue),
+        "indirect_tax_share": of_gdp(*ledger.indirect_taxes),
+        "profit_tax_share": of_gdp(*ledger.profit_taxes),
+        "consumption_lines_share": of_gdp(m.spending.public_consumption),
+        "occupational_premium_share": named("totals.occupational_premiums"),
+        "occupational_pension_share": named("totals.occupational_pension"),
     }
-    return measures | {f"{name}_share": of_gdp(total) for name, total in m.line_totals.items()}
+    return measures | {f"{name}_share": of_gdp(total) for name, total in ledger.lines.items()}

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..components import Block, alias
+from ..components import Block, Param, Var, alias
 from ..frame import Model
-from ..ledger import FIRMS, GOVERNMENT, HOUSEHOLDS
+from ..ledger import GOVERNMENT, HOUSEHOLDS, LABOUR, added
 from ..units import PER_PERSON, RATE
 
 RATES = ("consumption_tax", "wage_tax", "payroll_tax", "profit_tax", "pension_tax", "transfer_tax")
@@ -21,7 +21,24 @@ def add_taxes(m: Model) -> None:
 
     @b.Expression(m.yearly, "All tax on a unit of pension.")
     def pension_rate(b: Any, r: Any, t: Any) -> Any:
-        return inputs.pension_tax[r, t] + as_wages * inputs.wage_tax[r, t]
+        statutory = inputs.pension_tax[r, t] + as_wages * inputs.wage_tax[r, t]
+        return statutory * b.progression[r, t]
+
+    _add_progression(m)
+
+    @b.Expression(m.yearly, "Tax on capital income and wealth, as a share of opening assets.")
+    def asset_rate(b: Any, r: Any, t: Any) -> Any:
+        principal = 1 / (m.market.gross_return[r, t - 1] * m.market.prices[r, t - 1])
+        on_income = inputs.capital_income_tax[r, t] * (1 - principal)
+        return on_income + inputs.wealth_tax[r, t] * principal
+
+    if m.uses("capital_income_tax", "wealth_tax"):
+
+        @b.Expression(m.adults, "Tax on capital income and wealth.")
+        def capital_tax_revenue(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+            return b.asset_rate[r, t] * households.assets[r, s, a, t]
+
+        ledger.add(b.capital_tax_revenue, HOUSEHOLDS, GOVERNMENT)
 
     @b.Expression(m.adults, "Tax on consumption.")
     def consumption_tax_revenue(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
@@ -29,24 +46,24 @@ def add_taxes(m: Model) -> None:
 
     @b.Expression(m.adults, "Tax on wages, paid by households.")
     def wage_tax_revenue(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-        return inputs.wage_tax[r, t] * households.wages[r, s, a, t]
+        deducted = added(ledger.wage_deductions, r, s, a, t)
+        return inputs.wage_tax[r, t] * (households.wages[r, s, a, t] - deducted)
 
     @b.Expression(m.adults, "What tax takes of a unit of wages.")
     def wage_wedge(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
         return -inputs.wage_tax[r, t]
 
-    @b.Expression(m.adults, "Tax on wages, paid by firms.")
+    @b.Expression(m.adults, "Tax on wages, paid by employers.")
     def payroll_tax_revenue(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
         return inputs.payroll_tax[r, t] * households.wages[r, s, a, t]
 
     @b.Expression(m.adults, "Tax on pensions.")
     def pension_tax_revenue(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-        return b.pension_rate[r, t] * sum([each[r, s, a, t] for each in ledger.pensions.values()])
+        return b.pension_rate[r, t] * m.pensions.pension[r, s, a, t]
 
     @b.Expression(m.adults, "Tax on transfers.")
     def transfer_tax_revenue(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-        taxed = sum([each[r, s, a, t] for each in ledger.taxed_transfers])
-        return inputs.transfer_tax[r, t] * taxed
+        return inputs.transfer_tax[r, t] * added(ledger.taxed_transfers, r, s, a, t)
 
     @b.Expression(m.adults, "Lump-sum tax.")
     def lump_sum_tax_revenue(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
@@ -54,7 +71,9 @@ def add_taxes(m: Model) -> None:
 
     for name in ("consumption", "wage", "pension", "transfer", "lump_sum"):
         ledger.add(b.component(f"{name}_tax_revenue"), HOUSEHOLDS, GOVERNMENT)
-    ledger.add(b.payroll_tax_revenue, FIRMS, GOVERNMENT)
+    ledger.add(b.payroll_tax_revenue, LABOUR, GOVERNMENT)
+    ledger.employer_rates.append(inputs.payroll_tax)
+    ledger.indirect_taxes.append(m.totals.consumption_tax_revenue)
     ledger.work_rewards.append(b.wage_wedge)
 
     for name in RATES:
@@ -63,5 +82,29 @@ def add_taxes(m: Model) -> None:
 
     @b.Expression(m.yearly, "Lump-sum tax per adult, on average.", report=PER_PERSON)
     def lump_sum_tax(b: Any, r: Any, t: Any) -> Any:
-        adults = sum(m.population.share[r, s, a, t] for s in m.sexes for a in m.adult_ages)
-        return m.totals.lump_sum_tax_revenue[r, t] / adults
+        return m.totals.lump_sum_tax_revenue[r, t] / m.population.adults[r, t]
+
+
+def _add_progression(m: Model) -> None:
+    """The rate on pensions rises when the average pension gains on wages."""
+    b, people, elasticity = m.taxes, m.population, m.inputs.pension_tax_progression
+    progressive = (m.data("pension_tax_progression") != 1) & (not m.steady)
+    b.progression = Var(
+        m.yearly.where(progressive), "Factor on the rate.", 1, rest=1, positive=True
+    )
+
+    @b.Expression(m.yearly, "The average pension over the wage.", keep=m.steady)
+    def pension_level(b: Any, r: Any, t: Any) -> Any:
+        retirees = people.adults[r, t] - m.summed(people.share, m.households.working, r, t)
+        paid = m.summed(people.share, m.pensions.pension, r, t)
+        return (paid + 1e-12) / (retirees + 1e-12) / m.firms.wage[r, t]
+
+    if not m.steady:
+        level = m.inherited("taxes.base_level", m.inherited("taxes.pension_level", 1))
+        b.base_level = Param(m.regional, level, "The same in the base year.")
+
+    @b.Constraint(b.progression.cells, "Revenue has the given elasticity to the average pension.")
+    def bracket_creep(b: Any, r: Any, t: Any) -> Any:
+        return b.progression[r, t] == (b.pension_level[r, t] / b.base_level[r]) ** (
+            elasticity[r] - 1
+        )

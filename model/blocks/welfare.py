@@ -7,9 +7,10 @@ import pyomo.core as pyo
 
 from ..components import Block, Param, Var
 from ..frame import Model
-from ..ledger import AUTHORITY, HOUSEHOLDS
+from ..ledger import AUTHORITY, HOUSEHOLDS, Position
 from ..snapshot import Snapshot
 from ..units import MONEY, PER_PERSON
+from .returns import carried
 
 
 def add_compensation(m: Model, reference: Snapshot) -> None:
@@ -18,9 +19,10 @@ def add_compensation(m: Model, reference: Snapshot) -> None:
     b = m.equivalence = Block(doc="Equivalent variation.")
     _add_gain(m, b, reference)
     # From the other path's plan the gain starts at zero, even where consumption is next to nil.
-    for name in ("consumption", "hours"):
-        plan, other = m.households.component(name), b.component(name).array
-        np.copyto(plan.array, other, where=plan.free & (other > 0))
+    plan = m.households.consumption
+    np.copyto(plan.array, b.consumption.array, where=plan.free)
+    plan = m.households.hours
+    np.copyto(plan.array, b.hours.array, where=plan.free & (b.working.array > 0))
 
     @b.Constraint(m.entrants, "With its grant, the cohort is as well off as on the other path.")
     def indifference(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
@@ -31,7 +33,8 @@ def _isolate_households(m: Model) -> None:
     """Hold everything without an age at its current value, and unpaid debts too."""
 
     def is_private(component: Any) -> bool:
-        return "age" in component.cells.axes and component.parent_block().name != "authority"
+        is_personal = {"sex", "age"} <= set(component.cells.axes)
+        return is_personal and not component.parent_block().collective
 
     for variable in m.component_objects(pyo.Var):
         variable.free &= is_private(variable)
@@ -47,23 +50,19 @@ def _isolate_households(m: Model) -> None:
 def add_authority(m: Model, reference: Snapshot) -> None:
     """The lump-sum redistribution authority of Auerbach and Kotlikoff (1987)."""
     b = m.authority = Block(doc="Compensates the living; the unborn share what is left.")
+    b.collective = True
     total = _add_gain(m, b, reference)
     b.grant.report = PER_PERSON
     b.unborn = Param(m.people, m.year - m.age > m.layout.years[0], "One for those born later.")
     b.efficiency_gain = Var(m.regional, "The gain of each person not yet born.")
     b.closing_assets = Var(m.yearly, "The authority's assets at the end of the year.")
 
-    def carried(r: Any, t: Any) -> Any:
-        gross = (1 + m.market.interest_rate[r, t]) / m.population.trend_growth[r, t]
-        return b.closing_assets[r, t] * gross
-
     @b.Expression(m.yearly, "The authority's assets at the start of the year.", report=MONEY)
     def authority_assets(b: Any, r: Any, t: Any) -> Any:
-        return carried(r, t - 1) * b.existed[r, t]
+        return carried(m, b.closing_assets, m.market.gross_return, r, t)
 
-    existed = m.past is not None and "authority.closing_assets" in m.past
-    b.existed = Param(m.yearly, ~m.is_first | existed, "One once the authority has a past.")
-    m.ledger.funds.append((b.authority_assets, b.closing_assets))
+    stocks = b.authority_assets, b.closing_assets, m.market.gross_return
+    m.ledger.positions.append(Position("authority", AUTHORITY, 1, *stocks, m.inputs.bond_share))
 
     @b.Constraint(m.entrants, "The living gain nothing; the unborn all gain the same.")
     def sharing(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
@@ -75,7 +74,8 @@ def add_authority(m: Model, reference: Snapshot) -> None:
 
     @b.Constraint(m.yearly.where(m.is_last), "In the end its assets follow the trend.")
     def terminal_assets(b: Any, r: Any, t: Any) -> Any:
-        return carried(r, t) == b.authority_assets[r, t]
+        kept = b.closing_assets[r, t] * m.market.gross_return[r, t]
+        return kept == b.authority_assets[r, t] * m.population.trend_growth[r, t]
 
 
 def _add_gain(m: Model, b: Any, reference: Snapshot) -> Any:
@@ -93,23 +93,20 @@ def _add_gain(m: Model, b: Any, reference: Snapshot) -> Any:
     b.working = Param(
         m.people, reference.at("households.working", years), "Working share on the other path."
     )
+    if "households.estate" in reference:
+        estate = reference.at("households.estate", years) * trend
+        b.estate = Param(m.people, estate, "The bequest on the other path.")
     b.grant = Var(m.entrants, "Lump sum paid as a cohort's plan starts.")
     b.gain = Var(m.adults, "Remaining lifetime utility beyond that on the other path, in money.")
 
-    def on(plan: Any, function: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-        index = r, s, a, t
-        return function(plan.consumption[index], plan.hours[index], plan.working[index], r, s, a)
-
     @b.Expression(m.adults, "This year's part of the gain.")
     def yearly_gain(b: Any, *index: Any) -> Any:
-        better = on(households, m.utility, *index) - on(b, m.utility, *index)
-        return better / on(b, m.marginal_utility, *index)
+        better = m.utility(households, *index) - m.utility(b, *index)
+        return better / m.marginal_utility(b, *index)
 
     @b.Constraint(m.adults.where(~m.is_oldest), "Later gains are discounted.")
     def lifetime_gain(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-        worth = on(b, m.marginal_utility, r, s, a + 1, t + 1) / on(
-            b, m.marginal_utility, r, s, a, t
-        )
+        worth = m.marginal_utility(b, r, s, a + 1, t + 1) / m.marginal_utility(b, r, s, a, t)
         later = households.patience[r, s, a, t] * worth * b.gain[r, s, a + 1, t + 1]
         return b.gain[r, s, a, t] == b.yearly_gain[r, s, a, t] + later
 

@@ -1,0 +1,43 @@
+"""The interest rate, and the returns on bonds and shares around it. All are real and gross."""
+
+from typing import Any
+
+from ..components import Block, Var
+from ..frame import Model
+from ..units import RATE
+
+
+def add_returns(m: Model) -> None:
+    b = m.market = Block(doc="Returns, foreign assets and trade.")
+    inputs = m.inputs
+    b.interest_rate = Var(m.yearly, "Real interest, from this year to the next.", 0.04, report=RATE)
+    b.revaluation = Var(
+        m.yearly.where(
+            m.is_first & (m.settings["capital_market"] != "small_open" and not m.steady)
+        ),
+        "Factor by which news changes the value of households' assets.",
+        start=1,
+        rest=1,
+        remembered=False,
+    )
+
+    @b.Expression(m.yearly, "Return on households' portfolios.", keep=True)
+    def gross_return(b: Any, r: Any, t: Any) -> Any:
+        return 1 + b.interest_rate[r, t]
+
+    @b.Expression(m.yearly, "Return on bonds.", keep=True)
+    def bond_return(b: Any, r: Any, t: Any) -> Any:
+        return b.gross_return[r, t] - (1 - inputs.bond_share[r]) * inputs.equity_premium[r, t]
+
+    @b.Expression(m.yearly, "Return on shares.")
+    def equity_return(b: Any, r: Any, t: Any) -> Any:
+        return b.gross_return[r, t] + inputs.bond_share[r] * inputs.equity_premium[r, t]
+
+    @b.Expression(m.yearly, "Next year's prices over this year's.")
+    def prices(b: Any, r: Any, t: Any) -> Any:
+        return 1 + inputs.inflation[r, t]
+
+
+def carried(m: Model, closing: Any, gross_return: Any, r: Any, t: Any) -> Any:
+    """What a total held at the end of last year is worth at the start of year `t`."""
+    return closing[r, t - 1] * gross_return[r, t - 1] / m.population.trend_growth[r, t - 1]
