@@ -84,6 +84,14 @@ class Line:
 
 
 @dataclass(frozen=True)
+class OwnBlock:
+    """The name and text of a modeller's Python file."""
+
+    file: str
+    source: str
+
+
+@dataclass(frozen=True)
 class Catalogue:
     """Everything that one workbook may name. A target is declared like an input."""
 
@@ -91,3 +99,4 @@ class Catalogue:
     inputs: dict[str, Input]
     targets: dict[str, Input]
     lines: tuple[Line, ...]
+    blocks: tuple[OwnBlock, ...] = ()

@@ -14,6 +14,7 @@ from .declarations import Catalogue
 from .demography import DEMOGRAPHIC, project
 from .grid import FIRST_CALENDAR_YEAR, Grid, Group, read_group
 from .lines import read_lines
+from .own_blocks import BlockFiles, with_blocks
 from .problems import InputError, Problems, nearest, refuse
 from .profiles import LABELS, Entry, Profile, read_profile, read_value
 from .scenarios import BASELINE, read_scenarios
@@ -32,16 +33,18 @@ def read_workbook(
     *,
     scenarios: str | os.PathLike[str] | None = None,
     overrides: Mapping[str, Any] | None = None,
+    blocks: BlockFiles = (),
 ) -> Workbook:
     """Read an xlsx file or a folder of CSV files.
 
     `scenarios` is a file of further scenario rows. `overrides` replaces settings or parameters
-    before calibration. Raises InputError, which lists every problem with its sheet and cell.
+    before calibration. `blocks` are Python files with blocks of your own, which are run.
+    Raises InputError, which lists every problem with its sheet and cell.
     """
     problems = Problems()
     sheets = named_sheets(Path(path))
     lines, indexation = read_lines(sheets.get("spending"), problems)
-    known = catalogue(lines)
+    known = with_blocks(catalogue(lines), blocks)
     replaced = _read_overrides(overrides or {}, known, problems)
     settings = read_settings(sheets["settings"], known.settings, indexation, replaced, problems)
     grid = settings.grid

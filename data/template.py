@@ -7,8 +7,9 @@ from typing import Any
 from . import calibration, lines, scenarios
 from .catalogue.spending import INDEXATION, KINDS
 from .cells import Cell, plain
-from .declarations import Catalogue, Setting
+from .declarations import Catalogue, Input, Setting
 from .files import write_atomically
+from .own_blocks import BlockFiles, with_blocks
 from .problems import refuse
 from .reader import FIXED_SHEETS, read_workbook
 from .sheets import Sheet, read_sheets
@@ -36,22 +37,25 @@ def example_folder(name: str) -> Path:
     return EXAMPLES / Cell(name, "EXAMPLE").choice(example_names(), "example")
 
 
-def write_example(name: str, path: Path) -> None:
-    """Write the example `name` to a new xlsx file."""
+def write_example(name: str, path: Path, blocks: BlockFiles = ()) -> None:
+    """Write the example `name` to a new xlsx file, with a row for each input of `blocks`."""
     folder = example_folder(name)
     if path.suffix.lower() != ".xlsx":
         raise refuse(str(path), "the workbook's name must end in .xlsx")
     if path.exists():
         raise refuse(str(path), "exists already; choose another name or remove it")
+    standard = read_workbook(folder).known
+    known = with_blocks(standard, blocks)
+    own = [declared for key, declared in known.inputs.items() if key not in standard.inputs]
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(path, _Writer(read_workbook(folder).known).book(name, read_sheets(folder)))
+    write_atomically(path, _Writer(known, own).book(name, read_sheets(folder)))
 
 
 class _Writer:
-    def __init__(self, known: Catalogue) -> None:
+    def __init__(self, known: Catalogue, own: list[Input]) -> None:
         import xlsxwriter
 
-        self.known = known
+        self.known, self.own = known, own
         self.buffer = io.BytesIO()
         options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
         self.file = xlsxwriter.Workbook(self.buffer, options)
@@ -140,6 +144,9 @@ class _Writer:
 
     def _parameters(self, sheet: Sheet) -> None:
         rows = _records(sheet, "parameter")
+        for each in self.own:
+            value = "" if each.default is None else repr(each.default)
+            rows.append({"parameter": each.name, "value": value, "source": "the block's default"})
         for row in rows:
             declared = self.known.inputs[row["parameter"]]
             row.update(unit=declared.unit, meaning=declared.meaning)

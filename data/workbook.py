@@ -75,6 +75,7 @@ class Workbook:
             [(key, [self.settings.of(key, each) for each in regions]) for key in self.settings],
             [(line.name, line.kind, line.taxed) for line in self.known.lines],
             profiles,
+            [block.source for block in self.known.blocks],
             sorted((p.region, p.target, p.value, p.parameter, p.how) for p in self.pairings),
             [
                 [{**vars(row), "place": ""} for row in self.scenarios[each].changes]

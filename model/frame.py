@@ -58,6 +58,17 @@ class Model(pyo.ConcreteModel):
     def cells(self, *axes: str) -> Cells:
         return Cells(self.layout, self._sets, axes)
 
+    def axis_of(self, members: Any) -> tuple[str | None, Any]:
+        """The axis that one of the model's sets lies on, and the part of it that it covers."""
+        known = {
+            id(self.regions): ("region", True),
+            id(self.sexes): ("sex", True),
+            id(self.ages): ("age", True),
+            id(self.adult_ages): ("age", self.is_adult),
+            id(self.years): ("year", True),
+        }
+        return known.get(id(members), (None, True))
+
     def window(self, values: Array, lead: int = 0) -> Array:
         """The model's years of an array that covers the whole horizon, or the years after."""
         if values.shape[3] == 1:
@@ -100,8 +111,11 @@ class Model(pyo.ConcreteModel):
         for component in self.component_objects((pyo.Var, pyo.Param)):
             name, is_variable = component.name, component.ctype is pyo.Var
             if is_variable and guess is not None and name in guess:
-                values = self.layout.with_history(guess.at(name, years), component.cells.axes)
-                np.copyto(component.array, values, where=component.free)
+                axes = component.cells.axes
+                # What was merely held at rest there, often at zero, is a poor place to start.
+                solved = self.layout.with_history(guess.at(f"{name}.free", years), axes) > 0
+                values = self.layout.with_history(guess.at(name, years), axes)
+                np.copyto(component.array, values, where=component.free & solved)
             if self.steady or "year" not in component.cells.axes:
                 continue
             source = name if is_variable else component.past or name

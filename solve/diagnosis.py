@@ -1,13 +1,22 @@
 """Failures in the modeller's terms: block, equation, age and year."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order, maximum_bipartite_matching
+from scipy.sparse.linalg import splu
 
 from ..data.declarations import Array
-from .system import System
+
+if TYPE_CHECKING:
+    from .system import System
 
 SHOWN = 5
+# Beyond this many unknowns, a search for numerical singularity would take minutes.
+LARGEST_SEARCH = 150_000
+Finder = Callable[[int], tuple[Any, tuple[Any, ...]]]
 
 
 def name_of(component: Any, index: tuple[Any, ...]) -> str:
@@ -20,12 +29,86 @@ def name_of(component: Any, index: tuple[Any, ...]) -> str:
     return f"{component.name} ({', '.join(words)})" if words else component.name
 
 
-def worst_equations(system: System, errors: Array) -> str:
-    """The worst member of each of the worst equations."""
+def worst_equations(system: "System", errors: Array) -> str:
+    """The worst member of each of the worst equations, or all that have no finite value."""
     rows = [each.rows.start + int(errors[each.rows].argmax()) for each in system.families]
     rows.sort(key=lambda row: -errors[row])
-    found = []
-    for row in rows[:SHOWN]:
-        size = f"off by {errors[row]:.2g}" if np.isfinite(errors[row]) else "is not a finite number"
-        found.append(f"{name_of(*system.row_index(row))} {size}")
+    if undefined := [row for row in rows if not np.isfinite(errors[row])]:
+        names = "; ".join(name_of(*system.row_index(row)) for row in undefined[:SHOWN])
+        return f"Not a finite number, as from a root or logarithm of a negative value: {names}"
+    found = [f"{name_of(*system.row_index(row))} off by {errors[row]:.2g}" for row in rows[:SHOWN]]
     return "Worst equations: " + "; ".join(found)
+
+
+def unmatched(system: "System", entries: Array | None = None) -> str:
+    """The unknowns that no equation can determine, and the equations with nothing left to do.
+
+    These are the outer parts of the Dulmage-Mendelsohn decomposition. Empty if there are none.
+    """
+    values = np.ones(len(system.pattern[0])) if entries is None else (entries != 0) * 1.0
+    matrix = sparse.csr_array((values, system.pattern), (system.count, system.size))
+    matrix.eliminate_zeros()
+    return _culprits(system, _spare(sparse.csr_array(matrix.T)), _spare(matrix))
+
+
+def _spare(matrix: sparse.csr_array) -> np.ndarray:
+    """The rows that some largest matching leaves without a column; the barest first."""
+    count, partner = matrix.shape[0], maximum_bipartite_matching(matrix, perm_type="row")
+    alone = np.setdiff1d(np.arange(count), partner)
+    links = matrix.tocoo()
+    held = partner[links.col] >= 0
+    # A row without a column can take one from its holder, which then is the row without.
+    starts = np.concatenate([links.row[held], np.full(len(alone), count)])
+    ends = np.concatenate([partner[links.col[held]], alone])
+    graph = sparse.csr_array((np.ones(len(starts)), (starts, ends)), (count + 1, count + 1))
+    rows = breadth_first_order(graph, count, return_predecessors=False)[1:]
+    return rows[np.argsort(np.diff(matrix.indptr)[rows], kind="stable")]
+
+
+def singularity(system: "System", x: Array) -> str:
+    """Why the Jacobian at `x` has no inverse. Empty if it seems to have one."""
+    system.residuals(x)
+    entries = system.jacobian()
+    if not np.isfinite(entries).all():
+        row = system.pattern[0][np.flatnonzero(~np.isfinite(entries))[0]]
+        return f"A derivative is not a finite number in {name_of(*system.row_index(row))}"
+    if found := unmatched(system, entries):
+        return f"The equations are singular. {found}"
+    if system.size > LARGEST_SEARCH:
+        return ""
+    # Disturbed a little, the matrix has an inverse that is huge along the lost directions.
+    random = np.random.default_rng(0)
+    disturbed = entries * (1 + 1e-12 * random.normal(size=len(entries)))
+    try:
+        factors = splu(sparse.csc_array((disturbed, system.pattern), (system.size, system.size)))
+    except RuntimeError:
+        return ""
+    push = random.normal(size=system.size)
+    sizes = [np.abs(factors.solve(push, trans=way)) for way in ("N", "T")]
+    if not sizes[0].max() > 1e10:
+        return ""
+    large = [np.argsort(-each)[: (each > 0.01 * each.max()).sum()] for each in sizes]
+    return f"The equations are singular. {_culprits(system, *large)}"
+
+
+def _culprits(system: "System", columns: np.ndarray, rows: np.ndarray) -> str:
+    spans = [span for _, _, span in system.variables], [each.rows for each in system.families]
+    parts = (
+        ("Loose variables", _named(columns, spans[0], system.column_index)),
+        ("Surplus equations", _named(rows, spans[1], system.row_index)),
+    )
+    return ". ".join(f"{title}: {names}" for title, names in parts if names)
+
+
+def _named(numbers: np.ndarray, spans: list[slice], find: Finder) -> str:
+    """One member of each component. The likeliest culprits come first: a modeller's own."""
+    owners = np.searchsorted([span.stop for span in spans], numbers, side="right")
+    firsts = np.sort(np.unique(owners, return_index=True)[1])
+    found = [find(int(number)) for number in numbers[firsts]]
+    found.sort(key=lambda each: not (each[0].own or each[0].parent_block().name in _CHOSEN))
+    more = f" and {len(found) - SHOWN} more" if len(found) > SHOWN else ""
+    return "; ".join(name_of(*each) for each in found[:SHOWN]) + more
+
+
+# Blocks whose contents the workbook's Calibration sheet and closure choose.
+_CHOSEN = ("moves", "calibration")

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..data.declarations import Array
-from .diagnosis import worst_equations
+from ..model.components import ModelError
+from .diagnosis import singularity, worst_equations
 from .ipopt import Ipopt
 from .newton import Newton
 from .system import System
@@ -81,7 +82,11 @@ def solve(model: Any, effort: Effort, finish: bool = True) -> float:
 
 def improve(model: Any, chosen: Callable[[Any], bool], effort: Effort) -> None:
     """Solve some of the equations for some of the unknowns, if possible, as a better start."""
-    system = System(model, chosen)
+    try:
+        system = System(model, chosen)
+    except ModelError:
+        # The whole may yet be square; if not, it has the better message.
+        return
     start = system.read()
     try:
         system.write(_in_parts(system, _method(system, effort), replace(effort, say=_quiet)))
@@ -99,7 +104,7 @@ def _in_parts(system: System, method: Newton | Ipopt, effort: Effort) -> Array:
     shock = system.residuals(x)
     if not np.isfinite(shock).all():
         text = worst_equations(system, _errors(system, x, 0))
-        raise SolveError(f"the inputs make some equations undefined. {text}")
+        raise SolveError(f"some equations are undefined at the start. {text}")
     done, part = 0.0, 1.0
     for _ in range(MOST_PARTS):
         goal = min(done + part, 1.0)
@@ -117,6 +122,8 @@ def _in_parts(system: System, method: Newton | Ipopt, effort: Effort) -> Array:
             if part < SMALLEST_PART:
                 break
     text = f"no solution found beyond {done:.0%} of the shock. {worst_equations(system, errors)}"
+    if not done and (reason := singularity(system, x)):
+        text = f"no solution found. {reason}"
     raise SolveError(text, _largest(_errors(system, x, 0)))
 
 

@@ -9,9 +9,11 @@ import numpy as np
 import pyomo.core as pyo
 
 from ..data.declarations import AXES, Array
+from ..model.components import ModelError
 from ..model.snapshot import Quantity, Snapshot
+from .diagnosis import unmatched
 from .graph import Graph, Program
-from .translate import ModelError, Part, Translator
+from .translate import Part, Translator
 
 
 @dataclass
@@ -58,8 +60,10 @@ class System:
                 self.families.append(Family(equation, part, program, rows))
                 count = rows.stop
         self.notes = translator.notes
+        self.count = count
         if count != self.size:
-            raise ModelError(f"the model has {count} equations for {self.size} unknowns")
+            sizes = f"{count} equations for {self.size} unknowns"
+            raise ModelError(f"the model is not square: {sizes}. {unmatched(self)}")
 
     def read(self) -> Array:
         return np.concatenate([each.array.take(places) for each, places, _ in self.variables])
@@ -180,4 +184,7 @@ def take_snapshot(model: Any) -> Snapshot:
         check = getattr(component, "check", None)
         axes = component.cells.axes
         quantities[component.name] = Quantity(values, axes, component.doc, component.report, check)
+        if component.ctype is pyo.Var:
+            free = _solved_years(model, component, component.free).copy()
+            quantities[f"{component.name}.free"] = Quantity(free, axes, "Where it was unknown.")
     return Snapshot(model.layout.years, quantities)

@@ -49,7 +49,7 @@ def _doubt(frame: FrameType) -> str | None:
     return None
 
 
-def template(component: Any) -> tuple[Any, tuple[Any, ...]]:
+def template(component: Any, rule: Any = None) -> tuple[Any, tuple[Any, ...]]:
     """The rule's expression in terms of placeholders, and the placeholders."""
     doubts: list[str] = []
 
@@ -61,7 +61,7 @@ def template(component: Any) -> tuple[Any, tuple[Any, ...]]:
         tracer = sys.gettrace()
         sys.settrace(watch)
         try:
-            return component.formula(block, *index)
+            return (rule or component.formula)(block, *index)
         finally:
             sys.settrace(tracer)
 

@@ -11,6 +11,7 @@ from pyomo.core.expr import numeric_expr, template_expr
 from pyomo.core.expr.relational_expr import EqualityExpression
 
 from ..data.declarations import AXES
+from ..model.components import ModelError
 from .graph import NDIM, OPERATIONS, SUM_AXES, Graph, Node, along
 from .templates import NoTemplate, template
 
@@ -21,10 +22,6 @@ _KINDS = (
     (numeric_expr.PowExpression, "power"),
     (numeric_expr.NegationExpression, "negate"),
 )
-
-
-class ModelError(Exception):
-    """A block is written in a way that cannot be solved."""
 
 
 @dataclass

@@ -113,3 +113,81 @@ def indicator(result, name):
 
 def cohort(result, name, born, sex=0):
     return result.by_cohort[name][0, sex, result.by_cohort.axes["birth_year"].index(born)]
+
+
+def mixed(*variants):
+    """Keywords for `solve_small` that apply several variants at once."""
+    keys = ("settings", "parameters", "targets", "sheets")
+    return {key: {k: v for each in variants for k, v in each.get(key, {}).items()} for key in keys}
+
+
+_LEISURE = dict.fromkeys(("labour_elasticity", "work_disutility", "normal_hours"))
+SMALL_OPEN = {"settings": OPEN}
+TWO_SEXES = {
+    "settings": {"sexes": "separate"},
+    "sheets": {
+        "mortality": [
+            ["sex", "age", "value"],
+            *(
+                [sex, a, k * 1.3**a]
+                for sex, k in (("female", 0.002), ("male", 0.003))
+                for a in range(20)
+            ),
+        ],
+        "productivity": [
+            ["sex", "age", "value"],
+            ["female", "3+", 0.9],
+            ["male", "3-6", 0.6],
+            ["male", "7+", 1.2],
+        ],
+        "net_migration": [["age", "value"], ["4-8", 0.3], ["9-14", -0.1]],
+    },
+}
+BEQUESTS = {
+    "settings": {
+        "households": "log_with_bequests",
+        "wealth_at_death": "bequests_next_year",
+        "borrowing_limit": "yes",
+        "adjustment_costs_on": "gross_investment",
+        "gdp_measure": "net_of_adjustment_costs",
+    },
+    "parameters": _LEISURE
+    | {"intertemporal_elasticity": None, "leisure_weight": 1.2, "leisure_curvature": 1.3}
+    | {"capital_income_tax": 0.3, "output_tax": 0.03, "output_subsidy": 0.04}
+    | {"public_input_tax": 0.06, "adjustment_curvature": 2.5},
+    "targets": {"relative_hours": None},
+    "sheets": {
+        "bequest_motive": [["age", "value"], ["3-8", 0], ["9+", 0.7]],
+        "study_time": [["age", "value"], [3, 0.9], ["4-5", 0.3], ["6+", 0]],
+    },
+}
+COMPOSITE = {
+    "settings": {
+        "households": "leisure_composite",
+        "wealth_at_death": "annuities",
+        "production": "ces",
+        "firm_finance": "debt_and_historic_cost",
+        "gdp_measure": "market_prices",
+    },
+    "parameters": _LEISURE
+    | {"leisure_weight": 0.05, "leisure_curvature": 4, "substitution_elasticity": 0.5}
+    | {"tax_depreciation": 0.25, "debt_finance": 0.5, "debt_repayment": 0.2, "inflation": 0.03}
+    | {"investment_tax": 0.1, "wealth_tax": 0.01, "pension_tax_progression": 1.8}
+    | {"public_employment": 0.15, "resource_revenue": 0.01, "other_output": 0.05}
+    | {"household_rent_share": 0.7, "taxed_rent_share": 0.3, "public_assets": 0.1},
+    "targets": {"relative_hours": None},
+}
+NOTIONAL = {
+    "settings": {"notional_accounts": "yes"},
+    "parameters": {
+        "notional_employee_rate": 0.04,
+        "notional_employer_rate": 0.05,
+        "pension_benefit": 0.1,
+    },
+}
+FUNDED = {"settings": {"funded_accounts": "yes"}, "parameters": {"funded_rate": 0.04}}
+OCCUPATIONAL = {
+    "settings": {"occupational_scheme": "average_wage"},
+    "parameters": {"accrual_rate": 0.02, "franchise": 0.2, "coverage": 0.9, "wage_indexation": 0.65}
+    | {"base_funding_ratio": 1.25, "pension_benefit": 0.1},
+}

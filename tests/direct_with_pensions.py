@@ -1,0 +1,150 @@
+"""A cohort's problem with leisure and pension pillars, simulated forwards and then optimised.
+
+Pensions are worked out from hours by the pillars' rules. None of the model's own valuations of
+pension rights is used.
+"""
+
+import numpy as np
+from scipy.optimize import minimize
+
+
+class Life:
+    """A cohort that comes of age within the horizon. Money is detrended."""
+
+    def __init__(self, solved, name, born, sex=0):
+        self.path, self.settings = solved.path(name), solved.runner.book.settings
+        self.ages = np.arange(self.settings["adult_age"], self.settings["last_age"] + 1)
+        self.years, self.sex = born + self.ages - self.settings["first_year"], sex
+        get = self.get
+        self.is_log = self.settings["households"] == "log_with_bequests"
+        self.working, self.survival = get("households.working"), get("population.survival")
+        self.progress = 1 + get("inputs.productivity_growth")
+        self.wage, self.gross = get("firms.wage"), 1 + get("market.interest_rate")
+        self.price = 1 + get("inputs.consumption_tax")
+        self.plan = [get(f"households.{x}") for x in ("consumption", "hours", "savings")]
+        principal = 1 / (1 + get("inputs.inflation"))
+        self.net = self.gross - get("inputs.capital_income_tax") * (self.gross - principal)
+        self.net -= get("inputs.wealth_tax") * principal
+        self.carry = self.net / self.progress
+        if self.settings["wealth_at_death"] == "annuities":
+            self.carry[:-1] /= self.survival[:-1]
+        # Income is linear in hours. What is left of the budget does not depend on any choice.
+        self.per_hour = np.array([self.earned(row) for row in np.eye(len(self.ages))]).T
+        self.per_saving = np.diag(self.carry[:-1], -1) - np.eye(len(self.ages))
+        consumption, hours, savings = self.plan
+        self.other = self.price * consumption - self.per_hour @ hours - self.per_saving @ savings
+
+    def get(self, name):
+        values = np.broadcast_to(self.path[name], self.path["population.share"].shape)
+        return values[0, self.sex, self.ages, self.years]
+
+    def pensions(self, hours):
+        """Pensions before tax, and the deductible premiums paid for them."""
+        get, n = self.get, len(self.ages)
+        wages = self.wage * get("inputs.productivity") * self.working * hours
+        total, premiums = np.zeros(n), np.zeros(n)
+        rise = np.append(1, self.wage[1:] / self.wage[:-1])
+        if "notional.divisor" in self.path:
+            rate = get("inputs.notional_employee_rate") + get("inputs.notional_employer_rate")
+            alive, divisor = get("notional.survival"), get("notional.divisor")
+            norm, account, pension = get("inputs.notional_norm"), 0.0, 0.0
+            for i in range(n):
+                account *= rise[i] / alive[i - 1] if i else 0
+                before = self.working[i - 1] if i else 1
+                taken = account * (1 - self.working[i] / before if before else 1)
+                pension = pension * rise[i] / (1 + norm[i]) + taken / divisor[i]
+                account += rate[i] * wages[i] - taken
+                total[i] += pension
+        if "funded.divisor" in self.path:
+            growth = self.gross / self.progress / get("funded.survival")
+            rate, divisor, account = get("inputs.funded_rate"), get("funded.divisor"), 0.0
+            for i in range(n):
+                pension = (1 - self.working[i]) * account / divisor[i]
+                account = (account + rate[i] * wages[i] - pension) * growth[i]
+                total[i] += pension
+        if "fund.uniform_premium" in self.path:
+            full_time = self.wage * (get("inputs.productivity") - get("inputs.franchise"))
+            base = get("inputs.coverage") * full_time * self.working * hours
+            prices, rights = 1 + get("inputs.inflation"), 0.0
+            aim = prices * (1 + get("inputs.wage_indexation") * (rise * self.progress - 1))
+            index = (1 + get("fund.indexation_granted") * (aim - 1)) / prices / self.progress
+            for i, accrued in enumerate(get("inputs.accrual_rate") * base):
+                total[i] += (1 - self.working[i]) * rights * index[i]
+                rights = rights * index[i] + accrued
+            premiums = get("fund.uniform_premium") * base
+        return total, premiums
+
+    def earned(self, hours):
+        get, (pensions, premiums) = self.get, self.pensions(hours)
+        wages = self.wage * get("inputs.productivity") * self.working * hours
+        tax = get("inputs.wage_tax")
+        on_pensions = get("inputs.pension_tax") + tax * (
+            self.settings["wage_tax_on_pensions"] == "yes"
+        )
+        fee = get("inputs.notional_employee_rate") if "notional.divisor" in self.path else 0
+        net_pensions = (1 - on_pensions * get("taxes.progression")) * pensions
+        return (1 - tax) * (wages - premiums) - fee * wages + net_pensions
+
+    def utility(self, consumption, hours, savings):
+        get = self.get
+        beta, power = 1 / (1 + get("inputs.time_preference")), 1 - get("inputs.leisure_curvature")
+        weights = np.append(1, np.cumprod(beta * self.survival)[:-1])
+        time = 1 - get("inputs.study_time") if self.is_log else 1
+        leisure = self.working * (time - hours) ** power + (1 - self.working) * time**power
+        leisure = leisure * get("inputs.leisure_weight") / power
+        taste = get("inputs.consumption_weight")
+        if self.is_log:
+            motive = beta * (1 - self.survival) * get("inputs.bequest_motive")
+            heirs = motive * np.log(self.net * savings + (motive == 0))
+            return (taste * np.log(consumption) + leisure + heirs) @ weights
+        trend = np.append(1, np.cumprod(self.progress)[:-1])
+        curve = 1 - 1 / get("inputs.intertemporal_elasticity")
+        leisure = leisure * get("inputs.leisure_trend") ** (1 - power)
+        return ((taste * trend * (consumption + leisure)) ** curve / curve) @ weights
+
+    def best(self, grant=0.0):
+        """Consumption, hours, savings and utility at the optimum, from a flat first guess."""
+        n = len(self.ages)
+        budget = np.hstack([-np.diag(self.price), self.per_hour, self.per_saving])
+        time = 1 - self.get("inputs.study_time") if self.is_log else np.ones(n)
+        bounds = [(1e-3 if self.is_log else 0.1, None)] * n
+        bounds += [(0, 0.9 * x * (works > 0)) for x, works in zip(time, self.working, strict=True)]
+        if self.is_log:
+            bounds += [(1e-6 * (x > 0), None) for x in self.get("inputs.bequest_motive")]
+        else:
+            bounds += [(None, None)] * (n - 1) + [(0, 0)]
+
+        def loss(x):
+            return -self.utility(*np.split(x, 3, axis=-1))
+
+        def slope(x):
+            return loss(x + 1e-30j * np.eye(3 * n)).imag * 1e30
+
+        income = self.other + grant * np.eye(n)[0]
+        with np.errstate(invalid="ignore"):
+            found = minimize(
+                loss,
+                np.concatenate([np.full(n, 0.5), 0.2 * time * (self.working > 0), np.full(n, 0.5)]),
+                jac=slope,
+                bounds=bounds,
+                constraints={
+                    "type": "eq",
+                    "fun": lambda x: budget @ x + income,
+                    "jac": lambda x: budget,
+                },
+                method="SLSQP",
+                options={"ftol": 1e-15, "maxiter": 2000},
+            )
+        assert np.abs(budget @ found.x + income).max() < 1e-8
+        return *np.split(found.x, 3), -found.fun
+
+
+def assert_optimal(life, tolerance=1e-4):
+    *plan, utility = life.best()
+    for ours, direct in zip(life.plan, plan, strict=True):
+        assert np.abs(ours - direct).max() < tolerance * max(1, np.abs(direct).max())
+    assert life.utility(*life.plan) > utility - 1e-9
+    benefits = life.get("pensions.pension") - (1 - life.working) * life.get(
+        "inputs.pension_benefit"
+    ) * life.get("indexation.pension_benefit")
+    assert np.abs(life.pensions(life.plan[1])[0] - benefits).max() < 1e-9
