@@ -6,18 +6,23 @@ from ..data import Workbook
 from ..data.economy import Economy
 from ..data.scenarios import BASELINE
 from .blocks.closure import add_closure
+from .blocks.employment import add_given_employment
 from .blocks.family import add_family
 from .blocks.firms import add_firms
 from .blocks.government import add_government
-from .blocks.households import add_households
+from .blocks.holdings import add_holdings
+from .blocks.households import add_households, add_planned_budget
 from .blocks.incidence import add_incidence
 from .blocks.inputs import add_inputs
 from .blocks.investment import add_investment
 from .blocks.market import add_market
+from .blocks.national_accounts import add_national_accounts
 from .blocks.other_production import add_other_production
 from .blocks.pensions import add_pensions
 from .blocks.population import add_population
+from .blocks.portfolios import add_yields
 from .blocks.preferences import PREFERENCES
+from .blocks.propensities import add_propensities
 from .blocks.public_balance_sheet import add_public_balance_sheet
 from .blocks.returns import add_returns
 from .blocks.spending import add_spending
@@ -30,10 +35,17 @@ from .snapshot import Snapshot
 
 
 def _add_sectors(m: Model) -> None:
+    optimising = m.settings["households"] in PREFERENCES
     add_population(m)
     add_returns(m)
     add_households(m)
-    PREFERENCES[m.settings["households"]](m)
+    if optimising:
+        add_planned_budget(m)
+        PREFERENCES[m.settings["households"]](m)
+    else:
+        add_given_employment(m)
+        add_yields(m)
+        add_holdings(m)
     add_family(m)
     add_firms(m)
     add_investment(m)
@@ -43,6 +55,9 @@ def _add_sectors(m: Model) -> None:
     add_pensions(m)
     add_government(m)
     add_public_balance_sheet(m)
+    if not optimising:
+        add_propensities(m)
+        add_national_accounts(m)
 
 
 def steady_state(economy: Economy) -> Model:

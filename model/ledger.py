@@ -53,6 +53,9 @@ class Ledger:
         self.work_rewards: list[Any] = []
         self.wage_deductions: list[Any] = []
         self.taxed_transfers: list[Any] = []
+        # Per person: income besides wages that bears pension contributions, and their rates.
+        self.other_earnings: list[Any] = []
+        self.earnings_rates: list[Any] = []
         # By pillar: its benefit, and the contributions to it.
         self.pensions: dict[str, Any] = {}
         self.contributions: dict[str, list[Any]] = defaultdict(list)

@@ -3,9 +3,19 @@
 from collections.abc import Iterable
 
 from ..declarations import Catalogue, Line
-from . import demography, economy, firms, government, households, pensions, spending
+from . import (
+    demography,
+    economy,
+    firms,
+    government,
+    households,
+    pensions,
+    portfolios,
+    propensities,
+    spending,
+)
 
-TOPICS = (economy, demography, households, firms, government, pensions)
+TOPICS = (economy, demography, households, propensities, firms, portfolios, government, pensions)
 
 
 def catalogue(lines: Iterable[Line] = ()) -> Catalogue:

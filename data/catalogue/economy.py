@@ -41,9 +41,9 @@ SETTINGS = (
     Setting(
         "capital_market",
         "Who sets the interest rate: each region's own saving, a given world rate, or the saving "
-        "of all regions together.",
+        "of all regions together; or fixed shares of saving go abroad, and rates differ.",
         "closed",
-        ("closed", "small_open", "world"),
+        ("closed", "small_open", "world", "fixed_portfolio_shares"),
     ),
     Setting(
         "redistribution_authority",

@@ -26,6 +26,13 @@ SETTINGS = (
         structural=True,
     ),
     Setting(
+        "output_tax_falls_on",
+        "Whether output_tax and output_subsidy reach wages too, or only the return on capital.",
+        "both_factors",
+        ("both_factors", "capital"),
+        structural=True,
+    ),
+    Setting(
         "gdp_measure",
         "Output as it is, less adjustment costs, or with taxes on consumption and investment.",
         "output",

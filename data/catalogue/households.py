@@ -11,13 +11,16 @@ from ..declarations import (
     Setting,
 )
 
+UTILITIES = ("separable", "no_income_effect", "log_with_bequests", "leisure_composite")
+
 SETTINGS = (
     Setting(
         "households",
         "Utility: separable in consumption and work; with no income effect on hours; logarithmic "
-        "with leisure and a bequest motive; or of one composite of consumption and leisure.",
+        "with leisure and a bequest motive; or of one composite of consumption and leisure. "
+        "Or no utility: fixed propensities to work and consume.",
         "separable",
-        ("separable", "no_income_effect", "log_with_bequests", "leisure_composite"),
+        (*UTILITIES, "fixed_propensities"),
         structural=True,
     ),
     Setting(
@@ -54,7 +57,15 @@ _LOG = {"households": ("log_with_bequests",)}
 _COMPOSITE = {"households": ("leisure_composite",)}
 
 INPUTS = (
-    Input("time_preference", "Rate of time preference.", "per year", BY_REGION, -0.5, 0.5),
+    Input(
+        "time_preference",
+        "Rate of time preference.",
+        "per year",
+        BY_REGION,
+        -0.5,
+        0.5,
+        when={"households": UTILITIES},
+    ),
     Input(
         "intertemporal_elasticity",
         "Elasticity of substitution between consumption in different years.",

@@ -6,6 +6,20 @@ SCHEMES = ("average_wage", "final_wage", "defined_contribution")
 
 SETTINGS = (
     Setting(
+        "paygo_pension",
+        "Whether there is an earnings-related public pension, paid as you go.",
+        "no",
+        YES_OR_NO,
+        structural=True,
+    ),
+    Setting(
+        "paygo_balanced_by",
+        "What gives way when its pensions and contributions differ. A deficit falls on the budget.",
+        "contribution_rate",
+        ("contribution_rate", "benefit", "deficit"),
+        regional=True,
+    ),
+    Setting(
         "notional_accounts",
         "Whether there is a public pension with notional accounts.",
         "no",
@@ -43,10 +57,46 @@ SETTINGS = (
     ),
 )
 
+_PAYGO = {"paygo_pension": ("yes",)}
 _NOTIONAL = {"notional_accounts": ("yes",)}
 _FUND = {"occupational_scheme": SCHEMES}
 
 INPUTS = (
+    Input(
+        "paygo_accrual",
+        "First pension per year of service, as a share of the reference wage, for those retiring.",
+        "per year",
+        low=0,
+        high=0.2,
+        when=_PAYGO,
+    ),
+    Input(
+        "paygo_contribution",
+        "Households' contribution rate in the base year, and later unless it balances the scheme.",
+        "share of earnings",
+        low=0,
+        high=1,
+        when=_PAYGO,
+    ),
+    Input(
+        "paygo_indexation",
+        "Share of real wage growth that pensions in payment follow.",
+        "share",
+        low=0,
+        high=1,
+        default=1,
+        when=_PAYGO,
+    ),
+    Input(
+        "paygo_reference_years",
+        "Number of years before retirement whose pay is averaged for the reference wage.",
+        "years",
+        BY_REGION,
+        1,
+        130,
+        default=10,
+        when=_PAYGO,
+    ),
     Input(
         "notional_employee_rate",
         "Employees' contribution to notional accounts; not deductible.",
@@ -227,6 +277,24 @@ INPUTS = (
 )
 
 TARGETS = (
+    Input(
+        "paygo_pension_share",
+        "Earnings-related public pensions.",
+        "share of GDP",
+        BY_REGION,
+        0,
+        1,
+        when=_PAYGO,
+    ),
+    Input(
+        "paygo_balance_share",
+        "Contributions to them, less the pensions.",
+        "share of GDP",
+        BY_REGION,
+        -1,
+        1,
+        when=_PAYGO,
+    ),
     Input(
         "occupational_premium_share",
         "Occupational premiums.",

@@ -38,9 +38,15 @@ def add_firms(m: Model) -> None:
     def labour_cost(b: Any, r: Any, t: Any) -> Any:
         return b.labour_price[r, t] * b.staff[r, t]
 
+    valued = b.output if m.settings["output_tax_falls_on"] == "capital" else b.revenue
+
+    @b.Expression(m.yearly, "Labour's marginal product, times all labour in firms.")
+    def labour_product(b: Any, r: Any, t: Any) -> Any:
+        return (1 - b.capital_elasticity[r, t]) * valued[r, t]
+
     @b.Constraint(m.yearly, "Labour costs its marginal product.")
     def labour_demand(b: Any, r: Any, t: Any) -> Any:
-        return b.labour_cost[r, t] == (1 - b.capital_elasticity[r, t]) * b.revenue[r, t]
+        return b.labour_cost[r, t] == b.labour_product[r, t]
 
     @b.Constraint(m.yearly, "All labour supplied is employed.")
     def labour_market(b: Any, r: Any, t: Any) -> Any:

@@ -1,10 +1,10 @@
-"""What all optimising households share: work, income, the budget and their totals."""
+"""What all households share: wages and totals. Then the budget of those who optimise."""
 
 from typing import Any
 
 import numpy as np
 
-from ..components import Block, Param, Var
+from ..components import Block, Param, Var, alias
 from ..frame import Model
 from ..ledger import GOODS, HOUSEHOLDS, LABOUR, Position, added
 from ..units import MONEY, PEOPLE, PER_PERSON, TIME
@@ -19,6 +19,40 @@ def add_households(m: Model) -> None:
     ever_retired = np.flatnonzero((m.is_adult & (working < 1)).any(axis=(0, 1, 3)))
     earliest = ever_retired.min(initial=int(m.economy.base_retirement_age.min()))
     m.pensioners = m.adults.where(m.age >= earliest)
+
+    b.working = Param(m.people, m.window(working), "Share of the cohort that has not retired.")
+    b.consumption = Var(m.adults, "Private consumption.", 0.6, report=PER_PERSON, positive=True)
+
+    @b.Expression(m.adults, "Savings of someone who lives to next year.")
+    def held(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        return b.savings[r, s, a, t] * b.survivor_gain[r, s, a, t]
+
+    @b.Expression(m.adults, "Wages before tax.", report=PER_PERSON)
+    def wages(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        return b.wage_rate[r, s, a, t] * b.hours_worked[r, s, a, t]
+
+    ledger.add(b.wages, LABOUR, HOUSEHOLDS)
+    ledger.add(b.consumption, HOUSEHOLDS, GOODS)
+
+    @b.Expression(m.yearly, "Labour supplied by all households.")
+    def total_supply(b: Any, r: Any, t: Any) -> Any:
+        return m.summed(people.share, b.supply, r, t)
+
+    @b.Expression(m.yearly, "Hours worked, as full-time equivalents.", report=PEOPLE)
+    def employment(b: Any, r: Any, t: Any) -> Any:
+        return m.summed(people.share, b.hours_worked, r, t)
+
+    @b.Expression(m.yearly, "Households' assets at the start of the year.", report=MONEY)
+    def household_assets(b: Any, r: Any, t: Any) -> Any:
+        return m.summed(people.share, b.assets, r, t)
+
+    @b.Expression(m.yearly, "End-of-year savings of those who are here next year.")
+    def closing_assets(b: Any, r: Any, t: Any) -> Any:
+        return m.summed(people.carried, b.held, r, t)
+
+
+def add_planned_budget(m: Model) -> None:
+    b, people, ledger = m.households, m.population, m.ledger
     # Calibration sets the taste for work at every age, for reforms that extend working life.
     m.workers = m.adults if m.steady else m.employed
     unfinished = m.is_last & (not m.steady)
@@ -26,20 +60,14 @@ def add_households(m: Model) -> None:
     survival = 1 - m.window(m.economy.mortality)
     insured = ~m.is_oldest & (m.settings["wealth_at_death"] == "annuities")
 
-    b.working = Param(m.people, m.window(working), "Share of the cohort that has not retired.")
     b.survivor_gain = Param(
         m.people, 1 / np.where(insured, survival, 1), "What a survivor gets per unit saved."
     )
     b.bequeathed = Param(
         m.people, np.where(insured, 0, 1 - survival), "Share of a cohort's savings left to heirs."
     )
-    b.consumption = Var(m.adults, "Private consumption.", 0.6, report=PER_PERSON, positive=True)
     b.hours = Var(m.workers, "Hours of someone not retired.", 0.5, report=TIME, positive=True)
     b.savings = Var(m.adults, "Assets at the end of the year.", report=PER_PERSON)
-
-    @b.Expression(m.adults, "Savings of someone who lives to next year.")
-    def held(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-        return b.savings[r, s, a, t] * b.survivor_gain[r, s, a, t]
 
     @b.Expression(m.adults, "Assets at the start of the year, with interest.", report=PER_PERSON)
     def assets(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
@@ -59,18 +87,17 @@ def add_households(m: Model) -> None:
     def supply(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
         return m.inputs.productivity[r, s, a, t] * b.hours_worked[r, s, a, t]
 
-    @b.Expression(m.adults, "Wages before tax.", report=PER_PERSON)
-    def wages(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
-        return m.firms.wage[r, t] * b.supply[r, s, a, t]
+    b.Expression(m.adults, "Work that counts towards a pension.", "service")(alias(b.hours_worked))
+
+    @b.Expression(m.adults, "Pay for a full year's work.")
+    def wage_rate(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        return m.firms.wage[r, t] * m.inputs.productivity[r, s, a, t]
 
     @b.Expression(m.adults, "The consumption that an hour buys, after tax, with pension rights.")
     def hourly_reward(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
         real_wage = m.firms.wage[r, t] / m.taxes.consumer_price[r, t]
         kept = 1 + added(ledger.work_rewards, r, s, a, t)
         return real_wage * m.inputs.productivity[r, s, a, t] * kept
-
-    ledger.add(b.wages, LABOUR, HOUSEHOLDS)
-    ledger.add(b.consumption, HOUSEHOLDS, GOODS)
 
     @b.Constraint(m.adults, "What is not spent is saved.")
     def budget(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
@@ -81,22 +108,6 @@ def add_households(m: Model) -> None:
     )
     def terminal_savings(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
         return b.savings[r, s, a, t] == b.savings[r, s, a, t - 1]
-
-    @b.Expression(m.yearly, "Labour supplied by all households.")
-    def total_supply(b: Any, r: Any, t: Any) -> Any:
-        return m.summed(people.share, b.supply, r, t)
-
-    @b.Expression(m.yearly, "Hours worked, as full-time equivalents.", report=PEOPLE)
-    def employment(b: Any, r: Any, t: Any) -> Any:
-        return m.summed(people.share, b.hours_worked, r, t)
-
-    @b.Expression(m.yearly, "Households' assets at the start of the year.", report=MONEY)
-    def household_assets(b: Any, r: Any, t: Any) -> Any:
-        return m.summed(people.share, b.assets, r, t)
-
-    @b.Expression(m.yearly, "End-of-year savings of those who are here next year.")
-    def closing_assets(b: Any, r: Any, t: Any) -> Any:
-        return m.summed(people.carried, b.held, r, t)
 
     @b.Expression(m.yearly, "Savings that migrants bring, less those they take.")
     def migrant_savings(b: Any, r: Any, t: Any) -> Any:

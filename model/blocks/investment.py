@@ -31,7 +31,7 @@ def add_investment(m: Model) -> None:
 
     @b.Expression(m.yearly, "Marginal revenue product of capital.", report=RATE)
     def user_cost(b: Any, r: Any, t: Any) -> Any:
-        return b.capital_elasticity[r, t] * b.revenue[r, t] / b.capital[r, t]
+        return (b.revenue[r, t] - b.labour_product[r, t]) / b.capital[r, t]
 
     @b.Expression(m.yearly, "Value of a unit of capital at the start of the year.", report=RATIO)
     def tobins_q(b: Any, r: Any, t: Any) -> Any:
@@ -41,7 +41,7 @@ def add_investment(m: Model) -> None:
         return earned + b.cost_weight[r, t] * eased + remains
 
     # At a given interest rate, the last year's arbitrage would only repeat the year's before.
-    settles = m.is_last & (not m.steady and m.settings["capital_market"] != "closed")
+    settles = m.is_last & (not m.steady and m.settings["capital_market"] in ("small_open", "world"))
 
     @b.Constraint(m.yearly.where(~settles), "Capital earns the return on shares.")
     def arbitrage(b: Any, r: Any, t: Any) -> Any:
@@ -127,5 +127,15 @@ def _add_value(m: Model) -> None:
     def value_error(b: Any, r: Any, t: Any) -> Any:
         return (b.firm_value[r, t] - b.dividends[r, t] - b.closing_value[r, t]) / b.gdp[r, t]
 
-    stocks = b.firm_value, b.closing_value, m.market.equity_return
+    @b.Expression(m.yearly, "What the shares turn out to earn, to next year.")
+    def realised_return(b: Any, r: Any, t: Any) -> Any:
+        return b.tobins_q[r, t + 1] / b.capital_price[r, t]
+
+    # With fixed shares nobody prices capital ahead, so news changes income and revalues nothing.
+    unpriced = m.settings["capital_market"] == "fixed_portfolio_shares"
+    stocks = (
+        b.firm_value,
+        b.closing_value,
+        b.realised_return if unpriced else m.market.equity_return,
+    )
     m.ledger.positions.append(Position("shares", FIRMS, -1, *stocks, 0))

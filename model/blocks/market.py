@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from ..components import Block, Param, Var
+from ..components import Block, Param, Rule, Var
 from ..frame import Model
 from ..ledger import ABROAD, GOODS, GOVERNMENT, Position, added
 from ..units import MONEY
+from .portfolios import add_portfolios
 from .returns import carried
 
 
@@ -61,7 +62,12 @@ def add_market(m: Model) -> None:
         explained = b.current_account[r, t] + b.migrant_assets[r, t]
         return (change - explained) / (gdp[r, t] + 1e-6 * abs(government.public_debt[r, t]))
 
-    markets = {"closed": _add_closed, "small_open": _add_small_open, "world": _add_world}
+    markets = {
+        "closed": _add_closed,
+        "small_open": _add_small_open,
+        "world": _add_world,
+        "fixed_portfolio_shares": _add_fixed_shares,
+    }
     markets[m.settings["capital_market"]](m)
 
 
@@ -112,11 +118,8 @@ def _add_small_open(m: Model) -> None:
 
 
 def _add_world(m: Model) -> None:
-    b, people, government = m.market, m.population, m.government
-    _add_open_walras(m)
-    years, size = m.cells("year"), people.size.array * people.productivity_index.array
-    weight = (size / size.sum(axis=0))[..., m.layout.history :]
-    b.weight = Param(m.yearly, weight, "The region's population times productivity, as a share.")
+    b, government, years = m.market, m.government, m.cells("year")
+    world = _add_world_accounts(m)
     b.world_rate = Var(years, "The world's real interest rate.", 0.04)
     b.world_revaluation = Var(
         years.where(m.is_first & (not m.steady)), "Its revaluation.", 1, rest=1
@@ -130,9 +133,6 @@ def _add_world(m: Model) -> None:
     def one_portfolio(b: Any, r: Any, t: Any) -> Any:
         return b.revaluation[r, t] == b.world_revaluation[t]
 
-    def world(amount: Any, t: Any) -> Any:
-        return sum(b.weight[r, t] * amount[r, t] for r in m.regions)
-
     @b.Constraint(years.where(not m.steady), "The world's savings buy its firms and debts.")
     def asset_market(b: Any, t: Any) -> Any:
         return world(b.closing_lending, t) == world(government.closing_debt, t)
@@ -141,6 +141,31 @@ def _add_world(m: Model) -> None:
     def opening_assets(b: Any, t: Any) -> Any:
         return world(b.net_foreign_assets, t) == 0
 
+
+def _add_fixed_shares(m: Model) -> None:
+    world = _add_world_accounts(m)
+    add_portfolios(m)
+    claims = m.portfolios
+
+    @m.market.Expression(
+        m.cells("year"), "Each claim abroad has a host.", check="foreign_positions"
+    )
+    def claims_error(b: Any, t: Any) -> Any:
+        unmatched = world(claims.foreign_assets, t) - world(claims.foreign_liabilities, t)
+        return unmatched / world(m.firms.gdp, t)
+
+
+def _add_world_accounts(m: Model) -> Rule:
+    """The checks of a world that trades with nobody else. Returns the sum over its regions."""
+    b, people = m.market, m.population
+    _add_open_walras(m)
+    years, size = m.cells("year"), people.size.array * people.productivity_index.array
+    weight = (size / size.sum(axis=0))[..., m.layout.history :]
+    b.weight = Param(m.yearly, weight, "The region's population times productivity, as a share.")
+
+    def world(amount: Any, t: Any) -> Any:
+        return sum(b.weight[r, t] * amount[r, t] for r in m.regions)
+
     @b.Expression(years, "Foreign assets add up to zero.", check="foreign_positions")
     def position_error(b: Any, t: Any) -> Any:
         return world(b.net_foreign_assets, t) / world(m.firms.gdp, t)
@@ -148,3 +173,5 @@ def _add_world(m: Model) -> None:
     @b.Expression(years.where(not m.steady), "The world's goods market clears.", check="walras")
     def world_walras(b: Any, t: Any) -> Any:
         return world(b.inflow, t) / world(m.firms.gdp, t)
+
+    return world

@@ -9,6 +9,7 @@ from ..components import Block, Param, Var
 from ..frame import Model
 from ..ledger import GOVERNMENT, HOUSEHOLDS, LABOUR
 from ..units import MONEY, PER_PERSON, RATIO
+from .retirement import retiring_share
 from .returns import carried
 
 # The divisor uses the average survival of this many past years.
@@ -22,11 +23,9 @@ def add_notional_accounts(m: Model) -> None:
     survival, divisor = _unisex(m)
     b.survival = Param(by_age, m.window(survival), "Chance to live to next year, both sexes.")
     b.divisor = Param(by_age, m.window(divisor), "Account needed for one unit of first pension.")
-    working = households.working.array[..., m.layout.history :]
-    before = _last_year(m, working)
     b.retiring = Param(
         m.people,
-        np.clip(1 - np.divide(working, before, out=np.ones_like(before), where=before > 0), 0, 1),
+        retiring_share(m),
         "Share of the account that is turned into a pension this year.",
     )
     b.notional_account = Var(m.employed, "Notional account at the year's end.", report=PER_PERSON)
@@ -162,15 +161,6 @@ def _add_buffer(m: Model) -> None:
     def balancing(b: Any, r: Any, t: Any) -> Any:
         step = 1 + m.inputs.balancing_speed[r] * (b.balance_ratio[r, t - 1] - 1)
         return 1 - b.balance_index[r, t], b.balance_index[r, t - 1] * step - b.balance_index[r, t]
-
-
-def _last_year(m: Model, working: Array) -> Array:
-    """Each cohort's working share a year earlier."""
-    if not m.steady:
-        years = range(m.layout.years[0] - 1, m.layout.years[0])
-        known = m.past.at("households.working", years) if m.past else working[..., :1]
-        working = np.concatenate([known, working[..., :-1]], axis=3)
-    return np.roll(working, 1, axis=2)
 
 
 def _unisex(m: Model) -> tuple[Array, Array]:

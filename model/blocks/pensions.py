@@ -9,6 +9,7 @@ from ..units import MONEY, PER_PERSON, RATE
 from .funded import add_funded_accounts
 from .notional import add_notional_accounts
 from .occupational import add_occupational_pensions
+from .paygo import add_paygo_pension
 
 
 def add_pensions(m: Model) -> None:
@@ -38,6 +39,8 @@ def add_pensions(m: Model) -> None:
         relative = m.taxes.pension_level[r, t] * m.firms.wage[r, t] / m.totals.wages[r, t]
         return relative * workers
 
+    if m.settings["paygo_pension"] == "yes":
+        add_paygo_pension(m)
     if m.settings["notional_accounts"] == "yes":
         add_notional_accounts(m)
     if m.settings["funded_accounts"] == "yes":

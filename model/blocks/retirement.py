@@ -4,6 +4,7 @@ import numpy as np
 
 from ...data.declarations import Array
 from ...data.economy import Economy
+from ..frame import Model
 
 
 def working_share(economy: Economy) -> Array:
@@ -19,6 +20,17 @@ def working_share(economy: Economy) -> Array:
         years = np.arange(retirement.shape[3]) - ages + settled
         retirement = history[..., np.clip(years + 1, 0, retirement.shape[3])]
     return np.clip(retirement - ages, 0, 1) * (ages >= settings["adult_age"])
+
+
+def retiring_share(m: Model) -> Array:
+    """Of those in a cohort who had not retired last year, the share who have now."""
+    working = before = m.households.working.array[..., m.layout.history :]
+    if not m.steady:
+        years = range(m.layout.years[0] - 1, m.layout.years[0])
+        known = m.past.at("households.working", years) if m.past else working[..., :1]
+        before = np.concatenate([known, working[..., :-1]], axis=3)
+    before = np.roll(before, 1, axis=2)
+    return np.clip(1 - np.divide(working, before, out=np.ones_like(before), where=before > 0), 0, 1)
 
 
 def _years_gained(economy: Economy) -> Array:

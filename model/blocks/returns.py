@@ -13,7 +13,7 @@ def add_returns(m: Model) -> None:
     b.interest_rate = Var(m.yearly, "Real interest, from this year to the next.", 0.04, report=RATE)
     b.revaluation = Var(
         m.yearly.where(
-            m.is_first & (m.settings["capital_market"] != "small_open" and not m.steady)
+            m.is_first & (m.settings["capital_market"] in ("closed", "world") and not m.steady)
         ),
         "Factor by which news changes the value of households' assets.",
         start=1,

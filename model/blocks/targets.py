@@ -106,6 +106,10 @@ def _measures(m: Model) -> dict[str, Rule]:
         "indirect_tax_share": of_gdp(*ledger.indirect_taxes),
         "profit_tax_share": of_gdp(*ledger.profit_taxes),
         "consumption_lines_share": of_gdp(m.spending.public_consumption),
+        "private_pension_ratio": named("holdings.pension_wealth"),
+        "saving_share": named("national.national_saving"),
+        "paygo_pension_share": named("totals.paygo_pension"),
+        "paygo_balance_share": named("paygo.paygo_balance"),
         "occupational_premium_share": named("totals.occupational_premiums"),
         "occupational_pension_share": named("totals.occupational_pension"),
     }

@@ -13,8 +13,18 @@ from ..units import MONEY, PER_PERSON
 from .returns import carried
 
 
+class NoUtility(Exception):
+    """The households follow fixed rules, so nothing says how well off they are."""
+
+
+def _require_utility(m: Model) -> None:
+    if m.settings["households"] == "fixed_propensities":
+        raise NoUtility("households with fixed propensities have no utility")
+
+
 def add_compensation(m: Model, reference: Snapshot) -> None:
     """Turn a solved path into its households alone, each with a grant as good as `reference`."""
+    _require_utility(m)
     _isolate_households(m)
     b = m.equivalence = Block(doc="Equivalent variation.")
     _add_gain(m, b, reference)
@@ -49,6 +59,7 @@ def _isolate_households(m: Model) -> None:
 
 def add_authority(m: Model, reference: Snapshot) -> None:
     """The lump-sum redistribution authority of Auerbach and Kotlikoff (1987)."""
+    _require_utility(m)
     b = m.authority = Block(doc="Compensates the living; the unborn share what is left.")
     b.collective = True
     total = _add_gain(m, b, reference)
