@@ -145,8 +145,6 @@ def _propensity_faults(economy: Economy) -> Iterator[tuple[str, str]]:
     working = np.arange(settings["last_age"] + 1).reshape(-1, 1) < inputs["retirement_age"]
     if not (working * inputs["participation"]).any(axis=(1, 2)).all():
         yield "participation", "nobody works: participation must be above zero at some working age"
-    if (inputs["retirement_age"] > settings["last_age"]).any():
-        yield "retirement_age", "pensions need a retirement_age up to last_age"
     if (inputs["depletion_age"] < inputs["retirement_age"] + inputs["drawdown_delay"]).any():
         yield "depletion_age", "depletion_age must not come before assets start to be run down"
     for name in ABROAD:
@@ -174,4 +172,5 @@ def _idle_instrument(economy: Economy, number: int) -> str | None:
 
 
 def _has_pillar(settings: Settings) -> bool:
-    return any(settings[name] not in ("no", "none") for name in _PILLARS)
+    has_private_pension = settings["households"] == "fixed_propensities"
+    return has_private_pension or any(settings[name] not in ("no", "none") for name in _PILLARS)

@@ -148,7 +148,7 @@ INPUTS = (
     ),
     Input(
         "household_rent_share",
-        "Share of other_output and subsidies, after tax, that adults receive. The rest goes abroad.",
+        "Share of other_output and subsidies, after tax, that adults get. The rest goes abroad.",
         "share",
         BY_REGION,
         0,

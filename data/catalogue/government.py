@@ -32,7 +32,8 @@ SETTINGS = (
     ),
     Setting(
         "keep_base_closure",
-        "Whether a scenario keeps the change that closed the budget in the one it is based on, and closes only the rest.",
+        "Whether a scenario keeps the change that closed the budget in the one it is based on, "
+        "and closes only the rest.",
         "no",
         YES_OR_NO,
     ),
@@ -91,7 +92,8 @@ INPUTS = (
     ),
     Input(
         "public_assets",
-        "Financial assets apart from public_debt. They stay constant in real terms, and their real return is revenue.",
+        "Financial assets apart from public_debt. They stay constant in real terms, and their "
+        "real return is revenue.",
         "multiple of base-year GDP",
         BY_REGION,
         0,
@@ -100,7 +102,7 @@ INPUTS = (
     ),
     Input(
         "netted_assets",
-        "Financial assets already subtracted in public_debt. They only affect the gross debt shown.",
+        "Financial assets already subtracted in public_debt. They affect only gross debt.",
         "multiple of GDP",
         low=0,
         high=10,

@@ -210,7 +210,8 @@ INPUTS = (
     ),
     Input(
         "retirement_link",
-        "Years added to retirement_age for each year gained, since the first year, in life expectancy at the base year's retirement age.",
+        "Years added to retirement_age for each year gained, since the first year, in "
+        "life expectancy at the base year's retirement age.",
         "share",
         low=0,
         high=1.5,

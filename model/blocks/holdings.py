@@ -217,8 +217,8 @@ def _add_position(m: Model) -> None:
 
     @b.Expression(m.yearly, "What households' assets turn out to earn, to next year.")
     def realised_return(b: Any, r: Any, t: Any) -> Any:
-        later = b.household_assets[r, t + 1] * m.population.trend_growth[r, t]
-        return later / b.closing_assets[r, t]
+        later = b.household_assets[r, t + 1] - m.portfolios.debt_news[r, t + 1]
+        return later * m.population.trend_growth[r, t] / b.closing_assets[r, t]
 
     @b.Expression(m.yearly, "Public debt as a share of households' assets.", keep=True)
     def bond_share(b: Any, r: Any, t: Any) -> Any:

@@ -209,10 +209,14 @@ def _add_earnings(m: Model) -> None:
         retained = (after_tax(r, t) - paid_out(r, t)) * operated
         return retained + brought_home + b.reinvested_earnings[r, t]
 
+    @b.Expression(m.yearly, "Public debt that news adds or writes off.")
+    def debt_news(b: Any, r: Any, t: Any) -> Any:
+        due = government.debt_before[r, t] + government.real_interest[r, t]
+        return government.public_debt[r, t] - due
+
     @b.Constraint(m.yearly, "Adults share firms' saving, and any debt that news adds, equally.")
     def imputation(b: Any, r: Any, t: Any) -> Any:
-        due = government.debt_before[r, t] + government.real_interest[r, t]
-        gained = b.firm_saving[r, t] + government.public_debt[r, t] - due
+        gained = b.firm_saving[r, t] + b.debt_news[r, t]
         return b.imputed[r, t] == gained / m.population.adults[r, t]
 
     @b.Expression(m.yearly, "Dividends and direct earnings from abroad, less those paid.")
