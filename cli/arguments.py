@@ -33,6 +33,11 @@ def _shock(text: str) -> tuple[str, str | None]:
     return _assignment(text) if "=" in text else (text, None)
 
 
+def _add_block_option(command: argparse.ArgumentParser) -> None:
+    text = "a Python file with a block of your own, which is run (repeatable)"
+    command.add_argument("--block", action="append", default=[], metavar="FILE", help=text)
+
+
 def _add_batch_options(command: argparse.ArgumentParser, item: str) -> None:
     command.add_argument("--out", metavar="DIR", required=True, help="folder for the results")
     add = command.add_argument_group("how to solve").add_argument
@@ -113,6 +118,7 @@ def parser() -> argparse.ArgumentParser:
                 metavar="NAME=VALUE",
                 help="override a setting or parameter before calibration (repeatable)",
             )
+            _add_block_option(sub)
         return sub
 
     demo = command("demo", "Write an example workbook, solve it and say where the report is.")
@@ -121,6 +127,7 @@ def parser() -> argparse.ArgumentParser:
     new = command("new", "Write an example as a workbook to edit.")
     new.add_argument("example", metavar="EXAMPLE", help=EXAMPLES)
     new.add_argument("book", metavar="BOOK.xlsx")
+    _add_block_option(new)
 
     command("check", "List every problem in a workbook, without solving.", book=True)
 
@@ -139,6 +146,13 @@ def parser() -> argparse.ArgumentParser:
 
     population = command("population", "Project the population alone.", book=True)
     population.add_argument("--out", metavar="DIR", required=True, help="folder for the results")
+
+    explain = command("explain", "List the model's blocks, or explain one name.", book=True)
+    explain.add_argument("name", metavar="NAME", nargs="?", help="an equation, variable or input")
+
+    export = command("export", "Solve a scenario and write its model as an NL file.", book=True)
+    export.add_argument("--scenario", metavar="NAME", default="baseline", help="default: baseline")
+    export.add_argument("--out", metavar="FILE.nl", required=True, help="names go beside it")
 
     load = command("import", "Put downloaded demographic data into a workbook.")
     load.add_argument("files", metavar="FILE", nargs="+", help="UN WPP, HMD or Eurostat files")

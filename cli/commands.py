@@ -9,9 +9,9 @@ from typing import Any
 from ..data import Workbook, read_workbook
 from ..data.problems import Problem
 from ..data.template import write_example
-from .arguments import BAD_INPUT, SOLVED
+from .arguments import BAD_INPUT, FAILED, SOLVED
 
-DEMO, DEMO_SCENARIOS = "ak-closed", ["ageing", "retirement"]
+DEMO, DEMO_SCENARIOS = "netherlands", ["retirement_67"]
 
 
 def say(text: str) -> None:
@@ -26,7 +26,7 @@ def list_problems(problems: Iterable[Problem]) -> None:
 
 def reading_options(options: Namespace) -> dict[str, Any]:
     """The keywords of `read_workbook`, for every command that takes a BOOK."""
-    return {"scenarios": options.scenarios, "overrides": dict(options.set)}
+    return {"scenarios": options.scenarios, "overrides": dict(options.set), "blocks": options.block}
 
 
 def batch_options(options: Namespace) -> dict[str, Any]:
@@ -40,13 +40,17 @@ def read(options: Namespace) -> Workbook:
 
 
 def olg_new(options: Namespace) -> int:
-    write_example(options.example, Path(options.book))
+    write_example(options.example, Path(options.book), options.block)
     print(f"Wrote {options.book}. Edit it, then: olg run {options.book} --out results")
     return SOLVED
 
 
 def olg_check(options: Namespace) -> int:
     book = read(options)
+    if book.known.blocks:
+        from ..model.build import steady_state
+
+        steady_state(book.economy())
     if any(problem.severity == "slip" for problem in book.warnings):
         return BAD_INPUT
     print(f"{options.book} is ready to run. Scenarios: {', '.join(book.scenario_names)}.")
@@ -87,6 +91,27 @@ def olg_population(options: Namespace) -> int:
     from .running import project_and_save
 
     return project_and_save(book, Path(options.out))
+
+
+def olg_explain(options: Namespace) -> int:
+    book = read(options)
+    from ..solve.explain import explain
+
+    print(explain(book, options.name))
+    return SOLVED
+
+
+def olg_export(options: Namespace) -> int:
+    book = read(options)
+    from ..reports.export import write_nl
+    from ..solve import run
+
+    result = run(book, [options.scenario], progress=say)[options.scenario]
+    if not result.solved:
+        say(f"{result.name}: {result.message}")
+        return FAILED
+    print("Wrote", ", ".join(map(str, write_nl(result.model(), Path(options.out)))))
+    return SOLVED
 
 
 def olg_import(options: Namespace) -> int:

@@ -13,8 +13,9 @@ from .settings import Settings
 from .sheets import Sheet
 from .tables import Record, find_table
 
-COLUMNS = ("target", "region", "value", "determines", "how")
+COLUMNS = ("target", "region", "value", "determines", "how", "met_in")
 WAYS = ("shift", "scale")
+MOMENTS = ("steady_state", "first_year")
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Pairing:
     how: str
     region: str
     place: str
+    # Met again in the baseline's first year, which is no steady state where the population ages.
+    first_year: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,14 @@ def _read_row(record: Record, known: Catalogue, settings: Settings) -> list[Pair
     how = "shift" if record["how"].blank else record["how"].choice(WAYS, "way")
     region = read_group(record, target.name, ("region",), settings["regions"]).region
     regions = [region] if region else settings["regions"]
-    return [Pairing(target.name, value, parameter.name, how, each, cell.place) for each in regions]
+    moment = record["met_in"]
+    again = not moment.blank and moment.choice(MOMENTS, "moment") == "first_year"
+    if again and "age" in target.axes:
+        raise refuse(moment.place, "a target by age can only be met in the steady state")
+    return [
+        Pairing(target.name, value, parameter.name, how, each, cell.place, again)
+        for each in regions
+    ]
 
 
 def _add(new: Pairing, pairings: list[Pairing]) -> None:

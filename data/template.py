@@ -24,7 +24,15 @@ _PURPOSE = {
     "spending": "Further spending lines. Give each an amount in Parameters or on its own sheet.",
     "scenarios": "Changes to the baseline, applied in order after calibration.",
 }
-_WIDTHS = {"meaning": 70, "source": 55, "unit": 18, "value": 18, "kind": 14, "indexation": 16}
+_WIDTHS = {
+    "meaning": 70,
+    "source": 55,
+    "unit": 18,
+    "value": 18,
+    "kind": 14,
+    "indexation": 16,
+    "met_in": 13,
+}
 _WIDTHS |= dict.fromkeys(("setting", "parameter", "target", "determines", "scenario", "line"), 29)
 _SPARE_ROWS = 200
 
@@ -158,8 +166,9 @@ class _Writer:
         for row in rows:
             declared = self.known.targets[row["target"]]
             row.update(unit=declared.unit, meaning=declared.meaning)
-        columns = ["target", "value", "determines", "how", "region", "unit", "meaning", "source"]
-        self._page("calibration", columns, rows, how=calibration.WAYS)
+        columns = ["target", "value", "determines", "how", "met_in", "region"]
+        columns += ["unit", "meaning", "source"]
+        self._page("calibration", columns, rows, how=calibration.WAYS, met_in=calibration.MOMENTS)
 
     def _spending(self, sheet: Sheet | None) -> None:
         rows = _records(sheet, "line") if sheet else []

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 
 from .calibration import Adjustment, Pairing
 from .declarations import Catalogue
@@ -76,7 +76,7 @@ class Workbook:
             [(line.name, line.kind, line.taxed) for line in self.known.lines],
             profiles,
             [block.source for block in self.known.blocks],
-            sorted((p.region, p.target, p.value, p.parameter, p.how) for p in self.pairings),
+            sorted(astuple(replace(each, place="")) for each in self.pairings),
             [
                 [{**vars(row), "place": ""} for row in self.scenarios[each].changes]
                 for each in self.lineage(name)

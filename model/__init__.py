@@ -1,5 +1,8 @@
-"""The economics, as Pyomo blocks."""
+"""The economics, as Pyomo blocks, and what a block of your own is made from."""
 
+from ..data.declarations import Input
+from . import units
 from .build import build_model
+from .components import Block, Param, Var
 
-__all__ = ["build_model"]
+__all__ = ["Block", "Input", "Param", "Var", "build_model", "units"]

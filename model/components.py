@@ -106,7 +106,8 @@ class Var(_OnCells, IndexedVar):
         self.free = cells.mask
         start, rest = (cells.layout.with_history(each, cells.axes) for each in (start, rest))
         self.array: Array = np.where(self.free, start, rest)
-        self.report, self.positive, self.remembered = report, positive, remembered
+        self.report, self.remembered = report, remembered
+        self.positive: Any = positive
         super().__init__(*self._sets(cells), dense=False, doc=doc)
 
     def _getitem_when_not_present(self, index: Any) -> Any:

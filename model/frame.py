@@ -29,6 +29,8 @@ class Model(pyo.ConcreteModel):
         layout = Layout(settings["regions"], economy.sexes, settings["last_age"], years, steady)
         self.economy, self.settings, self.past = economy, settings, past
         self.layout, self.steady = layout, steady
+        # The calibration targets that are equations of this model.
+        self.pairings = list(economy.pairings) if steady else []
 
         self.regions = pyo.Set(initialize=layout.regions)
         self.sexes = pyo.Set(initialize=layout.sexes)

@@ -6,6 +6,7 @@ from pathlib import Path
 from ..data.files import write_atomically
 from ..solve.results import Results
 from . import appendix
+from .accounts import write_accounts
 from .book import Book
 from .charts import Charts
 from .population import write_population
@@ -48,6 +49,7 @@ def report_content(results: Results) -> bytes:
                 charts = Charts(book, results, tables, region)
                 summary.add_region(number, region, charts.headline())
                 top = book.place(gallery, charts.others(), top, 0)
+        write_accounts(book, results)
         appendix.write_calibration(book, results)
         appendix.write_checks(book, results)
     appendix.write_about(book, results)

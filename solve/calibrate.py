@@ -1,4 +1,4 @@
-"""Solves the base-year steady state, and reads off the inputs that its targets determine."""
+"""Solves the base year, and reads off the inputs that its targets determine."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -7,8 +7,8 @@ import numpy as np
 
 from ..data import Workbook
 from ..data.calibration import Adjustment
-from ..model.blocks.inputs import shift_unit
-from ..model.build import steady_state
+from ..model.blocks.inputs import move_name, shift_unit
+from ..model.build import calibrating_path, steady_state
 from ..model.snapshot import Snapshot
 from .driver import Effort, improve, solve
 from .system import take_snapshot
@@ -18,6 +18,8 @@ from .system import take_snapshot
 class Calibration:
     state: Snapshot
     adjustments: dict[str, Adjustment]
+    # The best start for the baseline.
+    guess: Snapshot
 
 
 def _uncalibrated(component: Any) -> bool:
@@ -33,17 +35,29 @@ def _aggregates(component: Any) -> bool:
 
 
 def calibrate(book: Workbook, effort: Effort) -> Calibration:
+    effort = replace(effort, say=lambda text: None)
     model = steady_state(book.economy())
     # Rough starting values settle first: prices, then cohorts, then both, then the targets.
     for chosen in (_aggregates, _cohorts, _uncalibrated):
         improve(model, chosen, effort)
-    solve(model, replace(effort, say=lambda text: None))
-    state = take_snapshot(model)
-    adjustments = {}
-    for name in dict.fromkeys(pairing.parameter for pairing in book.pairings):
+    solve(model, effort)
+    guess = state = take_snapshot(model)
+    adjustments = _adjusted({}, model, state)
+    if any(pairing.first_year for pairing in book.pairings):
+        model = calibrating_path(book.economy((), adjustments), state)
+        solve(model, effort, finish=False)
+        guess = take_snapshot(model)
+        adjustments = _adjusted(adjustments, model, guess)
+    return Calibration(state, adjustments, guess)
+
+
+def _adjusted(before: dict[str, Adjustment], model: Any, found: Snapshot) -> dict[str, Adjustment]:
+    after = dict(before)
+    for name in dict.fromkeys(pairing.parameter for pairing in model.pairings):
         moves = {"shift": np.zeros(1), "scale": np.zeros(1)}
-        for how, target in {(p.how, p.target) for p in book.pairings if p.parameter == name}:
-            moves[how] = moves[how] + state[f"moves.{name}_{how}_for_{target}"]
-        unit = shift_unit(model, book.known.inputs[name])
-        adjustments[name] = Adjustment(unit * moves["shift"], np.exp(moves["scale"]))
-    return Calibration(state, adjustments)
+        for how, target in {(p.how, p.target) for p in model.pairings if p.parameter == name}:
+            moves[how] = moves[how] + found[f"moves.{move_name(model, name, how, target)}"]
+        shift = shift_unit(model, model.economy.known.inputs[name]) * moves["shift"]
+        scale, old = np.exp(moves["scale"]), before.get(name, Adjustment(np.zeros(1), np.ones(1)))
+        after[name] = Adjustment(old.shift * scale + shift, old.scale * scale)
+    return after

@@ -8,6 +8,7 @@ from ..data import Workbook
 from ..data.declarations import AXES, SEXES, Array
 from ..data.demography import Population
 from ..data.economy import Economy
+from ..model import accounts
 from ..model.generations import Lifetimes
 from ..model.present_values import birth_years
 from ..model.snapshot import Snapshot
@@ -85,6 +86,20 @@ def cohort_panel(path: Snapshot, economy: Economy, lifetimes: Lifetimes) -> Pane
     return panel
 
 
+def account_tables(path: Snapshot, settings: Any) -> list[dict[str, Any]]:
+    """The total accounts of the first year and of `accounts_year`, as shares of GDP."""
+    tables: dict[tuple[str, int, str], dict[str, dict[str, float]]] = {}
+    for number, region in enumerate(settings["regions"]):
+        for year in dict.fromkeys((path.years[0], settings["accounts_year"] or path.years[0])):
+            at = number, 0, 0, year - path.years[0]
+            for name in (x for x in path.quantities if x.startswith(accounts.PREFIX)):
+                _, table, row, sector = name.split(".")
+                cells = tables.setdefault((region, year, table), {})
+                cells.setdefault(row, {})[sector] = float(path[name][at] / path["firms.gdp"][at])
+    keys = ("region", "year", "table")
+    return [dict(zip(keys, key, strict=True)) | {"cells": cells} for key, cells in tables.items()]
+
+
 def by_region(totals: dict[str, Array], regions: tuple[str, ...]) -> dict[str, dict[str, Any]]:
     return {
         region: {name: _number(values[number]) for name, values in totals.items()}
@@ -94,7 +109,8 @@ def by_region(totals: dict[str, Array], regions: tuple[str, ...]) -> dict[str, d
 
 def calibration_rows(book: Workbook, calibration: Calibration) -> list[dict[str, Any]]:
     """Each target beside the input that it determined; a profile is averaged over people."""
-    rows, state, given = [], calibration.state, book.economy().inputs
+    rows, state = [], calibration.state
+    given, calibrated = (book.economy((), x).inputs for x in (None, calibration.adjustments))
     for pairing in book.pairings:
         region = book.settings["regions"].index(pairing.region)
         declared = book.known.inputs[pairing.parameter]
@@ -103,7 +119,7 @@ def calibration_rows(book: Workbook, calibration: Calibration) -> list[dict[str,
             weights[:, : book.settings["adult_age"]] = 0
         before, after = (
             float((weights * values[region, ..., :1]).sum() / weights.sum())
-            for values in (given[declared.name], state[f"inputs.{declared.name}"])
+            for values in (given[declared.name], calibrated[declared.name])
         )
         row = {"region": pairing.region, "target": pairing.target, "value": pairing.value}
         rows.append(row | {"determines": declared.name, "before": before, "after": after})

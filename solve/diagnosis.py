@@ -5,17 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order, maximum_bipartite_matching
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 from scipy.sparse.linalg import splu
 
 from ..data.declarations import Array
+from ..model.snapshot import Snapshot
 
 if TYPE_CHECKING:
     from .system import System
 
 SHOWN = 5
-# Beyond this many unknowns, a search for numerical singularity would take minutes.
-LARGEST_SEARCH = 150_000
+# Beyond this many unknowns the search is slow. A faulty block shows in the steady state anyway.
+LARGEST_SEARCH = 20_000
 Finder = Callable[[int], tuple[Any, tuple[Any, ...]]]
 
 
@@ -40,6 +41,18 @@ def worst_equations(system: "System", errors: Array) -> str:
     return "Worst equations: " + "; ".join(found)
 
 
+def undefined_results(model: Any, plan: Snapshot) -> list[str]:
+    notes = []
+    for name, quantity in plan.quantities.items():
+        if quantity.report and not np.isfinite(quantity.values).all():
+            component = model.find_component(name)
+            position = np.argwhere(~np.isfinite(quantity.values))[0]
+            position[3] += model.layout.history
+            where = name_of(component, component.cells.index(position))
+            notes.append(f"{where} is not a finite number, and is left out of the results.")
+    return notes
+
+
 def unmatched(system: "System", entries: Array | None = None) -> str:
     """The unknowns that no equation can determine, and the equations with nothing left to do.
 
@@ -48,12 +61,29 @@ def unmatched(system: "System", entries: Array | None = None) -> str:
     values = np.ones(len(system.pattern[0])) if entries is None else (entries != 0) * 1.0
     matrix = sparse.csr_array((values, system.pattern), (system.count, system.size))
     matrix.eliminate_zeros()
-    return _culprits(system, _spare(sparse.csr_array(matrix.T)), _spare(matrix))
+    rows, columns = _matching(matrix)
+    loose = _spare(sparse.csr_array(matrix.T), columns, rows)
+    return _culprits(system, loose, _spare(matrix, rows, columns))
 
 
-def _spare(matrix: sparse.csr_array) -> np.ndarray:
+def _matching(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
+    """As many pairs of a row and a column of its own as can be formed.
+
+    Found as a flow, since SciPy's matching routine can take hours on these patterns.
+    """
+    count, size = matrix.shape
+    links, source, sink = matrix.tocoo(), count + size, count + size + 1
+    starts = np.concatenate([np.full(count, source), links.row, count + np.arange(size)])
+    ends = np.concatenate([np.arange(count), count + links.col, np.full(size, sink)])
+    edges = (np.ones(len(starts), np.int32), (starts.astype(np.int32), ends.astype(np.int32)))
+    flow = maximum_flow(sparse.csr_array(edges, (sink + 1, sink + 1)), source, sink).flow
+    return (flow[:count, count:source] > 0).nonzero()
+
+
+def _spare(matrix: sparse.csr_array, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
     """The rows that some largest matching leaves without a column; the barest first."""
-    count, partner = matrix.shape[0], maximum_bipartite_matching(matrix, perm_type="row")
+    count, partner = matrix.shape[0], np.full(matrix.shape[1], -1)
+    partner[columns] = rows
     alone = np.setdiff1d(np.arange(count), partner)
     links = matrix.tocoo()
     held = partner[links.col] >= 0
@@ -72,10 +102,10 @@ def singularity(system: "System", x: Array) -> str:
     if not np.isfinite(entries).all():
         row = system.pattern[0][np.flatnonzero(~np.isfinite(entries))[0]]
         return f"A derivative is not a finite number in {name_of(*system.row_index(row))}"
-    if found := unmatched(system, entries):
-        return f"The equations are singular. {found}"
     if system.size > LARGEST_SEARCH:
         return ""
+    if found := unmatched(system, entries):
+        return f"The equations are singular. {found}"
     # Disturbed a little, the matrix has an inverse that is huge along the lost directions.
     random = np.random.default_rng(0)
     disturbed = entries * (1 + 1e-12 * random.normal(size=len(entries)))

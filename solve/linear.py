@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import structural_rank
 from scipy.sparse.linalg import LinearOperator, SuperLU, gmres, splu
 
 from ..data.declarations import Array
@@ -26,19 +25,28 @@ class Singular(Exception):
     pass
 
 
+def factorise(matrix: sparse.csr_array, **options: Any) -> SuperLU:
+    # SuperLU can crash the process if the very pattern is singular; a full diagonal rules that out.
+    padded = matrix + sparse.eye_array(matrix.shape[0], format="csr") * 1e-300
+    try:
+        return splu(padded.tocsc(), **options)
+    except RuntimeError as error:
+        raise Singular from error
+
+
 class StepSolver:
     def __init__(self, system: System) -> None:
         self.size = system.size
         self.krylov_steps = 0
-        self.checked: dict[str, np.ndarray] = {}
         row_keys, column_keys = system.cohort_keys()
         self.row_order = np.argsort(row_keys, kind="stable")
         self.column_order = np.argsort(column_keys, kind="stable")
         self.split = int((row_keys < 0).sum())
         self.structured = self.size > SMALL and self.split == (column_keys < 0).sum()
-        rows, columns = system.pattern
-        self.rows = np.argsort(self.row_order).astype(np.int32)[rows]
-        self.columns = np.argsort(self.column_order).astype(np.int32)[columns]
+        places = [np.argsort(x).astype(np.int32) for x in (self.row_order, self.column_order)]
+        self.rows, self.columns = (x[y] for x, y in zip(places, system.pattern, strict=True))
+        self.targets = [x[y] for x, y in zip(places, system.targets(), strict=True)]
+        self.structured &= all((each < self.split).all() for each in self.targets)
 
     def solve(self, entries: Array, target: Array, tolerance: float) -> Array:
         """The step at which the Jacobian with these entries gives `target`."""
@@ -54,26 +62,15 @@ class StepSolver:
                 # A part can be singular although the whole is not.
                 self.structured = False
         if not self.structured:
-            step[self.column_order] = self._factorise("whole", matrix).solve(target)
+            step[self.column_order] = factorise(matrix).solve(target)
         if not np.isfinite(step).all():
             raise Singular
         return step
 
-    def _factorise(self, name: str, matrix: sparse.csr_array, **options: Any) -> SuperLU:
-        # SuperLU can crash the process on a matrix whose very pattern is singular.
-        if not np.array_equal(self.checked.get(name, ()), matrix.indices):
-            if structural_rank(matrix) < matrix.shape[0]:
-                raise Singular
-            self.checked[name] = matrix.indices
-        try:
-            return splu(matrix.tocsc(), **options)
-        except RuntimeError as error:
-            raise Singular from error
-
     def _eliminate(self, matrix: sparse.csr_array, target: Array, tolerance: float) -> Array:
         n = self.split
         top, bottom = matrix[:n], matrix[n:]
-        cohorts = self._factorise("cohorts", bottom[:, n:], **_BANDED)
+        cohorts = factorise(bottom[:, n:], **_BANDED)
         if n == 0:
             return cohorts.solve(target)
         own, sums, prices = top[:, :n], top[:, n:], bottom[:, :n].tocsc()
@@ -81,7 +78,10 @@ class StepSolver:
         unread = np.flatnonzero(np.bincount(own.indices, minlength=n) == 0)[:MOST_EXACT_COLUMNS]
         effects = sparse.csr_array(sums @ cohorts.solve(prices[:, unread].toarray()))
         placed = effects @ sparse.eye_array(n, format="csr")[unread]
-        aggregates = self._factorise("aggregates", own - placed)
+        # A target may depend on its input only through the cohorts, so there it holds the input.
+        others = sparse.diags_array(np.isin(np.arange(n), self.targets[0], invert=True) * 1.0)
+        held = sparse.csr_array((np.ones(len(self.targets[0])), self.targets), (n, n))
+        aggregates = factorise(others @ (own - placed) + held)
 
         def respond(push: Array) -> Array:
             self.krylov_steps += 1

@@ -75,7 +75,8 @@ class Newton:
         self.steps = self.steps or StepSolver(self.system)
         accuracy = min(1e-3, max(0.1 * point.worst, 0.01 * tolerance / point.worst))
         try:
-            return self.steps.solve(self.system.jacobian(), -point.residuals, accuracy)
+            with np.errstate(all="ignore"):
+                return self.steps.solve(self.system.jacobian(), -point.residuals, accuracy)
         except Singular:
             return None
 

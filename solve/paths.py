@@ -12,6 +12,7 @@ from ..model.blocks.welfare import add_compensation
 from ..model.build import transition
 from ..model.snapshot import Quantity, Snapshot
 from .calibrate import Calibration
+from .diagnosis import undefined_results
 from .driver import Effort, solve
 from .system import evaluate, take_snapshot
 
@@ -42,7 +43,12 @@ def first_news(book: Workbook, name: str) -> int:
 
 
 def solve_stages(
-    book: Workbook, name: str, calibration: Calibration, base: list[Stage], effort: Effort
+    book: Workbook,
+    name: str,
+    calibration: Calibration,
+    base: list[Stage],
+    effort: Effort,
+    finish: bool = True,
 ) -> list[Stage]:
     changes, parting = book.changes(name), first_news(book, name)
     stages = [stage for stage in base if stage.year < parting]
@@ -53,12 +59,13 @@ def solve_stages(
         with effort.timed("build"):
             known = [row for row in changes if row.announced <= year]
             economy = book.economy(known, calibration.adjustments)
-            guess = base[0].path if base and not stages else past
+            guess = past if stages else base[0].path if base else calibration.guess
             stage = Stage(year, economy, past, base[-1].path if base else None, guess)
             model = stage.model()
-        residual = solve(model, effort)
+        residual = solve(model, effort, finish)
         with effort.timed("results"):
             plan = _with_instrument_yield(model, take_snapshot(model))
+            effort.notes += undefined_results(model, plan)
             plan.quantities.update(total_accounts(model.ledger, plan))
         path = past.continued_by(plan) if stages else plan
         stages.append(replace(stage, path=path, residual=residual, checks=measured_checks(plan)))

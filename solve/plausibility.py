@@ -45,6 +45,10 @@ def _in_region(path: Snapshot, economy: Economy, region: int) -> Iterator[str]:
             yield f"implausible: negative spending on {line.name} at some ages in {found}."
     if found := years(path["firms.investment"] < 0):
         yield f"implausible: gross investment is negative in {found}."
+    if "portfolios.equity_at_home" in path and (
+        found := years(path["portfolios.equity_at_home"] < 0)
+    ):
+        yield f"implausible: residents hold negative equity at home in {found}."
     if found := years(np.abs(path["government.public_debt"] / path["firms.gdp"]) > HIGH_DEBT):
         yield f"public debt or assets exceed {HIGH_DEBT:.0%} of GDP in {found}."
     insolvent = (unpaid_debts(path)[region] > 0).any(axis=0)

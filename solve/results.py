@@ -66,6 +66,8 @@ class ScenarioResult:
     # Region -> closure, budget_instrument and the like.
     policy: dict[str, dict[str, Any]] = field(default_factory=dict)
     calibration: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    # The total accounts: region, year, table, and cells as row -> sector -> amount.
+    accounts: list[dict[str, Any]] = field(default_factory=list, repr=False)
     solver: str = "auto"
     seconds: dict[str, float] = field(default_factory=dict)
     iterations: dict[str, int] = field(default_factory=dict)

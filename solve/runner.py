@@ -11,7 +11,8 @@ from ..data import InputError, Workbook
 from ..data.demography import project
 from ..data.scenarios import BASELINE
 from ..model import generations
-from ..model.components import expand
+from ..model.blocks.welfare import NoUtility
+from ..model.components import ModelError, expand
 from ..model.sustainability import fiscal_gaps
 from . import collect, plausibility
 from .calibrate import Calibration, calibrate
@@ -20,7 +21,6 @@ from .jobs import Progress
 from .paths import Stage, first_news, measured_checks, solve_grants, solve_stages
 from .provenance import code_hash
 from .results import Results, ScenarioResult
-from .translate import ModelError
 
 # Thousands of present values go into it, each with the solver's error.
 CHECK_TOLERANCES = {"generational_accounts": 1e-6}
@@ -115,7 +115,9 @@ class Runner:
             result.calibration = collect.calibration_rows(self.book, self.calibration)
         effort.say("solving")
         base = self.stages[result.based_on] if result.based_on else []
-        stages = solve_stages(self.book, result.name, self.calibration, base, effort)
+        # A draw of a sweep does without IPOPT's confirmation; the same residual test applies.
+        finish = detail == Detail.FULL
+        stages = solve_stages(self.book, result.name, self.calibration, base, effort, finish)
         result.max_residual = max(stage.residual for stage in stages)
         for name, error in (check for stage in stages for check in stage.checks):
             result.checks[name] = float(np.maximum(result.checks.get(name, 0), error))
@@ -156,6 +158,8 @@ class Runner:
                 raise SolveError(f"'{result.based_on}' has its own news later, in {base.year}")
             with effort.timed("welfare"):
                 grants = solve_grants(base, reform.path, year, own)
+        except NoUtility:
+            return
         except SolveError as error:
             result.warnings.append(f"No equivalent variations: {error}")
             return
@@ -205,6 +209,7 @@ def _describe(
         result.by_cohort = collect.cohort_panel(path, economy, lifetimes)
     if detail == Detail.FULL:
         result.by_age, result.rebuild = by_age, partial(_expanded, stage)
+        result.accounts = collect.account_tables(path, settings)
 
 
 def _expanded(stage: Stage) -> Any:

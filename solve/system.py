@@ -116,22 +116,37 @@ class System:
 
     @cached_property
     def positive(self) -> np.ndarray:
-        return np.concatenate([np.full(len(at), x.positive) for x, at, _ in self.variables])
+        return np.concatenate(
+            [np.broadcast_to(x.positive, x.free.shape)[x.free] for x, _, _ in self.variables]
+        )
 
     def cohort_keys(self) -> tuple[np.ndarray, np.ndarray]:
-        """For rows and for columns: a key that sorts by cohort, then age; -1 without an age."""
+        """For rows and for columns: a key that sorts by cohort, then age.
+
+        Without an age the key is negative, and sorts by year.
+        """
+        regions, sexes, ages, years = self.model.layout.shape(AXES)
 
         def keys(component: Any, places: np.ndarray) -> np.ndarray:
-            if "age" not in component.cells.axes:
-                return np.full(len(places), -1)
             shape = self.model.layout.shape(component.cells.axes)
             region, sex, age, year = np.unravel_index(places, shape)
-            _, sexes, ages, years = self.model.layout.shape(AXES)
+            if "age" not in component.cells.axes:
+                return (region - regions) * years + year
             return ((region * (ages + years) + year - age + ages) * ages + age) * sexes + sex
 
         rows = [keys(family.equation, family.part.places) for family in self.families]
         columns = [keys(variable, places) for variable, places, _ in self.variables]
         return np.concatenate(rows), np.concatenate(columns)
+
+    def targets(self) -> tuple[np.ndarray, np.ndarray]:
+        """The rows of calibration targets, and the columns of the inputs that they free."""
+        rows = [x.rows for x in self.families if x.equation.name.startswith("calibration.")]
+        columns = [
+            span
+            for variable, _, span in self.variables
+            if variable.name.startswith("moves.") and "year" not in variable.cells.axes
+        ]
+        return np.r_[(*rows, slice(0))], np.r_[(*columns, slice(0))]
 
     def row_index(self, row: int) -> tuple[Any, tuple[Any, ...]]:
         family = next(each for each in self.families if row < each.rows.stop)

@@ -120,7 +120,10 @@ class Life:
         def slope(x):
             return loss(x + 1e-30j * np.eye(3 * n)).imag * 1e30
 
-        income = self.other + grant * np.eye(n)[0]
+        payments = np.eye(n)[0]
+        if self.is_log:
+            payments = np.ones(n) / np.append(1, 1 / np.cumprod(self.carry[:-1])).sum()
+        income = self.other + grant * payments
         with np.errstate(invalid="ignore"):
             found = minimize(
                 loss,

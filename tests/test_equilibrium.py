@@ -71,7 +71,8 @@ def test_identical_groups_give_the_one_group_answer(tmp_path, split):
 
 
 def test_a_row_for_one_region_leaves_the_other_alone(tmp_path):
-    rows = "cut,pension_benefit,multiply,0.9,,,,,,,south cut,budget_instrument,set,wage_tax,,,,,,,south"
+    rows = "cut,pension_benefit,multiply,0.9,,,,,,,south "
+    rows += "cut,budget_instrument,set,wage_tax,,,,,,,south"
     solved = solve_small(tmp_path, rows, settings={"regions": "north; south"})
     assert series(solved["cut"], "gdp") == pytest.approx(series(solved["baseline"], "gdp"))
     assert series(solved["cut"], "wage_tax", 1)[0] < 0.145

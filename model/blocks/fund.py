@@ -31,16 +31,21 @@ def add_fund(m: Model, individual: np.ndarray) -> None:
         bonds = inputs.fund_bond_share[r]
         return bonds * market.bond_return[r, t] + (1 - bonds) * market.equity_return[r, t]
 
+    def aimed_at(wage_growth: Any, r: Any, t: Any) -> Any:
+        return 1 + inputs.wage_indexation[r, t] * (wage_growth * people.progress[r, t - 1] - 1)
+
+    def part_of(aim: Any, r: Any, t: Any) -> Any:
+        prices = market.prices[r, t - 1]
+        nominal = 1 + b.indexation_granted[r, t] * (prices * aim - 1)
+        return nominal / (prices * people.progress[r, t - 1])
+
     @b.Expression(m.yearly, "Full indexation since last year, in real terms.")
     def full(b: Any, r: Any, t: Any) -> Any:
-        wages = m.firms.wage[r, t] / m.firms.wage[r, t - 1] * people.progress[r, t - 1]
-        return 1 + inputs.wage_indexation[r, t] * (wages - 1)
+        return aimed_at(m.firms.wage[r, t] / m.firms.wage[r, t - 1], r, t)
 
     @b.Expression(m.yearly, "Indexation granted since last year, beyond the trend.")
     def granted(b: Any, r: Any, t: Any) -> Any:
-        prices = market.prices[r, t - 1]
-        nominal = 1 + b.indexation_granted[r, t] * (prices * b.full[r, t] - 1)
-        return nominal / (prices * people.progress[r, t - 1])
+        return part_of(b.full[r, t], r, t)
 
     @b.Bounded(m.yearly, "Indexation rises from none to full with the funding ratio.")
     def ladder(b: Any, r: Any, t: Any) -> Any:
@@ -116,7 +121,10 @@ def add_fund(m: Model, individual: np.ndarray) -> None:
         @b.Bounded(collective, "The premium moves the ratio towards its target, up to a cap.")
         def catching_up(b: Any, r: Any, t: Any) -> Any:
             speed = inputs.catching_up_speed[r, t]
-            aim = speed * inputs.target_funding_ratio[r, t] + (1 - speed) * b.opening_ratio[r, t]
+            # Wages that stray from trend are made up for gradually. At once, the premium would
+            # move hours and so wages again, by more than the first step where labour is elastic.
+            start = b.opening_ratio[r, t] * part_of(aimed_at(1, r, t), r, t) / b.granted[r, t]
+            aim = speed * inputs.target_funding_ratio[r, t] + (1 - speed) * start
             cap = inputs.highest_premium[r, t]
             return b.uniform_premium[r, t], LOWEST_PREMIUM, cap, b.funding_ratio[r, t] - aim
 

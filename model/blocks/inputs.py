@@ -22,7 +22,7 @@ def add_inputs(m: Model, base: Snapshot | None = None) -> None:
         cells, values = m.cells(*declared.axes), m.data(name)
         if base is not None and m.settings["keep_base_closure"] == "yes":
             values = values + _kept(m, base, name)
-        moves = _calibrated(m, declared) if m.steady else _closing(m, declared)
+        moves = _calibrated(m, declared) + ([] if m.steady else _closing(m, declared))
         if moves:
             given = Param(cells, values, declared.meaning, past=f"inputs.{name}")
             m.given.add_component(name, given)
@@ -43,16 +43,20 @@ def shift_unit(m: Model, declared: Input) -> float:
     return float(m.economy.people[..., 0].sum()) if declared.unit == "money" else 1.0
 
 
+def move_name(m: Model, parameter: str, how: str, target: str) -> str:
+    return f"{parameter}_{how}_for_{target}{'' if m.steady else '_again'}"
+
+
 def _calibrated(m: Model, declared: Input) -> list[tuple[str, Any]]:
     moves = []
-    pairings = [each for each in m.economy.pairings if each.parameter == declared.name]
+    pairings = [each for each in m.pairings if each.parameter == declared.name]
     for target, how in dict.fromkeys((each.target, each.how) for each in pairings):
         regions = [each.region for each in pairings if (each.target, each.how) == (target, how)]
         axes = m.economy.known.targets[target].axes
         cells = m.cells(*axes).where(np.isin(m.layout.regions, regions).reshape(-1, 1, 1, 1))
         cells = cells.where(m.is_adult) if "age" in axes else cells
         move = Var(cells, f"The {how} of {declared.name} that meets {target}.")
-        m.moves.add_component(f"{declared.name}_{how}_for_{target}", move)
+        m.moves.add_component(move_name(m, declared.name, how, target), move)
         moves.append((how, move))
     return moves
 

@@ -49,7 +49,8 @@ def add_investment(m: Model) -> None:
 
     @b.Constraint(m.yearly.where(settles), "After the last year, capital follows the trend.")
     def terminal_capital(b: Any, r: Any, t: Any) -> Any:
-        return b.closing_capital[r, t] == b.capital[r, t] * people.trend_growth[r, t]
+        trend = people.trend_growth[r, t] * market.last_growth[t]
+        return b.closing_capital[r, t] == b.capital[r, t] * trend
 
     @b.Expression(m.yearly, "Tax on profits.", report=MONEY)
     def profit_tax_revenue(b: Any, r: Any, t: Any) -> Any:

@@ -137,6 +137,14 @@ def _add_world(m: Model) -> None:
     def asset_market(b: Any, t: Any) -> Any:
         return world(b.closing_lending, t) == world(government.closing_debt, t)
 
+    @b.Expression(m.yearly, "What capital earns beyond the return on shares.")
+    def excess_return(b: Any, r: Any, t: Any) -> Any:
+        return m.firms.realised_return[r, t] - b.equity_return[r, t]
+
+    @b.Constraint(b.last_growth.cells, "In the last year, capital earns the rate on average.")
+    def terminal_rate(b: Any, t: Any) -> Any:
+        return world(b.excess_return, t) == 0
+
     @b.Constraint(years.where(m.is_first), "Opening foreign assets add up to zero.")
     def opening_assets(b: Any, t: Any) -> Any:
         return world(b.net_foreign_assets, t) == 0

@@ -111,6 +111,7 @@ def add_log_with_bequests(m: Model) -> None:
         return own + of_leisure(plan, *index) + heirs
 
     m.utility, m.marginal_utility = utility, marginal_utility
+    b.savings.positive = m.data("bequest_motive") > 0
     add_own_discount(m)
 
     @b.Expression(m.adults, "Weight of next year's utility against this year's.")

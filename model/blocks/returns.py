@@ -21,6 +21,15 @@ def add_returns(m: Model) -> None:
         remembered=False,
     )
 
+    b.last_growth = Var(
+        m.cells("year").where(
+            m.is_last & (m.settings["capital_market"] == "world" and not m.steady)
+        ),
+        "Growth of capital beyond the trend after the last year, as the world's saving allows.",
+        start=1,
+        rest=1,
+    )
+
     @b.Expression(m.yearly, "Return on households' portfolios.", keep=True)
     def gross_return(b: Any, r: Any, t: Any) -> Any:
         return 1 + b.interest_rate[r, t]

@@ -16,9 +16,9 @@ def add_targets(m: Model) -> None:
         declared = m.economy.known.targets[name]
         if not declared.applies(m.settings):
             continue
-        cells = m.adults if "age" in declared.axes else m.yearly
+        cells = (m.adults if "age" in declared.axes else m.yearly).where(m.is_first)
         measure = b.Expression(cells, declared.meaning, name, keep=True)(rule)
-        wanted = {each.region: each.value for each in m.economy.pairings if each.target == name}
+        wanted = {each.region: each.value for each in m.pairings if each.target == name}
         if wanted:
             values = np.array([wanted.get(region, np.nan) for region in m.layout.regions])
             _require(m, measure, values.reshape(-1, 1, 1, 1))

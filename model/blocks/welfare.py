@@ -28,11 +28,12 @@ def add_compensation(m: Model, reference: Snapshot) -> None:
     _isolate_households(m)
     b = m.equivalence = Block(doc="Equivalent variation.")
     _add_gain(m, b, reference)
-    # From the other path's plan the gain starts at zero, even where consumption is next to nil.
-    plan = m.households.consumption
-    np.copyto(plan.array, b.consumption.array, where=plan.free)
-    plan = m.households.hours
-    np.copyto(plan.array, b.hours.array, where=plan.free & (b.working.array > 0))
+    if m.settings["borrowing_limit"] == "no":
+        # From the other path's plan the gain starts at zero, even where consumption is next to nil.
+        plan = m.households.consumption
+        np.copyto(plan.array, b.consumption.array, where=plan.free)
+        plan = m.households.hours
+        np.copyto(plan.array, b.hours.array, where=plan.free & (b.working.array > 0))
 
     @b.Constraint(m.entrants, "With its grant, the cohort is as well off as on the other path.")
     def indifference(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
@@ -107,7 +108,7 @@ def _add_gain(m: Model, b: Any, reference: Snapshot) -> Any:
     if "households.estate" in reference:
         estate = reference.at("households.estate", years) * trend
         b.estate = Param(m.people, estate, "The bequest on the other path.")
-    b.grant = Var(m.entrants, "Lump sum paid as a cohort's plan starts.")
+    paid = _add_grant(m, b)
     b.gain = Var(m.adults, "Remaining lifetime utility beyond that on the other path, in money.")
 
     @b.Expression(m.adults, "This year's part of the gain.")
@@ -125,4 +126,37 @@ def _add_gain(m: Model, b: Any, reference: Snapshot) -> Any:
     def final_gain(b: Any, *index: Any) -> Any:
         return b.gain[index] == b.yearly_gain[index]
 
-    return m.ledger.add(b.grant, AUTHORITY, HOUSEHOLDS, name=f"{b.local_name}_grants")
+    return m.ledger.add(paid, AUTHORITY, HOUSEHOLDS, name=f"{b.local_name}_grants")
+
+
+def _add_grant(m: Model, b: Any) -> Any:
+    """Adds `grant`, a present value as a plan starts, and returns the payments behind it."""
+    b.grant = Var(m.entrants, "Lump sum that a cohort gets as its plan starts.")
+    if m.settings["borrowing_limit"] == "no":
+        return b.grant
+    # Who cannot borrow would have to bear a lifetime's loss out of one year's income.
+    households = m.households
+    b.instalment = Var(m.adults, "The grant as a yearly payment that follows productivity.")
+    b.to_come = Var(m.adults, "Value of the instalments from this year on.")
+
+    @b.Constraint(m.adults.where(~m.entrants.condition), "Instalments are level.")
+    def level(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        return b.instalment[r, s, a, t] == b.instalment[r, s, a - 1, t - 1]
+
+    @b.Constraint(m.adults.where(~m.is_oldest), "They are valued at the return on savings.")
+    def valuation(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+        gross = households.net_return[r, t] * households.survivor_gain[r, s, a, t]
+        return (
+            b.to_come[r, s, a, t]
+            == b.instalment[r, s, a, t] + b.to_come[r, s, a + 1, t + 1] / gross
+        )
+
+    @b.Constraint(m.adults.where(m.is_oldest), "The last one.")
+    def last_instalment(b: Any, *index: Any) -> Any:
+        return b.to_come[index] == b.instalment[index]
+
+    @b.Constraint(m.entrants, "The grant is their value at the start.")
+    def present_value(b: Any, *index: Any) -> Any:
+        return b.grant[index] == b.to_come[index]
+
+    return b.instalment
