@@ -90,7 +90,7 @@ class Param(_OnCells, IndexedParam):
 class Var(_OnCells, IndexedVar):
     """Unknown on `cells`, starting from `start`; fixed at `rest` everywhere else.
 
-    A `positive` one is kept above zero where a full step would leave the model's domain.
+    A `positive` one is kept above zero on the way, and a solution with it below is refused.
     """
 
     def __init__(

@@ -1,5 +1,6 @@
 """Failures in the modeller's terms: block, equation, age and year."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -81,7 +82,7 @@ def _matching(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _spare(matrix: sparse.csr_array, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
-    """The rows that some largest matching leaves without a column; the barest first."""
+    """The rows that some largest matching leaves without a column; twins first, then the barest."""
     count, partner = matrix.shape[0], np.full(matrix.shape[1], -1)
     partner[columns] = rows
     alone = np.setdiff1d(np.arange(count), partner)
@@ -92,7 +93,9 @@ def _spare(matrix: sparse.csr_array, rows: np.ndarray, columns: np.ndarray) -> n
     ends = np.concatenate([partner[links.col[held]], alone])
     graph = sparse.csr_array((np.ones(len(starts)), (starts, ends)), (count + 1, count + 1))
     rows = breadth_first_order(graph, count, return_predecessors=False)[1:]
-    return rows[np.argsort(np.diff(matrix.indptr)[rows], kind="stable")]
+    patterns = [each.tobytes() for each in np.split(matrix.indices, matrix.indptr[1:-1])]
+    copies = Counter(patterns)
+    return np.array(sorted(rows, key=lambda x: (copies[patterns[x]] == 1, len(patterns[x]))), int)
 
 
 def singularity(system: "System", x: Array) -> str:
@@ -131,11 +134,12 @@ def _culprits(system: "System", columns: np.ndarray, rows: np.ndarray) -> str:
 
 
 def _named(numbers: np.ndarray, spans: list[slice], find: Finder) -> str:
-    """One member of each component. The likeliest culprits come first: a modeller's own."""
+    """One member of each component. Where a modeller's own are among them, only those."""
     owners = np.searchsorted([span.stop for span in spans], numbers, side="right")
     firsts = np.sort(np.unique(owners, return_index=True)[1])
     found = [find(int(number)) for number in numbers[firsts]]
-    found.sort(key=lambda each: not (each[0].own or each[0].parent_block().name in _CHOSEN))
+    found = [each for each in found if each[0].own] or found
+    found.sort(key=lambda each: each[0].parent_block().name not in _CHOSEN)
     more = f" and {len(found) - SHOWN} more" if len(found) > SHOWN else ""
     return "; ".join(name_of(*each) for each in found[:SHOWN]) + more
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..data.declarations import Array
 from ..model.components import ModelError
-from .diagnosis import singularity, worst_equations
+from .diagnosis import name_of, singularity, worst_equations
 from .ipopt import Ipopt
 from .newton import Newton
 from .system import System
@@ -77,6 +77,9 @@ def solve(model: Any, effort: Effort, finish: bool = True) -> float:
     errors = _errors(system, x, 0)
     if not errors.max() < TOLERANCE:
         raise SolveError(f"no solution found. {worst_equations(system, errors)}", _largest(errors))
+    if (negative := np.flatnonzero(system.positive & (x < -TOLERANCE))).size:
+        culprit = name_of(*system.column_index(int(negative[0])))
+        raise SolveError(f"the only solution found is meaningless: {culprit} is negative")
     return float(errors.max())
 
 

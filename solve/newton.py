@@ -82,11 +82,10 @@ class Newton:
 
     def _move(self, point: _Point, step: Array) -> _Point:
         x = point.x + step
-        trial = self._visit(x)
-        if trial.merit < np.inf:
-            return trial
-        held = self.system.positive & (point.x > 0)
-        return self._visit(np.where(held, np.maximum(x, 0.1 * point.x), x))
+        held = np.where(self.system.positive & (point.x > 0), np.maximum(x, 0.1 * point.x), x)
+        # A cohort may pass through zero on its way to a corner; an aggregate has no business there.
+        trial = self._visit(np.where(self.system.has_age, x, held))
+        return trial if trial.merit < np.inf else self._visit(held)
 
     def _backtrack(self, point: _Point, step: Array) -> _Point | None:
         length = 0.5

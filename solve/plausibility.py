@@ -12,6 +12,7 @@ from ..model.snapshot import Snapshot
 
 HIGH_DEBT = 3
 UNSETTLED = 1e-3
+GROWTH_GAP = 5e-4
 
 
 def spans(numbers: list[int]) -> str:
@@ -23,6 +24,9 @@ def spans(numbers: list[int]) -> str:
 
 def warnings(path: Snapshot, economy: Economy) -> Iterator[str]:
     regions = economy.settings["regions"]
+    last_growth = path["population.trend_growth"][..., -1]
+    if "market.weight" in path and np.ptp(last_growth) > GROWTH_GAP:
+        yield "Regions grow at different rates in the last year, so the world has no steady state."
     for number, region in enumerate(regions):
         for text in _in_region(path, economy, number):
             yield f"{region}: {text}" if len(regions) > 1 else text[0].upper() + text[1:]

@@ -120,6 +120,12 @@ class System:
             [np.broadcast_to(x.positive, x.free.shape)[x.free] for x, _, _ in self.variables]
         )
 
+    @cached_property
+    def has_age(self) -> np.ndarray:
+        return np.concatenate(
+            [np.full(len(at), "age" in x.cells.axes) for x, at, _ in self.variables]
+        )
+
     def cohort_keys(self) -> tuple[np.ndarray, np.ndarray]:
         """For rows and for columns: a key that sorts by cohort, then age.
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from direct import Life
-from economies import AGEING, OPEN, cohort, indicator, series, solve_small
+from economies import AGEING, OPEN, TWO_SEXES, cohort, indicator, series, solve_small
 
 from pyolg.solve import linear, newton
 
@@ -126,3 +126,27 @@ def test_a_leak_in_the_accounts_is_not_called_solved(tmp_path, monkeypatch):
     result = solve_small(tmp_path, expect=False)["baseline"]
     assert not result.solved
     assert "walras" in result.message
+
+
+def test_a_target_can_be_met_in_the_first_year_of_an_ageing_baseline(tmp_path):
+    def first_share(moment):
+        rows = [["target", "value", "determines", "how", "met_in"]]
+        rows += [["consumption_share", 0.55, "time_preference", "shift", moment]]
+        sheets = {"Calibration": rows, "tfp": [["year", "value"], [1, 1.5], [10, 1.7]]}
+        changes = {"parameters": {"tfp": None}, "sheets": sheets, "settings": OPEN}
+        result = solve_small(tmp_path, **changes)["baseline"]
+        return series(result, "consumption")[0] / series(result, "gdp")[0]
+
+    assert first_share("first_year") == pytest.approx(0.55, abs=1e-10)
+    assert abs(first_share("steady_state") - 0.55) > 0.005
+
+
+def test_a_population_that_is_not_stationary_with_migrants(tmp_path):
+    people = [["age", "value"], ["0-4", 9], ["5-9", 16], ["10-14", 17], ["15-19", 8], ["20+", 0]]
+    sheets = TWO_SEXES["sheets"] | {"population": people}
+    changes = {"settings": {"sexes": "separate"}, "parameters": {"total_population": None}}
+    result = solve_small(tmp_path, sheets=sheets, **changes)["baseline"]
+    assert max(result.checks.values()) < 1e-8
+    assert np.abs(series(result, "migrant_assets") / series(result, "gdp")).min() > 1e-5
+    brought = series(result, "migrant_assets") - series(result, "aid_spending")
+    assert series(result, "trade_balance") == pytest.approx(-brought, rel=1e-7, abs=1e-8)

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from direct_with_pensions import Life, assert_optimal
-from economies import HEADER, Solved, indicator, series
+from economies import HEADER, SHARED, Solved, indicator, series
 
+from pyolg.cli import main
 from pyolg.data import read_workbook
 from pyolg.data.template import example_folder
 
@@ -86,3 +87,26 @@ def test_pillars_mix_by_workbook_edits():
     )
     assert series(dutch["longer_lives"], "notional_pension").min() > 0
     assert series(swedish["longer_lives"], "occupational_pension").min() > 0
+
+
+def test_the_world():
+    solved = solve("world", names=["faster_ageing"])
+    base, older = (solved[x].by_year["net_foreign_assets"] for x in ("baseline", "faster_ageing"))
+    assert older[1, 30] > base[1, 30]
+    assert solved["faster_ageing"].checks["foreign_positions"] < 1e-10
+
+
+@pytest.mark.parametrize("example", ["ak-closed", "ak-open", "sweden", "netherlands"])
+def test_an_imported_country_solves(tmp_path, example):
+    folder = SHARED / "public-data" / "wpp2024"
+    if not folder.is_dir():
+        pytest.skip("the UN's files are not beside the project")
+    book = tmp_path / "book.xlsx"
+    assert main(["new", example, str(book)]) == 0
+    assert (
+        main(["import", *map(str, folder.iterdir()), "--into", str(book), "--country", "Japan"])
+        == 0
+    )
+    result = Solved(read_workbook(book, overrides={"first_year": 2020}), ["baseline"])["baseline"]
+    assert series(result, "population")[0] == pytest.approx(126.3e6, rel=0.01)
+    assert max(result.checks.values()) < 1e-8

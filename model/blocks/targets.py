@@ -85,7 +85,9 @@ def _measures(m: Model) -> dict[str, Rule]:
         "wealth_ratio": of_gdp(households.household_assets),
         "wealth_to_wages": wealth_to_wages,
         "inheritance_rate": lambda b, r, t: (
-            totals.inheritance[r, t] / households.household_assets[r, t]
+            named("totals.inheritance")(b, r, t)
+            * firms.gdp[r, t]
+            / households.household_assets[r, t]
         ),
         "relative_hours": lambda b, r, s, a, t: (
             households.hours[r, s, a, t] / inputs.normal_hours[r]
