@@ -2,16 +2,24 @@
 
 import argparse
 import errno
-import os
 import re
 import sys
 from collections.abc import Callable, Sequence
-from importlib import metadata
 from typing import Any
+
+from . import startup
 
 SOLVED, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 EXAMPLES = "ak-closed, ak-open, ak-no-income-effect, sweden, netherlands, world-accounting or world"
 _FULL = (errno.ENOSPC, errno.EDQUOT)
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib import metadata
+
+        print(f"pyolg {metadata.version('pyolg')}")
+        parser.exit()
 
 
 def _assignment(text: str) -> tuple[str, str]:
@@ -100,7 +108,7 @@ def parser() -> argparse.ArgumentParser:
         description="Overlapping-generations models: workbooks in, reports out.",
         epilog="Exit status: 0 all solved, 1 some scenario or draw failed, 2 bad input.",
     )
-    top.add_argument("--version", action="version", version=f"pyolg {metadata.version('pyolg')}")
+    top.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, text: str, book: bool = False) -> argparse.ArgumentParser:
@@ -181,8 +189,10 @@ def _perform(options: argparse.Namespace) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run `olg` with these arguments, and return its exit status."""
     options = parser().parse_args(arguments)
-    # The arrays are too small to gain from threads, and idle ones take the processor.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if arguments is None:
+        startup.prepare()
+        if "out" in options:
+            startup.spare_unused_imports()
     hint = "; what had finished is saved, and --resume does the rest" * ("resume" in options)
     try:
         return _perform(options)

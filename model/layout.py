@@ -1,7 +1,7 @@
 """The index space of a model: its four axes, and the cells on which something is defined."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -22,12 +22,19 @@ class Layout:
     last_age: int
     years: range
     steady: bool
+    # Rules ask for the same few positions thousands of times.
+    _found: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def history(self) -> int:
         return 0 if self.steady else 1
 
     def labels(self, axis: str) -> np.ndarray:
+        if axis not in self._found:
+            self._found[axis] = self._labels(axis)
+        return self._found[axis]
+
+    def _labels(self, axis: str) -> np.ndarray:
         if axis == "year":
             return np.arange(self.years[0] - self.history, self.years[-1] + 1)
         if axis == "age":
@@ -49,9 +56,15 @@ class Layout:
             return label
         return (self.regions if axis == "region" else self.sexes).index(label)
 
-    def position(self, axis: str, label: Any) -> np.ndarray:
+    def position(self, axis: str, label: np.ndarray) -> np.ndarray:
         """Where labels lie on an axis. Raises KeyError for one that is not on it."""
-        label, known = np.asarray(label), self.labels(axis)
+        key = (axis, label.shape, label.dtype, label.tobytes())
+        if key not in self._found:
+            self._found[key] = self._position(axis, label)
+        return self._found[key]
+
+    def _position(self, axis: str, label: np.ndarray) -> np.ndarray:
+        known = self.labels(axis)
         if axis in ("region", "sex"):
             matches = label.astype(str)[..., None] == known
             position = np.where(matches.any(axis=-1), matches.argmax(axis=-1), -1)

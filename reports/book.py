@@ -15,6 +15,7 @@ NAVY = "#1F3864"
 COLOURS = ("#555555", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 CHART_WIDTH, CHART_HEIGHT = 560, 300
 MOST_LINES = 12
+ALWAYS_SHOWN = ("gdp", "public_debt", "equivalent_variation")
 LAST_ROW = 1_048_575
 
 _PERCENT = ("rate", "share of GDP", "share of first-year GDP", "share of time")
@@ -55,7 +56,7 @@ class Table:
     def line(self, name: str, labels: tuple[Any, ...], column: str, most: int) -> dict[str, Any]:
         """A chart series of a block's first `most` rows; empty if it has no such numbers."""
         top, block = self.blocks.get(labels, (0, None))
-        if block is None or column not in block.columns:
+        if block is None or column not in block.columns or column not in self.columns:
             return {}
         count = min(most, len(block.running))
         running, values = list(block.running[:count]), block.columns[column].values[:count]
@@ -118,7 +119,8 @@ class Book:
             width = max(len(str((*block.labels, 9999)[number])) for block in blocks)
             page.set_column(number, number, min(max(width + 2, 10), 30))
         for key, column in (each for block in blocks for each in block.columns.items()):
-            if key not in styles:
+            # A tax or pillar that no scenario uses would only add a column of zeros.
+            if key not in styles and (key in ALWAYS_SHOWN or (np.abs(column.values) > 1e-12).any()):
                 number = table.columns[key] = len(headings) + len(styles)
                 size = np.abs(np.nan_to_num(column.values[:50])).max()
                 styles[key] = self.number_style(column.unit, size)
@@ -136,8 +138,8 @@ class Book:
             for number, label in enumerate(block.labels):
                 page.write_column(top, number, [label] * len(block.running))
             page.write_column(top, table.running_column, block.running)
-            for key, column in block.columns.items():
-                number, style = table.columns[key], styles[key]
+            for key in (key for key in block.columns if key in styles):
+                column, number, style = block.columns[key], table.columns[key], styles[key]
                 for row in np.flatnonzero(np.isfinite(column.values)).tolist():
                     page.write_number(top + row, number, column.values.item(row), style)
             top += len(block.running)

@@ -94,7 +94,7 @@ class StepSolver:
             LinearOperator((n, n), respond, dtype=float),
             wanted,
             rtol=0,
-            atol=tolerance * min(np.linalg.norm(wanted), np.linalg.norm(target)),
+            atol=tolerance * np.linalg.norm(target),
             restart=MOST_KRYLOV_STEPS,
             maxiter=1,
         )

@@ -45,13 +45,13 @@ class System:
             self.variables.append((variable, places, span))
             self.size = span.stop
         translator = Translator(model, columns)
+        graph = translator.graph
         self.families: list[Family] = []
         count = 0
         for equation in filter(
             chosen or _all, model.component_objects(pyo.Constraint, active=True)
         ):
             _require_cells(equation)
-            graph = translator.graph = Graph()
             for part in translator.parts(equation):
                 left, right = part.sides
                 with np.errstate(all="ignore"):

@@ -145,7 +145,11 @@ class Translator:
             if values is not None and holds is not None and holds[index].all():
                 return self.graph.constant(values[index])
             if component.ctype is not pyo.Expression:
-                return self._take(component, np.ravel_multi_index(index, component.array.shape))
+                _, sexes, ages, years = component.array.shape
+                region, sex, age, year = index
+                return self._take(
+                    component, (region * sexes + sex) * ages * years + (age * years + year)
+                )
             body, placeholders = self._template(component)
             labels = (self.layout.labels(axis)[positions[axis]] for axis in axes)
             return self._node(body, dict(zip(map(id, placeholders), labels, strict=True)), depth)
