@@ -8,39 +8,15 @@ and two idle cores. The exit status is 1 if an aim is missed.
 
 import argparse
 import csv
-import os
 import statistics
-import subprocess
 import sys
 import tempfile
-import time
-from dataclasses import dataclass
 from pathlib import Path
+
+from measure import Cost, olg
 
 SHOCKS = [f"--stochastic={name}" for name in ("mortality", "fertility", "migration")]
 COLD_REPEATS = 3
-
-
-@dataclass
-class Cost:
-    seconds: float
-    # The peak of the largest process, in the system's own unit.
-    memory: int
-
-
-def olg(*arguments: object) -> Cost:
-    command = [sys.executable, "-m", "pyolg.cli", *map(str, arguments)]
-    with tempfile.TemporaryFile("w+") as log:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        # A sweep may have failed draws, which are counted below.
-        if process.returncode not in ((0, 1) if arguments[0] == "sweep" else (0,)):
-            log.seek(0)
-            sys.exit(f"olg {arguments[0]} failed:\n{log.read()}")
-    return Cost(seconds, usage.ru_maxrss)
 
 
 def main() -> int:
@@ -62,7 +38,7 @@ def main() -> int:
             more = ("--draws", draws, "--jobs", jobs, "--out", folder / out)
             return olg("sweep", book, *SHOCKS, *more)
 
-        whole, baseline = cold(), cold("--scenario", "baseline")
+        baseline = cold("--scenario", "baseline")
         short, one, two = sweep("short", few, 1), sweep("one", many, 1), sweep("two", many, 2)
         tables = [(folder / out / "draws.csv").read_text("utf-8") for out in ("one", "two")]
 
@@ -73,19 +49,13 @@ def main() -> int:
     print(f"{options.example}: {len(draws) - len(failed)} draws solved, {len(failed)} failed")
     for row in failed:
         print(f"  {row['name']}: {row['message']}")
-    print(f"Cold run {whole:.1f} s; of the baseline alone {baseline:.1f} s")
+    print(f"Cold run of the baseline {baseline:.1f} s")
     print(f"Sweep with one job {one.seconds:.1f} s; with two {two.seconds:.1f} s")
     ended = (len(draws) - len(failed) + len(explained)) / many
     speed, growth = one.seconds / two.seconds, one.memory / short.memory
     aims = [
         ("Draws solved or explained / all", ended, "1", ended == 1),
-        ("Draw / cold run", each / whole, "under 1/3", each < whole / 3),
-        (
-            "Draw / cold run of the baseline alone",
-            each / baseline,
-            "under 1/3",
-            each < baseline / 3,
-        ),
+        ("Draw / cold run of the baseline", each / baseline, "under 1/3", each < baseline / 3),
         ("Speed of two jobs / one", speed, "at least 1.6", speed >= 1.6),
         (f"Peak memory of {many} draws / {few}", growth, "under 1.1", growth < 1.1),
     ]

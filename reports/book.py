@@ -18,11 +18,18 @@ MOST_LINES = 12
 ALWAYS_SHOWN = ("gdp", "public_debt", "equivalent_variation")
 LAST_ROW = 1_048_575
 
-_PERCENT = ("rate", "share of GDP", "share of first-year GDP", "share of time")
+_PERCENT = (
+    "rate",
+    "share of world GDP",
+    "share of GDP",
+    "share of first-year GDP",
+    "share of time",
+)
 _FORMATS = {"count": "0", "years": "0.0", "error": "0.0E+00", "seconds": "0.00"}
 _FORMATS |= dict.fromkeys(_PERCENT, "0.00%") | dict.fromkeys(("change", "points"), "0.000%")
 _UNIT_WORDS = {"rate": "%", "share of GDP": "% of GDP", "share of time": "% of time"}
 _UNIT_WORDS |= {"share of first-year GDP": "% of first-year GDP"}
+_UNIT_WORDS |= {"share of world GDP": "% of world GDP"}
 _UNIT_WORDS |= {"change": "% change", "points": "% points"}
 
 
@@ -174,7 +181,9 @@ class Book:
 
     def chart(self, title: str, across: str, unit: str, lines: list[dict[str, Any]]) -> Any:
         """A line chart, or None. A line keeps the colour of its place, even after empty ones."""
-        drawn = [(number, line) for number, line in enumerate(lines) if line][:MOST_LINES]
+        drawn = [(number, line) for number, line in enumerate(lines) if line]
+        if len(drawn) > MOST_LINES:
+            title, drawn = f"{title} (first {MOST_LINES} of {len(drawn)})", drawn[:MOST_LINES]
         if not drawn:
             return None
         chart = self.file.add_chart({"type": "scatter", "subtype": "straight"})
@@ -221,7 +230,13 @@ class Book:
                 "y_offset": down * (CHART_HEIGHT + 20),
             }
             page.insert_chart(top, left, chart, offsets | {"object_position": 3})
-        return top + -(-len(charts) // across) * (CHART_HEIGHT + 20) // 20
+        tall = (CHART_HEIGHT + 20) // 20
+        bottom = top + -(-len(charts) // across) * tall
+        if across > 1:
+            # No chart is cut in two on paper.
+            breaks = [*range(top + 2 * tall, bottom, 2 * tall), bottom]
+            page.set_h_pagebreaks([*page.hbreaks, *([top] if top > tall else []), *breaks])
+        return bottom
 
     def content(self) -> bytes:
         self.file.close()

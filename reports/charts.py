@@ -43,6 +43,11 @@ class Charts:
                 for name in ("primary_balance", "pension_spending", "public_consumption")
             ),
             self._yearly("Net foreign assets", shares, "net_foreign_assets", "share of GDP"),
+            self._yearly("Current account", shares, "current_account", "share of GDP"),
+            *(
+                self._yearly(title_of(name), years, name, "rate")
+                for name in ("retiree_income_ratio", "premium_rate", "paygo_rate")
+            ),
             self._cohorts("Generational accounts: net benefit", "net_benefit_ratio"),
             self._profiles(),
         ]

@@ -13,6 +13,7 @@ from .population import write_population
 from .store import save_scenario
 from .summary import Summary
 from .tables import write_tables
+from .world import write_world
 
 REPORT = "report.xlsx"
 
@@ -40,15 +41,21 @@ def report_content(results: Results) -> bytes:
         write_population(book, page, results)
     else:
         summary = Summary(book, page, results)
-        summary.add_messages()
+        summary.add_messages(warnings=False)
         if solved:
             gallery, top = book.page("Charts", "The tables on the next sheets have every year."), 3
             gallery.fit_to_pages(1, 0)
+            many = len(solved[0].by_year.axes["region"]) > 1
+            world = book.page("World", "The regions side by side.") if many else None
             tables = write_tables(book, results)
+            if world is not None:
+                world.fit_to_pages(1, 0)
+                write_world(book, results, world)
             for number, region in enumerate(solved[0].by_year.axes["region"]):
                 charts = Charts(book, results, tables, region)
                 summary.add_region(number, region, charts.headline())
                 top = book.place(gallery, charts.others(), top, 0)
+        summary.add_messages(warnings=True)
         write_accounts(book, results)
         appendix.write_calibration(book, results)
         appendix.write_checks(book, results)

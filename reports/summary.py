@@ -12,6 +12,8 @@ from .book import Book, title_of, unit_words
 from .tables import differences, shares, spending_lines
 
 STEPS = (0, 10, 25, 50)
+# With more scenarios than this, charts beside the table would be off the screen.
+BESIDE_CHARTS = 5
 # Smaller equivalent variations, in years of GDP per head, count as no change.
 NOTICEABLE = 1e-5
 _GAPS = (
@@ -36,13 +38,22 @@ class Summary:
         self.row, self.width = 4, len(results) + 2
         page.set_column(0, 0, 42)
         page.set_column(1, 1, 20)
-        page.set_column(2, self.width - 1, 17)
+        page.set_column(2, self.width - 1, 19)
         page.set_column(self.width, self.width, 3)
         page.write_row(3, 0, ["", "Unit"], book.header)
         page.write_row(3, 2, list(results), book.number_header)
-        page.freeze_panes(4, 0)
-        page.fit_to_pages(1, 0)
+        page.freeze_panes(4, 0 if len(results) <= BESIDE_CHARTS else 1)
+        page.fit_to_pages(-(-len(results) // 9), 0)
+        if len(results) <= BESIDE_CHARTS:
+            page.set_portrait()
+        page.repeat_columns(0, 1)
+        page.set_row(3, 15 if max(map(len, results)) < 17 else 30)
         self._line("Status", "", [result.status for result in results.values()])
+        counts = [
+            f"{len(x.warnings)}, listed below" if x.warnings else None for x in results.values()
+        ]
+        if any(counts):
+            self._line("Warnings", "", counts)
         self._line("Compared with", "", [result.based_on for result in results.values()])
 
     def add_region(self, number: int, region: str, charts: list[Any]) -> None:
@@ -57,22 +68,27 @@ class Summary:
                     self._line(label, unit_words(unit), cells)
             if title == "Sustainability":
                 charts = [self._gap_chart(where), *charts]
-        below = self.book.place(self.page, charts, top, self.width + 1, across=1)
-        self.row = max(self.row, below) if where else self.row
+        if len(self.results) > BESIDE_CHARTS:
+            self.row = self.book.place(self.page, charts, self.row + 1, 0)
+        else:
+            below = self.book.place(self.page, charts, top, self.width + 1, across=1)
+            self.row = max(self.row, below) if where else self.row
 
-    def add_messages(self) -> None:
+    def add_messages(self, warnings: bool) -> None:
         messages = [
             f"{result.name}: {text}"
             for result in self.results.values()
-            for text in ([] if result.solved else [f"FAILED: {result.message}"]) + result.warnings
+            for text in (
+                result.warnings if warnings else [f"FAILED: {result.message}"] * (not result.solved)
+            )
         ]
         if messages:
-            self._heading("Warnings")
+            self._heading("Warnings" if warnings else "Failures")
         style = self.book.style(text_wrap=True, valign="top", font_color="#9C2A00")
         for text in messages:
-            self.page.merge_range(self.row, 0, self.row, self.width - 1, "", style)
+            self.page.merge_range(self.row, 0, self.row, min(self.width, 7) - 1, "", style)
             self.page.write_string(self.row, 0, text, style)
-            self.page.set_row(self.row, 15 * (len(text) // (28 + 17 * self.width) + 1))
+            self.page.set_row(self.row, 15 * (len(text) // (28 + 17 * min(self.width, 7)) + 1))
             self.row += 1
 
     def _heading(self, title: str) -> None:
@@ -85,8 +101,8 @@ class Summary:
         for column, cell in enumerate(cells, 2):
             self.book.put(self.page, self.row, column, cell, self.right)
         longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
-        if longest > 17:
-            self.page.set_row(self.row, 15 * (longest // 15 + 1))
+        if longest > 19:
+            self.page.set_row(self.row, 15 * (longest // 17 + 1))
         self.rows[label] = self.row
         self.row += 1
 
@@ -127,7 +143,7 @@ class Summary:
 
         def share(label: str, name: str, step: int) -> Row:
             return (
-                f"{label}, {years[step]}",
+                f"{label}, year {years[step]}",
                 "share of GDP",
                 lambda x: _at(shares(x, r), name, step),
             )
@@ -137,14 +153,11 @@ class Summary:
                 base = self.results.get(result.based_on or "")
                 return base and _at(differences(result, base, r), name, step)
 
-            return f"{title_of(name)}, {years[step]}", "change", find
+            return f"{title_of(name)}, year {years[step]}", "change", find
 
         choices = ("closure", "budget_instrument", "closure_year", "debt_target_year")
         yield "Sustainability", [*map(indicator, _GAPS), *map(policy, choices)]
         yield "Public debt", [share("Debt", "public_debt", step) for step in steps]
-        lines = spending_lines(first)
-        ends = dict.fromkeys((0, steps[-1]))
-        yield "Spending", [share(title_of(name), name, step) for name in lines for step in ends]
         if len(self.results) > 1:
             names = ("gdp", "consumption")
             yield (
@@ -159,6 +172,9 @@ class Summary:
                     *map(indicator, ("welfare_gain", "efficiency_gain")),
                 ],
             )
+        lines = spending_lines(first)
+        ends = dict.fromkeys((0, steps[-1]))
+        yield "Spending", [share(title_of(name), name, step) for name in lines for step in ends]
         yield "Generational accounts", list(map(indicator, _ACCOUNTS))
 
 

@@ -47,9 +47,10 @@ class Tables:
 
 
 def spending_lines(result: ScenarioResult) -> list[str]:
-    """The series that add up to primary spending."""
+    """The series that add up to primary spending, the largest first."""
     names = [name for name in result.by_year.columns if name.endswith("_spending")]
-    return [*(name for name in names if name != "primary_spending"), "general_consumption"]
+    names = [*(name for name in names if name != "primary_spending"), "general_consumption"]
+    return sorted(names, key=lambda name: -result.by_year[name][:, 0].sum())
 
 
 def yearly(result: ScenarioResult, region: int) -> dict[str, Column]:

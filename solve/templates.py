@@ -5,6 +5,7 @@ simply false. So the call is watched, and any doubt sends the rule down the scal
 """
 
 import dis
+import gc
 import logging
 import sys
 from functools import cache
@@ -58,12 +59,16 @@ def template(component: Any, rule: Any = None) -> tuple[Any, tuple[Any, ...]]:
             doubts.append(doubt)
 
     def call(block: Any, index: tuple[Any, ...]) -> Any:
-        tracer = sys.gettrace()
+        # Code that the garbage collector happens to call would be taken for part of the rule.
+        tracer, collecting = sys.gettrace(), gc.isenabled()
+        gc.disable()
         sys.settrace(watch)
         try:
             return (rule or component.formula)(block, *index)
         finally:
             sys.settrace(tracer)
+            if collecting:
+                gc.enable()
 
     # Pyomo logs an error before it raises, but here a failure only picks the other route.
     logger = logging.getLogger(template_expr.__name__)

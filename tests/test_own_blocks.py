@@ -32,7 +32,8 @@ def build(m):
     b = m.mine = Block()
     b.x = pyo.Var(m.regions, m.years, initialize=1)
     b.y = pyo.Var(m.regions, m.years, initialize=1)
-    b.first = pyo.Constraint(m.regions, m.years, rule=lambda b, r, t: b.x[r, t] == m.firms.wage[r, t])
+    rule = lambda b, r, t: b.x[r, t] == m.firms.gdp[r, t]
+    b.first = pyo.Constraint(m.regions, m.years, rule=rule)
 """
 
 
@@ -102,9 +103,11 @@ def build(m):
 
     @b.Expression(m.regions, m.years, doc="The state takes all bequests.")
     def estate_revenue(b, r, t):
-        dying = m.households.bequeathed
-        share, savings = m.population.share, m.households.savings
-        return sum(share[r, s, a, t] * dying[r, s, a, t] * savings[r, s, a, t] for s in m.sexes for a in m.adult_ages)
+        return m.summed(m.population.share, b.left, r, t)
+
+    @b.Expression(m.regions, m.sexes, m.adult_ages, m.years)
+    def left(b, *index):
+        return m.households.bequeathed[index] * m.households.savings[index]
 
     m.ledger.add(b.estate_revenue, "family", "government")
 """
@@ -135,8 +138,9 @@ BROKEN = {
         r"not square: .* Surplus equations: (mine\.\w+ \(year 1\); )*mine\.again",
     ),
     "twice in place of another": (
-        constraint("again", "b.x[r, t] == m.firms.wage[r, t]"),
-        r"singular\. Loose variables: mine\.y .* Surplus equations: (mine\.first \(year 1\); )?mine\.again",
+        constraint("again", "b.x[r, t] == m.firms.gdp[r, t]"),
+        r"singular\. Loose variables: mine\.y .* Surplus equations: mine\.(first|again).*"
+        r"; mine\.(first|again)",
     ),
     "dependent": (
         "    b.z = pyo.Var(m.regions, m.years)\n"
@@ -149,7 +153,7 @@ BROKEN = {
         r"Not a finite number.*: mine\.second \(year 1\)$",
     ),
     "misspelt": (constraint("second", "b.y[r, t] == m.firms.gpd[r, t]"), r"mine\.second: .*gpd"),
-    "raises": ("    1 / 0\n", r"mine\.py, line 10: ZeroDivisionError"),
+    "raises": ("    1 / 0\n", r"mine\.py, line 11: ZeroDivisionError"),
     "bounds": ("    b.z = pyo.Var(m.regions, m.years, bounds=(0, 1))\n", "cannot have bounds"),
     "foreign set": ("    b.z = pyo.Var([1, 2])\n", "z must be indexed by some of m.regions"),
 }

@@ -7,7 +7,7 @@ NO_AID = {"aid": 0}
 
 
 def balanced(extra=()):
-    """One region's patience sets the interest rate; the others' keep their foreign assets at zero."""
+    """One region's patience sets the interest rate; the others' zero their foreign assets."""
     rows = [["target", "value", "determines", "how", "region"]]
     rows += [["gdp_per_head", 1, "tfp", "scale"], ["relative_hours", 1, "work_disutility", "scale"]]
     rows += [["budget_gap", 0, "public_consumption"], ["debt_ratio", 0.2, "public_debt"]]
@@ -52,7 +52,8 @@ def test_a_tiny_region_is_a_small_open_economy(tmp_path):
 
 def test_the_region_that_ages_sooner_exports_capital_first(tmp_path):
     rows = "".join(
-        f"ageing,births,multiply,0.8,{year},,,,,,{region} ageing,mortality,multiply,0.4,{year},,5,10+,,,{region} "
+        f"ageing,births,multiply,0.8,{year},,,,,,{region} "
+        f"ageing,mortality,multiply,0.4,{year},,5,10+,,,{region} "
         for region, year in (("east", 2), ("west", 25), ("south", 25))
     )
     result = solve_small(tmp_path, rows, settings=WORLD, parameters=NO_AID, sheets=balanced())[
