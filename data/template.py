@@ -2,6 +2,7 @@
 
 import io
 from pathlib import Path
+from textwrap import wrap
 from typing import Any
 
 from . import calibration, lines, scenarios
@@ -69,11 +70,12 @@ class _Writer:
         self.file = xlsxwriter.Workbook(self.buffer, options)
         style = self.file.add_format
         self.title = style({"bold": True, "font_size": 14, "font_color": "#1F3864"})
-        self.header = style({"bold": True, "font_color": "white", "bg_color": "#1F3864"})
-        self.entry = style({"font_color": "#0000C0", "valign": "top"})
+        band = {"bold": True, "font_color": "white", "bg_color": "#1F3864"}
+        self.header = style(band | {"align": "left"})
+        self.entry = style({"font_color": "#0000C0", "valign": "top", "align": "left"})
         # Text format stops Excel from turning an age range such as 5-9 into a date.
         self.ages = style({"num_format": "@", "valign": "top"})
-        self.name = style({"valign": "top"})
+        self.name = style({"valign": "top", "align": "left"})
         self.note = style({"font_color": "#595959", "text_wrap": True, "valign": "top"})
 
     def book(self, example: str, sheets: list[Sheet]) -> bytes:
@@ -90,6 +92,8 @@ class _Writer:
                 self._profile(name, named[name])
                 listed.append((name, declared.meaning))
         contents.hide_gridlines(2)
+        contents.set_landscape()
+        contents.fit_to_pages(1, 0)
         contents.set_column(0, 0, 28)
         contents.set_column(1, 1, 100)
         contents.write(0, 0, f"pyolg workbook: {example}", self.title)
@@ -111,6 +115,11 @@ class _Writer:
         page.freeze_panes(top + 1, 1)
         page.set_landscape()
         page.fit_to_pages(1, 0)
+        for number, row in enumerate(rows, top + 1):
+            # LibreOffice does not fit rows to wrapped text when it opens a file.
+            tall = max(len(wrap(row.get(x, ""), _WIDTHS[x])) for x in ("meaning", "source"))
+            if tall > 1:
+                page.set_row(number, 15 * tall)
         for column, heading in enumerate(columns):
             style = self.entry if heading == "value" or heading.isdigit() else self.name
             style = self.note if heading in ("unit", "meaning", "source") else style

@@ -2,7 +2,8 @@
 
 from ..data.declarations import Input
 from . import units
+from .block import Block
 from .build import build_model
-from .components import Block, Param, Var
+from .components import Param, Var
 
 __all__ = ["Block", "Input", "Param", "Var", "build_model", "units"]

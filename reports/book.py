@@ -18,6 +18,7 @@ MOST_LINES = 12
 ALWAYS_SHOWN = ("gdp", "public_debt", "equivalent_variation")
 LAST_ROW = 1_048_575
 
+_BAND = {"font_color": "white", "bg_color": NAVY, "text_wrap": True, "valign": "top"}
 _PERCENT = (
     "rate",
     "share of world GDP",
@@ -90,10 +91,9 @@ class Book:
         self.note = self.style(font_color="#595959", italic=True)
         self.wrapped = self.style(text_wrap=True, valign="top")
         self.section = self.style(bold=True, font_color=NAVY, bottom=1, bottom_color=NAVY)
-        band = {"font_color": "white", "bg_color": NAVY, "text_wrap": True, "valign": "top"}
-        self.header = self.style(bold=True, **band)
-        self.number_header = self.style(bold=True, align="right", **band)
-        self.unit = self.style(font_size=8, align="right", **band)
+        self.header = self.style(bold=True, **_BAND)
+        self.number_header = self.style(bold=True, align="right", **_BAND)
+        self.unit = self.style(font_size=8, align="right", **_BAND)
 
     def style(self, **properties: Any) -> Any:
         key = repr(sorted(properties.items()))
@@ -122,9 +122,10 @@ class Book:
         page = self.page(name, about)
         styles: dict[str, Any] = {}
         for number, heading in enumerate(headings):
-            page.write_column(3, number, [title_of(heading), ""], self.header)
-            width = max(len(str((*block.labels, 9999)[number])) for block in blocks)
-            page.set_column(number, number, min(max(width + 2, 10), 30))
+            labels = [(*block.labels, 9999)[number] for block in blocks]
+            style = self.header if isinstance(labels[0], str) else self.number_header
+            page.write_column(3, number, [title_of(heading), ""], style)
+            page.set_column(number, number, min(max(*(len(str(x)) + 2 for x in labels), 10), 30))
         for key, column in (each for block in blocks for each in block.columns.items()):
             # A tax or pillar that no scenario uses would only add a column of zeros.
             if key not in styles and (key in ALWAYS_SHOWN or (np.abs(column.values) > 1e-12).any()):
@@ -133,7 +134,10 @@ class Book:
                 styles[key] = self.number_style(column.unit, size)
                 page.write_string(3, number, title_of(key), self.number_header)
                 page.write_string(4, number, unit_words(column.unit), self.unit)
-        page.set_column(len(headings), len(headings) + len(styles), 13.5)
+                # Levels grow for centuries, and a number too wide for its column shows as ###.
+                every = [x.columns[key].values for x in blocks if key in x.columns]
+                largest = np.abs(np.nan_to_num(np.concatenate(every))).max()
+                page.set_column(number, number, min(max(len(f"{largest:,.0f}") + 3, 15), 30))
         page.set_row(3, 47)
         page.set_row(4, 24)
         top = 5
@@ -160,13 +164,13 @@ class Book:
         """A small table. A cell is text, a number, or a number and its unit."""
         for number, (heading, width) in enumerate(widths.items()):
             numeric = any(isinstance(row[number], tuple) for row in rows)
-            page.write_string(top, number, heading, self.number_header if numeric else self.header)
+            # The indent parts text from a number just before it.
+            side = {"align": "right"} if numeric else {"align": "left", "indent": min(number, 1)}
+            page.write_string(top, number, heading, self.style(bold=True, **_BAND, **side))
+            text = self.style(text_wrap=True, valign="top", **side)
             page.set_column(number, number, width)
-        for row, cells in enumerate(rows, top + 1):
-            for number, cell in enumerate(cells):
-                self.put(
-                    page, row, number, cell, self.style(text_wrap=True, valign="top", indent=1)
-                )
+            for row, cells in enumerate(rows, top + 1):
+                self.put(page, row, number, cells[number], text)
         page.fit_to_pages(1, 0)
 
     def put(self, page: Any, row: int, column: int, cell: Any, text_style: Any) -> None:

@@ -1,5 +1,6 @@
 """The report's charts, drawn by Excel from the tables' own cells."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from ..solve.results import Results
@@ -21,7 +22,7 @@ class Charts:
     def headline(self) -> list[Any]:
         return [
             self._yearly("Public debt", self.tables.shares, "public_debt", "share of GDP"),
-            self._cohorts("Winners and losers: equivalent variation", "equivalent_variation_ratio"),
+            *self._cohorts("Who gains: equivalent variation", "equivalent_variation_ratio"),
             self._spending(),
         ]
 
@@ -48,7 +49,7 @@ class Charts:
                 self._yearly(title_of(name), years, name, "rate")
                 for name in ("retiree_income_ratio", "premium_rate", "paygo_rate")
             ),
-            self._cohorts("Generational accounts: net benefit", "net_benefit_ratio"),
+            *self._cohorts("Generational accounts: net benefit", "net_benefit_ratio"),
             self._profiles(),
         ]
 
@@ -68,20 +69,15 @@ class Charts:
         title = f"{title_of(column)}, against the base{self.where}"
         return self.book.chart(title, "Year", "change", lines)
 
-    def _cohorts(self, title: str, column: str) -> Any:
-        sexes = self.first.by_cohort.axes["sex"]
+    def _cohorts(self, title: str, column: str) -> Iterator[Any]:
         count = len(self.first.by_age.axes["age"]) + YEARS_SHOWN // 2
-        lines = [
-            self.tables.generations.line(
-                f"{x.name}, {sex}" if len(sexes) > 1 else x.name,
-                (x.name, self.region, sex),
-                column,
-                count,
-            )
-            for x in self.solved
-            for sex in sexes
-        ]
-        return self.book.chart(title + self.where, "Birth year", "years of GDP per head", lines)
+        for sex in self.first.by_cohort.axes["sex"]:
+            lines = [
+                self.tables.generations.line(x.name, (x.name, self.region, sex), column, count)
+                for x in self.solved
+            ]
+            who = self.where if sex == "both" else f", {sex}{self.where}"
+            yield self.book.chart(title + who, "Birth year", "years of GDP per head", lines)
 
     def _spending(self) -> Any:
         labels = (self.first.name, self.region)

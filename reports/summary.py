@@ -61,11 +61,15 @@ class Summary:
         where = f": {region}" if len(first.by_year.axes["region"]) > 1 else ""
         top = self.row if number else 4
         for title, rows in self._sections(first, number, region):
-            self._heading(title + where)
-            for label, unit, find in rows:
-                cells = [find(each) if each.solved else None for each in self.results.values()]
-                if any(cell is not None for cell in cells):
-                    self._line(label, unit_words(unit), cells)
+            found = [
+                (label, unit, [find(x) if x.solved else None for x in self.results.values()])
+                for label, unit, find in rows
+            ]
+            found = [row for row in found if any(cell is not None for cell in row[2])]
+            if found:
+                self._heading(title + where)
+            for label, unit, cells in found:
+                self._line(label, unit_words(unit), cells)
             if title == "Sustainability":
                 charts = [self._gap_chart(where), *charts]
         if len(self.results) > BESIDE_CHARTS:

@@ -21,6 +21,7 @@ _SHARES = (
     "trade_balance",
     "current_account",
 )
+_LEVELS = "With trend growth included. Money is in the workbook's unit, at base-year prices."
 _GROWING = (
     "population",
     "gdp",
@@ -123,7 +124,7 @@ def write_tables(book: Book, results: Results) -> Tables:
                 cohorts.append(Block((*labels, sex), panel.axes["birth_year"], columns))
     place = ("scenario", "region")
     return Tables(
-        book.table("Years", "Levels, with trend growth included.", (*place, "year"), levels),
+        book.table("Years", _LEVELS, (*place, "year"), levels),
         book.table(
             "Shares of GDP", "Stocks are those at the start of the year.", (*place, "year"), ratios
         ),

@@ -8,8 +8,9 @@ from scipy import sparse
 
 from pyolg.data import read_workbook
 from pyolg.model import build_model
+from pyolg.model.block import Block
 from pyolg.model.build import steady_state, transition
-from pyolg.model.components import Block, Param, Var, refresh
+from pyolg.model.components import Param, Var, refresh
 from pyolg.model.frame import Model
 from pyolg.solve.system import System
 from pyolg.solve.translate import ModelError

@@ -4,7 +4,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from ..components import Block, Rule
+from ..block import Block
+from ..components import Rule
 from ..frame import Model
 from ..units import RATE, RATIO, YEARS
 

@@ -4,7 +4,8 @@ from typing import Any
 
 from pyomo.core import sqrt
 
-from ..components import Block, Var
+from ..block import Block
+from ..components import Var
 from ..frame import Model
 from ..ledger import FUNDS, HOUSEHOLDS, LABOUR, Position
 from ..units import MONEY, PER_PERSON

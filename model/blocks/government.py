@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..components import Block, Param, Var
+from ..block import Block
+from ..components import Param, Var
 from ..frame import Model
 from ..ledger import GOVERNMENT
 from ..units import MONEY

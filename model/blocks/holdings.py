@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...data.catalogue.propensities import CLASSES, FREE_CLASSES
-from ..components import Block, Param, Var
+from ..block import Block
+from ..components import Param, Var
 from ..frame import Model
 from ..ledger import HOUSEHOLDS, Position, added
 from ..units import MONEY, PER_PERSON

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..components import Block, Param, Var, alias
+from ..block import Block
+from ..components import Param, Var, alias
 from ..frame import Model
 from ..ledger import GOODS, HOUSEHOLDS, LABOUR, Position, added
 from ..units import MONEY, PEOPLE, PER_PERSON, TIME

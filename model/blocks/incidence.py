@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..components import Block, Rule
+from ..block import Block
+from ..components import Rule
 from ..frame import Model
 from ..ledger import ABROAD, GOVERNMENT, Flow, added
 from ..units import PER_PERSON

@@ -6,7 +6,8 @@ import numpy as np
 from pyomo.core import exp
 
 from ...data.declarations import Input
-from ..components import Block, Param, Var
+from ..block import Block
+from ..components import Param, Var
 from ..frame import Model
 from ..snapshot import Snapshot
 from .closure import instrument_years

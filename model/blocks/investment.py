@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..components import Block, alias
+from ..block import Block
+from ..components import alias
 from ..frame import Model
 from ..ledger import FIRMS, GOODS, GOVERNMENT, Position
 from ..units import MONEY, RATE, RATIO

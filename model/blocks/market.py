@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..components import Block, Param, Rule, Var
+from ..block import Block
+from ..components import Param, Rule, Var
 from ..frame import Model
 from ..ledger import ABROAD, GOODS, GOVERNMENT, Position, added
 from ..units import MONEY

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..components import Block
+from ..block import Block
 from ..frame import Model
 from ..ledger import ABROAD, added
 from ..units import MONEY, RATE

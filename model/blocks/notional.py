@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from ...data.declarations import Array
-from ..components import Block, Param, Var
+from ..block import Block
+from ..components import Param, Var
 from ..frame import Model
 from ..ledger import GOVERNMENT, HOUSEHOLDS, LABOUR
 from ..units import MONEY, PER_PERSON, RATIO

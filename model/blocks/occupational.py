@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..components import Block, Param, Var, larger
+from ..block import Block
+from ..components import Param, Var, larger
 from ..frame import Model
 from ..ledger import FUNDS, HOUSEHOLDS
 from ..units import PER_PERSON

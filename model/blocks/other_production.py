@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..components import Block, Var
+from ..block import Block
+from ..components import Var
 from ..frame import Model
 from ..ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, LABOUR, PUBLIC_UNITS, RENTS, added
 from ..units import MONEY

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..components import Block, Param, Var
+from ..block import Block
+from ..components import Param, Var
 from ..frame import Model
 from ..ledger import GOVERNMENT, HOUSEHOLDS, added
 from ..units import MONEY, RATE

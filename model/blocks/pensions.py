@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..components import Block
+from ..block import Block
 from ..frame import Model
 from ..ledger import GOVERNMENT, HOUSEHOLDS, added
 from ..units import MONEY, PER_PERSON, RATE

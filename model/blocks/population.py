@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..components import Block, Param
+from ..block import Block
+from ..components import Param
 from ..frame import Model
 from ..units import PEOPLE, RATIO
 

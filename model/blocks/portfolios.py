@@ -5,7 +5,8 @@ Each region spreads its claims abroad over all other regions, in proportion to t
 
 from typing import Any
 
-from ..components import Block, Param, Rule, Var
+from ..block import Block
+from ..components import Param, Rule, Var
 from ..frame import Model
 from ..units import MONEY, RATE
 

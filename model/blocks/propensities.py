@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...data.catalogue.propensities import CLASSES, FREE_CLASSES
-from ..components import Block
+from ..block import Block
 from ..frame import Model
 from ..ledger import HOUSEHOLDS, added
 from ..units import PER_PERSON, RATE

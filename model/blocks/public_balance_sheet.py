@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..components import Block, Var, larger
+from ..block import Block
+from ..components import Var, larger
 from ..frame import Model
 from ..ledger import GOVERNMENT, PUBLIC_UNITS, Position
 from ..units import MONEY

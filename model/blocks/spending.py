@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from ...data.declarations import Line
-from ..components import Block, Param, Var
+from ..block import Block
+from ..components import Param, Var
 from ..frame import Model
 from ..ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, RENTS, added
 from ..units import MONEY, RATIO

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..components import Block, Param, Rule, alias
+from ..block import Block
+from ..components import Param, Rule, alias
 from ..frame import Model
 from ..ledger import LABOUR, added
 

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..components import Block, Param, Var, alias
+from ..block import Block
+from ..components import Param, Var, alias
 from ..frame import Model
 from ..ledger import GOVERNMENT, HOUSEHOLDS, LABOUR, added
 from ..units import PER_PERSON, RATE

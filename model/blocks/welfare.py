@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from ..components import Block, Param, Var
+from ..block import Block
+from ..components import Param, Var
 from ..frame import Model
 from ..ledger import AUTHORITY, HOUSEHOLDS, Position
 from ..snapshot import Snapshot
