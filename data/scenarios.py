@@ -153,7 +153,7 @@ def _read_row(
         name,
         operation,
         amount,
-        *_read_timing(record, name, "year" in axes, grid),
+        *_read_timing(record, name, "year" in axes, grid, problems),
         group=read_group(record, name, axes, grid.regions, ages="ages"),
         place=value.place,
     )
@@ -164,7 +164,7 @@ def _read_row(
 
 
 def _read_timing(
-    record: Record, name: str, yearly: bool, grid: Grid
+    record: Record, name: str, yearly: bool, grid: Grid, problems: Problems
 ) -> tuple[int, int, int | None, int]:
     given = {
         column: record[column].whole()
@@ -181,7 +181,11 @@ def _read_timing(
             raise refuse(record[column].place, text)
     if announced < grid.first_year:
         raise refuse(record["announced"].place, f"the first year is {grid.first_year}")
-    if start < announced:
+    if FIRST_CALENDAR_YEAR <= start < announced and "announced" not in given:
+        # Common once a later population is imported, so it must not stop every scenario.
+        text = f"the change starts before the first year, {announced}, so it applies from then"
+        problems.add(record["from_year"].place, text, "slip")
+    elif start < announced:
         when = "it is announced" if "announced" in given else "the first year"
         text = f"the change starts before {when}, {announced}"
         if start < FIRST_CALENDAR_YEAR <= announced:

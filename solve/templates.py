@@ -14,10 +14,10 @@ from typing import Any
 
 from pyomo.core.expr import template_expr
 
-from ..model import components, layout
+from ..model import block, components, layout
 
 _TRUSTED = {*sys.stdlib_module_names, "pyomo", "numpy"}
-_TRUSTED_MODULES = {components.__name__, layout.__name__}
+_TRUSTED_MODULES = {block.__name__, components.__name__, layout.__name__}
 _TESTS = ("CONTAINS_OP", "IS_OP", "PUSH_EXC_INFO")
 # These accept a placeholder, and answer for it rather than for an index.
 _INSPECTING = {"isinstance", "type", "repr", "hasattr", "id", "next"}

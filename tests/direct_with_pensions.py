@@ -100,7 +100,11 @@ class Life:
         trend = np.append(1, np.cumprod(self.progress)[:-1])
         curve = 1 - 1 / get("inputs.intertemporal_elasticity")
         leisure = leisure * get("inputs.leisure_trend") ** (1 - power)
-        return ((taste * trend * (consumption + leisure)) ** curve / curve) @ weights
+        composite = consumption + leisure
+        # Near and below zero it goes on along its tangent, so that the optimiser turns back.
+        safe = np.where(composite.real > 0.01, composite, 0.01)
+        tangent = 1 / curve + (composite - safe) / safe
+        return ((taste * trend * safe) ** curve * tangent) @ weights
 
     def best(self, grant=0.0):
         """Consumption, hours, savings and utility at the optimum, from a flat first guess."""

@@ -94,6 +94,8 @@ class Solved(dict):
         if expect:
             failures = {name: each.message for name, each in self.items() if not each.solved}
             assert not failures, failures
+            # The answers would still be right, but a hundred times slower.
+            assert not [x for each in self.values() for x in each.warnings if "slow way" in x]
 
     def path(self, name):
         return self.runner.stages[name][-1].path

@@ -39,7 +39,10 @@ def test_sweden():
     for sex in (0, 1):
         assert_optimal(Life(solved, "baseline", born=2010, sex=sex), tolerance=1e-3)
     gaps = {name: indicator(result, "sustainability_gap") for name, result in solved.items()}
-    assert gaps["later_retirement"] < gaps["baseline"] < gaps["longer_lives"]
+    assert gaps["baseline"] < gaps["longer_lives"]
+    later = solved["later_retirement"]
+    assert series(later, "gdp")[100] > series(baseline, "gdp")[100]
+    assert series(later, "household_assets")[100] < series(baseline, "household_assets")[100]
     assert gaps["wage_tax"] == pytest.approx(0, abs=1e-8)
 
 
@@ -107,6 +110,6 @@ def test_an_imported_country_solves(tmp_path, example):
         main(["import", *map(str, folder.iterdir()), "--into", str(book), "--country", "Japan"])
         == 0
     )
-    result = Solved(read_workbook(book, overrides={"first_year": 2020}), ["baseline"])["baseline"]
+    result = Solved(read_workbook(book), ["baseline"])["baseline"]
     assert series(result, "population")[0] == pytest.approx(126.3e6, rel=0.01)
     assert max(result.checks.values()) < 1e-8

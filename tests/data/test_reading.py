@@ -288,3 +288,10 @@ def test_failed_write_names_the_file_and_leaves_no_draft(tmp_path):
     with pytest.raises(OSError, match=r"report\.xlsx"):
         write_atomically(tmp_path / "report.xlsx", b"new")
     assert [file.name for file in tmp_path.iterdir()] == ["report.xlsx"]
+
+
+def test_a_change_from_before_the_first_year_applies_from_it(book):
+    read = book.scenario("wage_tax,set,0.5,2010").read(first_year=2020, relative_years="yes")
+    (warning,) = read.warnings
+    assert warning.severity == "slip" and "before the first year, 2020" in warning.text
+    assert (read.economy(read.changes("s")).inputs["wage_tax"] == 0.5).all()
