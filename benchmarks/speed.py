@@ -25,7 +25,7 @@ PHASES = ("calibration", "build", "compile", "newton", "ipopt", "welfare", "resu
 
 class Bench:
     def __init__(self, folder: Path) -> None:
-        self.folder = folder
+        self.folder, self.results = folder, folder / "results"
 
     def run(
         self, example: str, *more: object, out: str = "out", limit: float | None = None
@@ -37,9 +37,9 @@ class Bench:
             if not book.exists():
                 olg("new", example, book)
         scenario = "ageing" if example.startswith("ak-") else "baseline"
-        shutil.rmtree(self.folder / out, ignore_errors=True)
+        shutil.rmtree(self.results / out, ignore_errors=True)
         return olg(
-            "run", book, "--scenario", scenario, "--out", self.folder / out, *more, limit=limit
+            "run", book, "--scenario", scenario, "--out", self.results / out, *more, limit=limit
         )
 
     def in_turns(
@@ -63,7 +63,7 @@ class Bench:
             | {f"{name}+": (name, "--block", CARE) for name in ("ak-closed", "netherlands")}
         )
         fast, slow = (
-            read_results(self.folder / x)["ageing"].by_year["gdp"] for x in ("ak-closed", "alone")
+            read_results(self.results / x)["ageing"].by_year["gdp"] for x in ("ak-closed", "alone")
         )
         print(f"\nThe two solvers' GDP differs by {np.abs(fast / slow - 1).max():.0e} at most.\n")
         base = costs["ak-closed"]
@@ -119,7 +119,7 @@ class Bench:
                         "",
                     )
                     continue
-                records = [json.loads(x.read_text()) for x in self.folder.glob("out/*/run.json")]
+                records = [json.loads(x.read_text()) for x in self.results.glob("out/*/run.json")]
                 seconds = [sum(x["seconds"].get(phase, 0) for x in records) for phase in PHASES]
                 times = (cost.seconds, *seconds, cost.seconds - sum(seconds))
                 steps = (

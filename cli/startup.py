@@ -1,5 +1,6 @@
 """Settings for a process that only runs `olg`. A program that imports pyolg keeps its own."""
 
+import atexit
 import gc
 import os
 
@@ -9,6 +10,8 @@ def prepare() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports create many objects and no garbage, so look for it less often.
     gc.set_threshold(50_000, 10, 10)
+    # Taking the models apart at exit would cost a tenth of a short run.
+    atexit.register(gc.freeze)
 
 
 def spare_unused_imports() -> None:
