@@ -186,7 +186,13 @@ def _check_rows(inputs: Inputs, sources: Sources, problems: Problems) -> None:
         reasons |= dict.fromkeys(demography.GROSS_FLOWS, text)
     for row in inputs.changes:
         if reason := reasons.get(row.parameter):
-            problems.add(row.place, f"the row changes nothing: {reason}")
+            text = f"the row changes nothing: {reason}"
+            if row.parameter in demography.GROSS_FLOWS:
+                # Importing net migration leaves such rows behind; other scenarios can still run.
+                inputs.problems.add(row.place, text, "slip")
+                inputs.used.add(row.parameter)
+            else:
+                problems.add(row.place, text)
 
 
 def _check_outcome(inputs: Inputs, sources: Sources, outcome: Outcome) -> None:

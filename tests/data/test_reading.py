@@ -295,3 +295,8 @@ def test_a_change_from_before_the_first_year_applies_from_it(book):
     (warning,) = read.warnings
     assert warning.severity == "slip" and "before the first year, 2020" in warning.text
     assert (read.economy(read.changes("s")).inputs["wage_tax"] == 0.5).all()
+
+
+def test_a_row_on_gross_flows_that_an_import_left_behind_is_a_slip(book):
+    (warning,) = book.scenario("emigration_rate,multiply,0.8").read().warnings
+    assert warning.severity == "slip" and "change net_migration" in warning.text
