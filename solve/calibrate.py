@@ -7,7 +7,7 @@ import numpy as np
 
 from ..data import Workbook
 from ..data.calibration import Adjustment
-from ..model.blocks.inputs import move_name, shift_unit
+from ..model.blocks.inputs import factor_of, move_name, shift_unit
 from ..model.build import calibrating_path, steady_state
 from ..model.snapshot import Snapshot
 from .driver import Effort, improve, solve
@@ -57,7 +57,9 @@ def _adjusted(before: dict[str, Adjustment], model: Any, found: Snapshot) -> dic
         moves = {"shift": np.zeros(1), "scale": np.zeros(1)}
         for how, target in {(p.how, p.target) for p in model.pairings if p.parameter == name}:
             moves[how] = moves[how] + found[f"moves.{move_name(model, name, how, target)}"]
-        shift = shift_unit(model, model.economy.known.inputs[name]) * moves["shift"]
-        scale, old = np.exp(moves["scale"]), before.get(name, Adjustment(np.zeros(1), np.ones(1)))
+        declared = model.economy.known.inputs[name]
+        shift = shift_unit(model, declared) * moves["shift"]
+        scale = factor_of(declared, np.exp)(moves["scale"])
+        old = before.get(name, Adjustment(np.zeros(1), np.ones(1)))
         after[name] = Adjustment(old.shift * scale + shift, old.scale * scale)
     return after

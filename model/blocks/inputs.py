@@ -1,5 +1,6 @@
 """The workbook's inputs as parameters. Those that calibration or a closure moves are formulas."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -44,6 +45,11 @@ def shift_unit(m: Model, declared: Input) -> float:
     return float(m.economy.people[..., 0].sum()) if declared.unit == "money" else 1.0
 
 
+def factor_of(declared: Input, power: Callable[[Any], Any] = exp) -> Callable[[Any], Any]:
+    """The factor that a move stands for. It stays positive unless the input can be negative."""
+    return (lambda move: 1 + move) if declared.low < 0 else power
+
+
 def move_name(m: Model, parameter: str, how: str, target: str) -> str:
     return f"{parameter}_{how}_for_{target}{'' if m.steady else '_again'}"
 
@@ -78,10 +84,11 @@ def _add_moved(m: Model, declared: Input, given: Any, moves: list[tuple[str, Any
         return [(move, [declared.axes.index(x) for x in move.cells.axes]) for move in chosen]
 
     shifts, scales, unit = picks("shift"), picks("scale"), shift_unit(m, declared)
+    factor = factor_of(declared)
 
     def total(terms: list[tuple[Any, list[int]]], index: tuple[Any, ...]) -> Any:
         return sum([move[tuple([index[n] for n in numbers])] for move, numbers in terms])
 
     @m.inputs.Expression(given.cells, declared.meaning, declared.name, keep=True)
     def moved(b: Any, *index: Any) -> Any:
-        return given[index] * exp(total(scales, index)) + unit * total(shifts, index)
+        return given[index] * factor(total(scales, index)) + unit * total(shifts, index)
