@@ -10,8 +10,6 @@ SOURCES = {
     "migration_from": ("net_migration", "gross_flows", "total_net_migration"),
 }
 GROSS_FLOWS = ("immigration", "immigration_rate", "emigration", "emigration_rate")
-# A row for several ages, or for both sexes, holds their total.
-COUNTS = ("population", "net_migration", "immigration", "emigration")
 
 
 def _source(name: str, what: str, *more: str) -> Setting:
