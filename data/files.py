@@ -5,6 +5,7 @@ import secrets
 import shutil
 from contextlib import suppress
 from pathlib import Path
+from typing import Any, BinaryIO
 
 
 def write_atomically(path: Path, content: bytes) -> None:
@@ -26,3 +27,11 @@ def write_atomically(path: Path, content: bytes) -> None:
 def csv_text(text: str) -> str:
     """Text for a CSV cell, marked so that no spreadsheet takes it for a formula."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
+def new_xlsx(target: BinaryIO) -> Any:
+    """An XlsxWriter workbook in which text stays text, never a formula or a link."""
+    import xlsxwriter
+
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    return xlsxwriter.Workbook(target, options)

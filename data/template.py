@@ -9,7 +9,7 @@ from . import calibration, lines, scenarios
 from .catalogue.spending import INDEXATION, KINDS
 from .cells import Cell, plain
 from .declarations import Catalogue, Input, Setting
-from .files import write_atomically
+from .files import new_xlsx, write_atomically
 from .own_blocks import BlockFiles, with_blocks
 from .problems import refuse
 from .reader import FIXED_SHEETS, read_workbook
@@ -62,12 +62,9 @@ def write_example(name: str, path: Path, blocks: BlockFiles = ()) -> None:
 
 class _Writer:
     def __init__(self, known: Catalogue, own: list[Input]) -> None:
-        import xlsxwriter
-
         self.known, self.own = known, own
         self.buffer = io.BytesIO()
-        options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-        self.file = xlsxwriter.Workbook(self.buffer, options)
+        self.file = new_xlsx(self.buffer)
         style = self.file.add_format
         self.title = style({"bold": True, "font_size": 14, "font_color": "#1F3864"})
         band = {"bold": True, "font_color": "white", "bg_color": "#1F3864"}

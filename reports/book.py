@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import xlsxwriter
 
+from ..data.files import new_xlsx
 from ..solve.results import Column
 
 NAVY = "#1F3864"
@@ -84,8 +84,7 @@ class Table:
 class Book:
     def __init__(self) -> None:
         self._buffer = io.BytesIO()
-        options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-        self.file = xlsxwriter.Workbook(self._buffer, options)
+        self.file = new_xlsx(self._buffer)
         self._styles: dict[str, Any] = {}
         self.title = self.style(bold=True, font_size=15, font_color=NAVY)
         self.note = self.style(font_color="#595959", italic=True)
