@@ -11,9 +11,9 @@ import numpy as np
 from pyolg.data import Workbook, read_workbook
 from pyolg.data.template import example_folder
 from pyolg.solve import Results, ScenarioResult, run
-from pyolg.solve.calibrate import calibrate
-from pyolg.solve.driver import Effort
-from pyolg.solve.plausibility import spans
+from pyolg.solve.numerics.driver import Effort
+from pyolg.solve.runs.calibrate import calibrate
+from pyolg.solve.runs.plausibility import spans
 
 
 def table(*rows: tuple[object, ...]) -> None:

@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from . import startup
+from .console import BAD_INPUT, FAILED, INTERRUPTED, cannot_write
 
-SOLVED, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 EXAMPLES = "ak-closed, ak-open, ak-no-income-effect, sweden, netherlands, world-accounting or world"
 _FULL = (errno.ENOSPC, errno.EDQUOT)
 
@@ -169,10 +169,6 @@ def parser() -> argparse.ArgumentParser:
     load.add_argument("--region", help="the workbook's region to fill")
     load.add_argument("--sex", help="female or male, for a file that does not say")
     return top
-
-
-def cannot_write(error: OSError) -> str:
-    return f"cannot write {error.filename or 'the output'}: {error.strerror or error}"
 
 
 def _perform(options: argparse.Namespace) -> int:

@@ -1,36 +1,19 @@
 """What each command does. Progress and problems go to standard error."""
 
-import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 from ..data import Workbook, read_workbook
 from ..data.problems import Problem
 from ..data.template import write_example
-from .arguments import BAD_INPUT, FAILED, SOLVED
-
-DEMO, DEMO_SCENARIOS = "netherlands", ["retirement_67"]
-
-
-def say(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+from .console import BAD_INPUT, FAILED, SOLVED, batch_options, reading_options, say
 
 
 def list_problems(problems: Iterable[Problem]) -> None:
     labels = {"error": "error", "slip": "warning", "note": "note"}
     for problem in problems:
         say(f"{labels[problem.severity]}: {problem}")
-
-
-def reading_options(options: Namespace) -> dict[str, Any]:
-    """The keywords of `read_workbook`, for every command that takes a BOOK."""
-    return {"scenarios": options.scenarios, "overrides": dict(options.set), "blocks": options.block}
-
-
-def batch_options(options: Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in ("solver", "jobs", "scheduler", "time_limit")}
 
 
 def read(options: Namespace) -> Workbook:
@@ -72,18 +55,9 @@ def olg_sweep(options: Namespace) -> int:
 
 
 def olg_demo(options: Namespace) -> int:
-    from .running import Output, run_and_save
+    from .demo import show
 
-    path = Path(options.out) / f"{DEMO}.xlsx"
-    if path.exists():
-        say(f"Using {path}, which is already there.")
-    else:
-        write_example(DEMO, path)
-    book = read_workbook(path)
-    chosen = [name for name in DEMO_SCENARIOS if name in book.scenario_names]
-    status = run_and_save(book, Output(options.out), chosen)
-    print(f"Workbook: {path}")
-    return status
+    return show(options)
 
 
 def olg_population(options: Namespace) -> int:
@@ -95,7 +69,7 @@ def olg_population(options: Namespace) -> int:
 
 def olg_explain(options: Namespace) -> int:
     book = read(options)
-    from ..solve.explain import explain
+    from ..reports.explain import explain
 
     print(explain(book, options.name))
     return SOLVED
@@ -103,7 +77,7 @@ def olg_explain(options: Namespace) -> int:
 
 def olg_export(options: Namespace) -> int:
     book = read(options)
-    from ..reports.export import write_nl
+    from ..reports.files.export import write_nl
     from ..solve import run
 
     result = run(book, [options.scenario], progress=say)[options.scenario]

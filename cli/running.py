@@ -7,15 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from ..data import Workbook
-from ..data.files import write_atomically
-from ..reports.folder import Folder
+from ..data.files.writing import write_atomically
+from ..reports.files.folder import Folder
+from ..reports.files.store import save_scenario
 from ..reports.report import REPORT, report_content
-from ..reports.store import save_scenario
-from ..solve.batch import run
 from ..solve.results import ScenarioResult
-from ..solve.runner import run_population
-from .arguments import BAD_INPUT, FAILED, SOLVED, cannot_write
-from .commands import say
+from ..solve.runs.batch import run
+from ..solve.runs.runner import run_population
+from .console import BAD_INPUT, FAILED, SOLVED, cannot_write, say
 
 
 class Output(Folder):

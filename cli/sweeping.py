@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ..data.problems import refuse
-from ..reports.folder import Folder
-from ..reports.sensitivity import CLOSED, GAP, measures
-from ..reports.sweep_report import count_line, sweep_files
-from ..solve.design import Design
-from ..solve.spread import SweepResults
-from ..solve.sweeps import sweep
-from .commands import batch_options, reading_options, say
+from ..reports.files.folder import Folder
+from ..reports.sweeps.report import count_line, sweep_files
+from ..reports.sweeps.sensitivity import CLOSED, GAP, measures
+from ..solve.sweeps.design import Design
+from ..solve.sweeps.solving import sweep
+from ..solve.sweeps.spread import SweepResults
+from .console import batch_options, reading_options, say
 from .running import Output
 
 

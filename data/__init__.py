@@ -1,7 +1,7 @@
 """Workbooks: reading, checking, and the population projection."""
 
 from .problems import InputError
-from .reader import read_workbook
-from .workbook import Workbook
+from .workbook.book import Workbook
+from .workbook.reader import read_workbook
 
 __all__ = ["InputError", "Workbook", "read_workbook"]

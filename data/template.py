@@ -5,16 +5,17 @@ from pathlib import Path
 from textwrap import wrap
 from typing import Any
 
-from . import calibration, lines, scenarios
-from .catalogue.spending import INDEXATION, KINDS
-from .cells import Cell, plain
+from .catalogue.government.spending import INDEXATION, KINDS
 from .declarations import Catalogue, Input, Setting
-from .files import new_xlsx, write_atomically
-from .own_blocks import BlockFiles, with_blocks
+from .files.cells import Cell, plain
+from .files.sheets import Sheet, read_sheets
+from .files.tables import find_table
+from .files.writing import new_xlsx, write_atomically
+from .inputs import lines, scenarios
 from .problems import refuse
-from .reader import FIXED_SHEETS, read_workbook
-from .sheets import Sheet, read_sheets
-from .tables import find_table
+from .workbook import calibration
+from .workbook.own_blocks import BlockFiles, with_blocks
+from .workbook.reader import FIXED_SHEETS, read_workbook
 
 EXAMPLES = Path(__file__).parent / "examples"
 

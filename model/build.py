@@ -7,37 +7,37 @@ from functools import partial
 import pyomo.core as pyo
 
 from ..data import Workbook
-from ..data.declarations import OwnBlock
-from ..data.economy import Economy
-from ..data.own_blocks import BlockFiles, load, where, with_blocks
+from ..data.inputs.scenarios import BASELINE
 from ..data.problems import refuse, suggestion
-from ..data.scenarios import BASELINE
-from .blocks.closure import add_closure
-from .blocks.employment import add_given_employment
-from .blocks.family import add_family
-from .blocks.firms import add_firms
-from .blocks.government import add_government
-from .blocks.holdings import add_holdings
-from .blocks.households import add_households, add_planned_budget
-from .blocks.incidence import add_incidence
+from ..data.workbook.economy import Economy
+from ..data.workbook.own_blocks import BlockFiles, load, with_blocks
+from .blocks.firms.investment import add_investment
+from .blocks.firms.other_production import add_other_production
+from .blocks.firms.production import add_firms
+from .blocks.government.balance_sheet import add_public_balance_sheet
+from .blocks.government.budget import add_government
+from .blocks.government.closure import add_closure
+from .blocks.government.incidence import add_incidence
+from .blocks.government.spending import add_spending
+from .blocks.government.taxes import add_taxes
+from .blocks.households.asset_classes import add_holdings
+from .blocks.households.budget import add_households, add_planned_budget
+from .blocks.households.employment import add_given_employment
+from .blocks.households.family import add_family
+from .blocks.households.preferences import PREFERENCES
+from .blocks.households.propensities import add_propensities
+from .blocks.households.welfare import add_authority
 from .blocks.inputs import add_inputs
-from .blocks.investment import add_investment
-from .blocks.market import add_market
-from .blocks.national_accounts import add_national_accounts
-from .blocks.other_production import add_other_production
-from .blocks.pensions import add_pensions
+from .blocks.markets.capital_market import add_market
+from .blocks.markets.national_accounts import add_national_accounts
+from .blocks.markets.portfolios import add_yields
+from .blocks.pensions.pillars import add_pensions
 from .blocks.population import add_population
-from .blocks.portfolios import add_yields
-from .blocks.preferences import PREFERENCES
-from .blocks.propensities import add_propensities
-from .blocks.public_balance_sheet import add_public_balance_sheet
 from .blocks.returns import add_returns
-from .blocks.spending import add_spending
 from .blocks.targets import add_targets
-from .blocks.taxes import add_taxes
-from .blocks.welfare import add_authority
 from .components import expand
 from .frame import Model
+from .own import add_own
 from .snapshot import Snapshot
 
 Builder = Callable[[Model], None]
@@ -79,23 +79,10 @@ def _sectors(m: Model) -> dict[str, Builder]:
             raise refuse(
                 block.file, f"no block '{replaced}' to replace{suggestion(replaced, steps)}"
             )
-        steps[replaced or f"{len(steps)}: {block.file}"] = partial(_add_own, block)
+        steps[replaced or f"{len(steps)}: {block.file}"] = partial(add_own, block)
     if not optimising:
         steps |= {"propensities": add_propensities, "national_accounts": add_national_accounts}
     return steps
-
-
-def _add_own(block: OwnBlock, m: Model) -> None:
-    before = {id(component) for component in m.component_objects()}
-    try:
-        load(block).build(m)
-    except Exception as error:
-        raise refuse(where(block, error), f"{type(error).__name__}: {error}") from None
-    for component in m.component_objects((pyo.Var, pyo.Param, pyo.Expression, pyo.Constraint)):
-        if id(component) not in before:
-            if not hasattr(component, "cells"):
-                raise refuse(block.file, f"{component.name} must be put on a pyolg.model.Block")
-            component.own = True
 
 
 def _assemble(m: Model, compared_with: Snapshot | None = None) -> Model:

@@ -6,7 +6,8 @@ import numpy as np
 import pyomo.core as pyo
 
 from ..data.declarations import AXES, Array
-from ..data.economy import Economy
+from ..data.workbook.economy import Economy
+from .indices import Region, Term, Year
 from .layout import Cells, Layout
 from .ledger import Ledger
 from .snapshot import Snapshot
@@ -91,7 +92,7 @@ class Model(pyo.ConcreteModel):
             for name in names
         )
 
-    def summed(self, weight: Any, amount: Any, r: Any, t: Any) -> Any:
+    def summed(self, weight: Any, amount: Any, r: Region, t: Year) -> Term:
         """An amount per adult, weighted and added up over sexes and ages."""
         return sum(
             weight[r, s, a, t] * amount[r, s, a, t] for s in self.sexes for a in self.adult_ages

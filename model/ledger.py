@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .block import Block
+from .indices import Label, Region, Term, Year
 from .units import MONEY
 
 HOUSEHOLDS, FIRMS, GOVERNMENT, FUNDS = "households", "firms", "government", "pension_funds"
@@ -86,27 +87,27 @@ class Ledger:
         ages = m.ages if amount.cells.mask[:, :, 0].any() else m.adult_ages
 
         @m.totals.Expression(m.yearly, amount.doc, name or amount.local_name, report=MONEY)
-        def total(b: Any, r: Any, t: Any) -> Any:
+        def total(b: Block, r: Region, t: Year) -> Term:
             share = m.population.share
             return sum(share[r, s, a, t] * amount[r, s, a, t] for s in m.sexes for a in ages)
 
         return total
 
-    def income(self, party: str, r: Any, t: Any) -> Any:
+    def income(self, party: str, r: Region, t: Year) -> Term:
         return sum([flow.total[r, t] for flow in self.received[party]])
 
-    def outlay(self, party: str, r: Any, t: Any) -> Any:
+    def outlay(self, party: str, r: Region, t: Year) -> Term:
         return sum([flow.total[r, t] for flow in self.paid[party]])
 
-    def balance(self, party: str, r: Any, t: Any) -> Any:
+    def balance(self, party: str, r: Region, t: Year) -> Term:
         return self.income(party, r, t) - self.outlay(party, r, t)
 
-    def personal_balance(self, *index: Any) -> Any:
+    def personal_balance(self, *index: Label) -> Term:
         """What one adult receives in a year, less what they pay."""
         received = sum([flow.per_person[index] for flow in self.received[HOUSEHOLDS]])
         return received - sum([flow.per_person[index] for flow in self.paid[HOUSEHOLDS]])
 
 
-def added(parts: Any, *index: Any) -> Any:
+def added(parts: Any, *index: Label) -> Term:
     """The sum of a list of components at one index; zero if the list is empty."""
     return sum([part[index] for part in parts])

@@ -10,11 +10,12 @@ from typing import Any
 import pyomo.core as pyo
 
 from ..data import read_workbook
-from ..data.catalogue import TOPICS, spending
+from ..data.catalogue import TOPICS
+from ..data.catalogue.government import spending
 from ..data.declarations import Input, Line, Setting
 from ..data.template import example_folder, example_names
 from ..model.describe import entries
-from ..solve.explain import formula, models
+from .explain import formula, models
 
 NOTE = "Generated from the definitions by `python -m pyolg.reports.reference docs`; do not edit."
 # These only repeat the inputs, or have a member for each line or position in a workbook.
@@ -70,8 +71,8 @@ def _inputs() -> Iterator[str]:
     yield "where it applies, apart from the [demographic ones](population.md#inputs)."
     line = (Line("LINE", "consumption", meaning="A line's amount."),)
     topics: list[tuple[Any, ...]] = [
-        (x.__name__.rpartition(".")[2], x.__doc__, x.SETTINGS, x.INPUTS, getattr(x, "TARGETS", ()))
-        for x in TOPICS
+        (name, x.__doc__, x.SETTINGS, x.INPUTS, getattr(x, "TARGETS", ()))
+        for name, x in TOPICS.items()
     ]
     lines = (*spending.STANDARD_LINES, *line)
     parts = spending.settings(lines), spending.inputs(lines), spending.targets(lines)

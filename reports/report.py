@@ -3,17 +3,17 @@
 import os
 from pathlib import Path
 
-from ..data.files import write_atomically
+from ..data.files.writing import write_atomically
 from ..solve.results import Results
-from . import appendix
-from .accounts import write_accounts
-from .book import Book
-from .charts import Charts
-from .population import write_population
-from .store import save_scenario
-from .summary import Summary
-from .tables import write_tables
-from .world import write_world
+from .files.store import save_scenario
+from .sheets import appendix
+from .sheets.accounts import write_accounts
+from .sheets.book import Book
+from .sheets.charts import Charts
+from .sheets.population import write_population
+from .sheets.summary import Summary
+from .sheets.tables import write_tables
+from .sheets.world import write_world
 
 REPORT = "report.xlsx"
 

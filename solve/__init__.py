@@ -1,9 +1,9 @@
 """Numerics: compiles the Pyomo model, solves it, and returns results."""
 
-from .batch import run
-from .design import Design
 from .results import Results, ScenarioResult
-from .spread import SweepResults
-from .sweeps import sweep
+from .runs.batch import run
+from .sweeps.design import Design
+from .sweeps.solving import sweep
+from .sweeps.spread import SweepResults
 
 __all__ = ["Design", "Results", "ScenarioResult", "SweepResults", "run", "sweep"]

@@ -4,7 +4,7 @@ import csv
 from pathlib import Path
 
 from pyolg.data import read_workbook
-from pyolg.solve.runner import Runner
+from pyolg.solve.runs.runner import Runner
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 HEADER = "scenario,parameter,operation,value,from_year,to_year,phase_in,ages,announced,sex,region"

@@ -1,4 +1,4 @@
-"""The economy's size, its trends and its capital market."""
+"""The economy's size and its trends."""
 
 from ..declarations import BY_REGION, YES_OR_NO, Input, Setting
 
@@ -39,13 +39,6 @@ SETTINGS = (
         structural=True,
     ),
     Setting(
-        "capital_market",
-        "Who sets the interest rate: each region's own saving, a given world rate, or the saving "
-        "of all regions together; or fixed shares of saving go abroad, and rates differ.",
-        "closed",
-        ("closed", "small_open", "world", "fixed_portfolio_shares"),
-    ),
-    Setting(
         "redistribution_authority",
         "Whether lump sums hold the living at their utility in the scenario compared with.",
         "no",
@@ -58,8 +51,6 @@ SETTINGS = (
         high=20_000,
     ),
 )
-
-_OPEN = {"capital_market": ("small_open",)}
 
 INPUTS = (
     Input(
@@ -78,27 +69,6 @@ INPUTS = (
         high=0.5,
         default=0,
     ),
-    Input(
-        "world_interest_rate",
-        "Real return on households' portfolios, from this year to the next.",
-        "per year",
-        low=-0.2,
-        high=0.5,
-        when=_OPEN,
-    ),
-    Input(
-        "equity_premium",
-        "Real return on shares, less that on bonds.",
-        "per year",
-        low=0,
-        high=0.2,
-        default=0,
-    ),
-    Input("bond_share", "Bonds in households' portfolios.", "share", BY_REGION, 0, 1, default=0.5),
 )
 
-TARGETS = (
-    Input("gdp_per_head", "GDP per inhabitant.", "money", BY_REGION, low=1e-9),
-    Input("interest_rate", "Real interest rate.", "per year", BY_REGION, -0.2, 0.5),
-    Input("foreign_asset_ratio", "Net foreign assets.", "multiple of GDP", BY_REGION, -10, 10),
-)
+TARGETS = (Input("gdp_per_head", "GDP per inhabitant.", "money", BY_REGION, low=1e-9),)

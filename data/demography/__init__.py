@@ -1,4 +1,4 @@
-"""The population by region, sex, age and year."""
+"""The population by region, sex, age and year. Imports `inputs` and what it does."""
 
 from .projection import DEMOGRAPHIC, Population, project
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..catalogue import demography
 from ..declarations import SEXES, Array
-from ..grid import FIRST_CALENDAR_YEAR
-from ..inputs import Inputs
+from ..inputs.grid import FIRST_CALENDAR_YEAR
+from ..inputs.view import Inputs
 from ..problems import Problems, refuse
 from . import life_table, path, rates, single_ages
 from .cohorts import MOST_LEAVING, Components, Outcome, advance

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..declarations import BY_AGE_AND_YEAR, Array
-from ..grid import Grid
-from ..inputs import Inputs
+from ..inputs.grid import Grid
+from ..inputs.view import Inputs
 from ..problems import refuse
 from . import life_table, single_ages
 from .schedules import fertility_schedule, migration_schedule

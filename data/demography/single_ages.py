@@ -6,9 +6,9 @@ from typing import TypeVar
 import numpy as np
 
 from ..declarations import Array
-from ..grid import Grid
-from ..profiles import Profile
-from ..smoothing import group_sums, split_positive, split_rates, split_signed
+from ..inputs.grid import Grid
+from ..inputs.profiles import Profile
+from ..inputs.smoothing import group_sums, split_positive, split_rates, split_signed
 from .life_table import model_rates
 from .schedules import fertility_schedule, migration_schedule
 

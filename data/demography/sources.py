@@ -4,8 +4,8 @@ from collections.abc import Container
 from dataclasses import dataclass, replace
 
 from ..catalogue.demography import GROSS_FLOWS, SOURCES
-from ..grid import Grid
-from ..inputs import Inputs
+from ..inputs.grid import Grid
+from ..inputs.view import Inputs
 from ..problems import Problems, refuse
 
 # Life tables run to this age, where even the longest-lived leave no survivors worth counting.

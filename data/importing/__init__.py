@@ -1,4 +1,4 @@
-"""Downloaded demographic statistics, put into a workbook."""
+"""Downloaded statistics, put into a workbook. Imports `workbook` and what it does."""
 
 from .importer import import_files
 

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..catalogue.demography import SOURCES
-from ..cells import plain
 from ..demography.sources import offered
-from ..grid import FIRST_CALENDAR_YEAR
-from ..settings import Settings
-from ..tables import find_table
+from ..files.cells import plain
+from ..files.tables import find_table
+from ..inputs.grid import FIRST_CALENDAR_YEAR
+from ..inputs.settings import Settings
 from .contents import Contents
 from .dataset import Dataset
 from .edits import Edits

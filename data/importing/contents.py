@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..cells import age_label, plain
 from ..declarations import SEXES, Input
-from ..grid import Grid, read_group
-from ..periods import Span, years_of
+from ..files.cells import age_label, plain
+from ..files.sheets import Sheet
+from ..files.tables import Record, find_table
+from ..inputs.grid import Grid, read_group
+from ..inputs.periods import Span, years_of
+from ..inputs.profiles import profile_table, year_columns
 from ..problems import refuse
-from ..profiles import profile_table, year_columns
-from ..sheets import Sheet
-from ..tables import Record, find_table
 from .dataset import Columns, Dataset, sex_words
 from .tidying import span_words
 

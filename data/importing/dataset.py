@@ -6,9 +6,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..cells import Cell, column_letters, plain, tidy
-from ..grid import read_sex
-from ..periods import Span
+from ..files.cells import Cell, column_letters, plain, tidy
+from ..inputs.grid import read_sex
+from ..inputs.periods import Span
 from ..problems import InputError, Problem, refuse, suggestion
 from .areas import area_key, area_name
 

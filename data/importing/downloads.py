@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import IO, Any
 from zipfile import ZipFile
 
-from .. import limits, text_files, xlsx
-from ..cells import plain, tidy
-from ..numerals import decimal_mark
+from .. import limits
+from ..files import text_files, xlsx
+from ..files.cells import plain, tidy
+from ..files.numerals import decimal_mark
+from ..files.sheets import first_bytes
 from ..problems import refuse
-from ..sheets import first_bytes
 from . import eurostat, hmd, un
 from .dataset import Collector, Dataset, Download
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from ..cells import OLDEST, Cell, plain
-from ..periods import Span
+from ..files.cells import OLDEST, Cell, plain
+from ..inputs.periods import Span
 from ..problems import refuse
 from .dataset import Collector, Download, Kind, Line, Unusable, sex_of
 

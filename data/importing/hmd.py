@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import replace
 
-from ..cells import OLDEST, Cell, plain, tidy
+from ..files.cells import OLDEST, Cell, plain, tidy
 from ..problems import refuse
 from .areas import is_known
 from .dataset import Collector, Download, Kind, Line, Unusable

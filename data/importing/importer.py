@@ -7,15 +7,15 @@ from functools import cache
 from pathlib import Path
 
 from ..catalogue import catalogue
-from ..cells import Cell, age_label, plain
 from ..declarations import Catalogue
-from ..grid import read_sex
-from ..lines import read_lines
+from ..files.cells import Cell, age_label, plain
+from ..files.sheets import Sheet
+from ..files.tables import find_header, find_table
+from ..inputs.grid import read_sex
+from ..inputs.lines import read_lines
+from ..inputs.settings import Settings, read_settings
 from ..problems import InputError, Problem, Problems, refuse
-from ..reader import named_sheets, read_workbook
-from ..settings import Settings, read_settings
-from ..sheets import Sheet
-from ..tables import find_header, find_table
+from ..workbook.reader import named_sheets, read_workbook
 from .adoption import Adoption
 from .contents import Contents, read_contents
 from .dataset import Columns, Dataset, Kind, Unusable, sex_words

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterable
 
-from ..cells import OLDEST
-from ..periods import Span, years_of
+from ..files.cells import OLDEST
+from ..inputs.periods import Span, years_of
 from ..problems import refuse
 from .dataset import Ages, Columns, Dataset, sex_words
 from .eurostat import OPEN, TOTAL, UNKNOWN

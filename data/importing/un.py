@@ -2,7 +2,7 @@
 
 import re
 
-from ..cells import OLDEST, Cell, plain
+from ..files.cells import OLDEST, Cell, plain
 from ..problems import refuse
 from .dataset import Ages, Collector, Download, Kind, Line, Unusable, sex_of
 

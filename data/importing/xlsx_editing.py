@@ -12,8 +12,8 @@ from typing import Any
 from xml.dom import minidom
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from .. import xlsx
-from ..cells import column_letters, plain
+from ..files import xlsx
+from ..files.cells import column_letters, plain
 from ..problems import refuse
 from .contents import HEADER_ROW
 

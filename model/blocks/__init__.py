@@ -1,1 +1,1 @@
-"""The economics, one topic a file. In every rule r, s, a and t are region, sex, age and year."""
+"""The economics, a sector a folder. Sectors import `returns` and `retirement`, not each other."""

@@ -10,8 +10,9 @@ from ...data.declarations import Input
 from ..block import Block
 from ..components import Param, Var
 from ..frame import Model
+from ..indices import Label, Term
 from ..snapshot import Snapshot
-from .closure import instrument_years
+from .government.closure import instrument_years
 
 
 def add_inputs(m: Model, base: Snapshot | None = None) -> None:
@@ -90,5 +91,5 @@ def _add_moved(m: Model, declared: Input, given: Any, moves: list[tuple[str, Any
         return sum([move[tuple([index[n] for n in numbers])] for move, numbers in terms])
 
     @m.inputs.Expression(given.cells, declared.meaning, declared.name, keep=True)
-    def moved(b: Any, *index: Any) -> Any:
+    def moved(b: Block, *index: Label) -> Term:
         return given[index] * factor(total(scales, index)) + unit * total(shifts, index)

@@ -1,12 +1,11 @@
 """Population weights and the trends that all quantities are divided by."""
 
-from typing import Any
-
 import numpy as np
 
 from ..block import Block
 from ..components import Param
 from ..frame import Model
+from ..indices import Age, Region, Sex, Term, Year
 from ..units import PEOPLE, RATIO
 
 
@@ -35,17 +34,17 @@ def add_population(m: Model) -> None:
     )
 
     @b.Expression(m.people, "Net migrants who join the cohort at the end of the year.")
-    def joining(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+    def joining(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return b.carried[r, s, a, t] - b.share[r, s, a, t] * b.survival[r, s, a, t]
 
     @b.Expression(m.yearly, "Adults per head.")
-    def adults(b: Any, r: Any, t: Any) -> Any:
+    def adults(b: Block, r: Region, t: Year) -> Term:
         return sum(b.share[r, s, a, t] for s in m.sexes for a in m.adult_ages)
 
     @b.Expression(m.yearly, "Next year's trend productivity over this year's.")
-    def progress(b: Any, r: Any, t: Any) -> Any:
+    def progress(b: Block, r: Region, t: Year) -> Term:
         return 1 + m.inputs.productivity_growth[r, t]
 
     @b.Expression(m.yearly, "Trend growth factor of totals, to next year.", keep=True)
-    def trend_growth(b: Any, r: Any, t: Any) -> Any:
+    def trend_growth(b: Block, r: Region, t: Year) -> Term:
         return b.growth[r, t] * b.progress[r, t]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...data.declarations import Array
-from ...data.economy import Economy
+from ...data.workbook.economy import Economy
 from ..frame import Model
 
 

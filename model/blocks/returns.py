@@ -5,6 +5,7 @@ from typing import Any
 from ..block import Block
 from ..components import Var
 from ..frame import Model
+from ..indices import Region, Term, Year
 from ..units import RATE
 
 
@@ -32,22 +33,22 @@ def add_returns(m: Model) -> None:
     )
 
     @b.Expression(m.yearly, "Return on households' portfolios.", keep=True)
-    def gross_return(b: Any, r: Any, t: Any) -> Any:
+    def gross_return(b: Block, r: Region, t: Year) -> Term:
         return 1 + b.interest_rate[r, t]
 
     @b.Expression(m.yearly, "Return on bonds.", keep=True)
-    def bond_return(b: Any, r: Any, t: Any) -> Any:
+    def bond_return(b: Block, r: Region, t: Year) -> Term:
         return b.gross_return[r, t] - (1 - inputs.bond_share[r]) * inputs.equity_premium[r, t]
 
     @b.Expression(m.yearly, "Return on shares.")
-    def equity_return(b: Any, r: Any, t: Any) -> Any:
+    def equity_return(b: Block, r: Region, t: Year) -> Term:
         return b.gross_return[r, t] + inputs.bond_share[r] * inputs.equity_premium[r, t]
 
     @b.Expression(m.yearly, "Next year's prices over this year's.")
-    def prices(b: Any, r: Any, t: Any) -> Any:
+    def prices(b: Block, r: Region, t: Year) -> Term:
         return 1 + inputs.inflation[r, t]
 
 
-def carried(m: Model, closing: Any, gross_return: Any, r: Any, t: Any) -> Any:
+def carried(m: Model, closing: Any, gross_return: Any, r: Region, t: Year) -> Term:
     """What a total held at the end of last year is worth at the start of year `t`."""
     return closing[r, t - 1] * gross_return[r, t - 1] / m.population.trend_growth[r, t - 1]

@@ -7,6 +7,7 @@ import numpy as np
 from ..block import Block
 from ..components import Param, Rule, alias
 from ..frame import Model
+from ..indices import Age, Equation, Label, Region, Sex, Term, Year
 from ..ledger import LABOUR, added
 
 
@@ -32,7 +33,7 @@ def _require(m: Model, measure: Any, values: np.ndarray) -> None:
     @m.calibration.Constraint(
         measure.cells.where(~np.isnan(values)), measure.doc, measure.local_name
     )
-    def met(b: Any, *index: Any) -> Any:
+    def met(b: Block, *index: Label) -> Equation:
         return measure[index] == wanted[index[0]]
 
 
@@ -50,20 +51,20 @@ def _measures(m: Model) -> dict[str, Rule]:
         found = m.find_component(name)
         return of_gdp() if found is None else of_gdp(found)
 
-    def average_hours(b: Any, r: Any, t: Any) -> Any:
+    def average_hours(b: Block, r: Region, t: Year) -> Term:
         return households.employment[r, t] / m.summed(share, households.working, r, t)
 
-    def frisch_elasticity(b: Any, r: Any, t: Any) -> Any:
+    def frisch_elasticity(b: Block, r: Region, t: Year) -> Term:
         return (1 / average_hours(b, r, t) - 1) / inputs.leisure_curvature[r]
 
-    def wealth_to_wages(b: Any, r: Any, t: Any) -> Any:
+    def wealth_to_wages(b: Block, r: Region, t: Year) -> Term:
         prime = m.summed(share, b.prime, r, t)
         return m.summed(share, households.savings, r, t) * prime / totals.wages[r, t]
 
-    def investment_share(b: Any, r: Any, t: Any) -> Any:
+    def investment_share(b: Block, r: Region, t: Year) -> Term:
         return (1 + inputs.investment_tax[r, t]) * firms.investment[r, t] / firms.gdp[r, t]
 
-    def consumption_by_age(b: Any, r: Any, s: Any, a: Any, t: Any) -> Any:
+    def consumption_by_age(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         # Only relative weights matter, so at the first age the weight itself is pinned.
         first, consumed = b.entering[r, s, a, t], households.consumption
         wanted = inputs.consumption_profile[r, s, a] / (

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from pyolg.data.demography import life_table, project
 from pyolg.data.demography.schedules import fertility_schedule
-from pyolg.data.smoothing import group_sums, split_positive, split_signed
+from pyolg.data.inputs.smoothing import group_sums, split_positive, split_signed
 
 DEATH_RATES = "age,value\n0,0.004\n1-4,0.0002\n5-39,0.0005\n40-59,0.003\n60-79,0.02\n80+,0.12\n"
 FERTILITY = "age,value\n15-19,0.01\n20-24,0.05\n25-29,0.1\n30-34,0.11\n35-39,0.05\n40-44,0.01\n"

@@ -7,8 +7,8 @@ import xlsxwriter
 
 from pyolg.data import InputError, read_workbook
 from pyolg.data.demography import project
+from pyolg.data.files.sheets import read_sheets
 from pyolg.data.importing import edits, import_files
-from pyolg.data.sheets import read_sheets
 from pyolg.data.template import example_folder
 
 BULK = "LocID,ISO3_code,Location,Variant,Time,AgeGrp,AgeGrpStart,AgeGrpSpan"

@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pyolg.data import InputError, read_workbook
-from pyolg.data.cells import Cell
-from pyolg.data.files import write_atomically
+from pyolg.data.files.cells import Cell
+from pyolg.data.files.writing import write_atomically
 
 
 def values(book):

@@ -1,0 +1,148 @@
+"""Taxes, public debt and assets, and the closure."""
+
+from ...declarations import BY_AGE_AND_YEAR, BY_REGION, PER_PERSON, YES_OR_NO, Input, Setting
+
+INSTRUMENTS = (
+    "consumption_tax",
+    "wage_tax",
+    "payroll_tax",
+    "profit_tax",
+    "pension_tax",
+    "transfer_tax",
+    "lump_sum_tax",
+    "public_consumption",
+)
+CLOSURES = ("debt_path", "debt_ratio", "tax_smoothing", "initial_debt", "none")
+
+SETTINGS = (
+    Setting("closure", "How the public budget is closed.", "debt_path", CLOSURES, regional=True),
+    Setting(
+        "closure_year",
+        "First year in which the instrument moves. Blank: the first year.",
+        None,
+        high=20_000,
+        regional=True,
+    ),
+    Setting(
+        "budget_instrument",
+        "The tax or spending that closes the budget.",
+        "consumption_tax",
+        INSTRUMENTS,
+        regional=True,
+    ),
+    Setting(
+        "keep_base_closure",
+        "Whether a scenario keeps the change that closed the budget in the one it is based on, "
+        "and closes only the rest.",
+        "no",
+        YES_OR_NO,
+    ),
+    Setting(
+        "debt_trend",
+        "What public_debt grows with. Automatic: productivity, and population too unless "
+        "births are a given number.",
+        "automatic",
+        ("automatic", "productivity", "productivity_and_population"),
+        structural=True,
+    ),
+    Setting("wage_tax_on_pensions", "Whether wage_tax also falls on pensions.", "yes", YES_OR_NO),
+    Setting(
+        "debt_target_year",
+        "Year by whose start S1 reaches debt_target. Blank: 50 years after the first.",
+        None,
+        high=20_000,
+    ),
+)
+
+
+def _rate(name: str, meaning: str, low: float = -1, high: float = 1) -> Input:
+    return Input(name, meaning, "rate", low=low, high=high, default=0)
+
+
+INPUTS = (
+    _rate("consumption_tax", "Tax on private consumption.", -0.9, 2),
+    _rate("wage_tax", "Tax that households pay on wages."),
+    _rate("payroll_tax", "Tax that employers pay on wages.", -0.9, 2),
+    _rate("profit_tax", "Tax on profits after depreciation and interest."),
+    _rate("pension_tax", "Tax on pensions, on top of any wage_tax on them."),
+    _rate("transfer_tax", "Tax on the taxed transfers."),
+    _rate("capital_income_tax", "Tax on the nominal return to households' savings."),
+    _rate("wealth_tax", "Yearly tax on households' savings.", -0.1, 0.2),
+    _rate("investment_tax", "Indirect tax on firms' investment.", -0.9, 2),
+    _rate("output_tax", "Tax on firms' output."),
+    _rate("output_subsidy", "Subsidy to firms' output, such as public investment in kind."),
+    _rate("public_input_tax", "Tax included in the price of public consumption.", -0.9, 2),
+    Input(
+        "pension_tax_progression",
+        "Elasticity of the tax on pensions to the average pension, relative to wages.",
+        "elasticity",
+        BY_REGION,
+        0,
+        5,
+        default=1,
+    ),
+    Input(
+        "lump_sum_tax", "Tax per adult.", PER_PERSON, BY_AGE_AND_YEAR, default=0, adults_only=True
+    ),
+    Input(
+        "public_debt",
+        "Public debt at the start of the year, interest included, before trend growth.",
+        "money",
+        default=0,
+    ),
+    Input(
+        "public_assets",
+        "Financial assets apart from public_debt. They stay constant in real terms, and their "
+        "real return is revenue.",
+        "multiple of base-year GDP",
+        BY_REGION,
+        0,
+        10,
+        default=0,
+    ),
+    Input(
+        "netted_assets",
+        "Financial assets already subtracted in public_debt. They affect only gross debt.",
+        "multiple of GDP",
+        low=0,
+        high=10,
+        default=0,
+    ),
+    Input(
+        "debt_target",
+        "Debt that the S1 indicator aims for.",
+        "share of GDP",
+        BY_REGION,
+        -2,
+        2,
+        default=0.6,
+    ),
+)
+
+TARGETS = (
+    Input("debt_ratio", "Public debt.", "multiple of GDP", BY_REGION, -10, 10),
+    Input(
+        "budget_gap",
+        "Primary surplus beyond what holds the debt ratio steady.",
+        "share of GDP",
+        BY_REGION,
+        -1,
+        1,
+    ),
+    Input(
+        "primary_balance_share", "Revenue less primary spending.", "share of GDP", BY_REGION, -1, 1
+    ),
+    Input("revenue_share", "Primary revenue.", "share of GDP", BY_REGION, 0, 1),
+    Input(
+        "indirect_tax_share",
+        "Taxes on consumption and investment.",
+        "share of GDP",
+        BY_REGION,
+        0,
+        1,
+    ),
+    Input("profit_tax_share", "Tax on profits and rents.", "share of GDP", BY_REGION, 0, 1),
+    Input(
+        "consumption_lines_share", "Public consumption, all lines.", "share of GDP", BY_REGION, 0, 1
+    ),
+)

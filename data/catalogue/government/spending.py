@@ -1,0 +1,62 @@
+"""What each spending line brings with it: an amount, an indexation rule and a target."""
+
+from collections.abc import Iterator
+
+from ...declarations import BY_AGE, BY_AGE_AND_YEAR, BY_REGION, PER_PERSON, Input, Line, Setting
+
+KINDS = ("consumption", "investment", "transfer", "subsidy", "abroad", "levy")
+INDEXATION = ("productivity", "wages", "gdp", "output_per_head", "prices", "fixed_growth")
+
+STANDARD_LINES = (
+    Line("public_consumption", "consumption", meaning="Public consumption outside other lines."),
+    Line("pension_benefit", "pension", meaning="Flat public pension of a retiree, before tax."),
+)
+
+
+def settings(lines: tuple[Line, ...]) -> Iterator[Setting]:
+    for line in lines:
+        meaning = f"What {line.name} per person grows with."
+        yield Setting(f"{line.name}_indexation", meaning, "productivity", INDEXATION)
+    yield Setting(
+        "indexation_until",
+        "Year after which lines tied to prices or fixed growth follow productivity. "
+        "Blank: the last year solved.",
+        None,
+        high=20_000,
+    )
+
+
+def inputs(lines: tuple[Line, ...]) -> Iterator[Input]:
+    for line in lines:
+        yield Input(
+            line.name,
+            line.meaning or f"Spending on {line.name}.",
+            PER_PERSON,
+            BY_AGE_AND_YEAR,
+            low=0,
+            default=0 if line in STANDARD_LINES else None,
+            adults_only=line.kind in ("transfer", "levy", "pension"),
+        )
+        if line.kind == "consumption":
+            yield Input(
+                f"{line.name}_per_death",
+                f"The part of {line.name} that goes with a death, so falls if mortality does.",
+                PER_PERSON,
+                BY_AGE,
+                low=0,
+                default=0,
+            )
+        yield Input(
+            f"{line.name}_growth",
+            f"Real growth of {line.name} per person from this year to the next.",
+            "per year",
+            low=-0.2,
+            high=0.2,
+            when={f"{line.name}_indexation": ("fixed_growth",)},
+        )
+
+
+def targets(lines: tuple[Line, ...]) -> Iterator[Input]:
+    for line in lines:
+        meaning = f"Spending on the line {line.name}."
+        yield Input(f"{line.name}_share", meaning, "share of GDP", BY_REGION, 0, 1)

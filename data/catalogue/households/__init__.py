@@ -1,0 +1,1 @@
+"""Inputs of the blocks in `model/blocks/households`. Imports only `declarations`."""

@@ -1,0 +1,107 @@
+"""Workbooks, CSV folders and single files as plain grids of values."""
+
+import io
+import stat
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .. import limits
+from ..problems import Problems, refuse
+from . import text_files, xlsx
+from .numerals import decimal_mark
+
+
+@dataclass
+class Sheet:
+    name: str
+    rows: list[list[Any]]
+    # What separates the cells of a text file. Empty for a sheet of an xlsx file.
+    separator: str = ""
+    decimal: str = "."
+    # Faults in the sheet's form that do not stop it from being read.
+    problems: Problems = field(default_factory=Problems)
+
+
+def read_sheets(path: Path) -> list[Sheet]:
+    """Every sheet of an xlsx file or a CSV folder, or the one sheet of a CSV file."""
+    try:
+        if path.is_dir():
+            return _read_texts(text_sheets(path), str(path))
+        start = first_bytes(path, limits.WORKBOOK)
+        if not start.startswith(xlsx.ZIP + b"\x03\x04") and path.suffix.lower() != ".xlsx":
+            return _read_texts([path], str(path))
+        found = xlsx.read_xlsx(path)
+        return [Sheet(name, rows, decimal=decimal_mark(rows)) for name, rows in found.items()]
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise refuse(str(path), f"cannot be read: {reason}") from None
+
+
+def text_sheets(folder: Path) -> list[Path]:
+    """The sheets of a CSV folder, without the hidden and lock files that programs leave there."""
+    files = sorted(file for file in folder.iterdir() if file.suffix.lower() in (".csv", ".tsv"))
+    return [file for file in files if not file.name.startswith((".", "~$"))]
+
+
+def first_bytes(path: Path, allowed: limits.Limits) -> bytes:
+    """The start of a file, once its size and format have been found acceptable."""
+    status = path.stat()
+    if not stat.S_ISREG(status.st_mode):
+        raise refuse(str(path), "is not an ordinary file")
+    allowed.check_file(str(path), status.st_size)
+    with path.open("rb") as file:
+        start = file.read(4096)
+    xlsx.refuse_other_formats(path, start)
+    return start
+
+
+def _read_texts(files: list[Path], place: str) -> list[Sheet]:
+    if len(files) > limits.SHEETS:
+        raise refuse(place, f"has more than the limit of {limits.SHEETS} sheets")
+    limits.WORKBOOK.check_file(place, sum(file.stat().st_size for file in files))
+    problems, cells = Problems(), 0
+    for file in files:
+        with problems.collect():
+            if first_bytes(file, limits.WORKBOOK).startswith(xlsx.ZIP + b"\x03\x04"):
+                raise refuse(str(file), "is an xlsx workbook under another name; save it as CSV")
+            cells += _count_cells(file)
+    problems.raise_errors()
+    limits.WORKBOOK.check_cells(place, cells)
+    sheets = []
+    for file in files:
+        with problems.collect():
+            sheets.append(_read_text(file))
+    problems.raise_errors()
+    return sheets
+
+
+def _count_cells(path: Path) -> int:
+    """An upper bound, found without holding the file."""
+    count = 0
+    with path.open("rb") as file:
+        while chunk := file.read(1 << 20):
+            count += max(map(chunk.count, b",;\t|")) + max(map(chunk.count, b"\r\n"))
+    return count
+
+
+def _read_text(path: Path) -> Sheet:
+    content = path.read_bytes()
+    encoding = text_files.encoding_of(content, str(path))
+    try:
+        text = content.decode(encoding, "replace" if encoding == text_files.WINDOWS else "strict")
+    except UnicodeDecodeError:
+        raise refuse(
+            str(path), f"is marked as {encoding[:6].upper().strip('-')}, but is damaged"
+        ) from None
+    # Old Windows programs end a file with Ctrl-Z.
+    text = text.rstrip("\x1a")
+    separator = text_files.separator_of(text)
+    rows = list(text_files.split_rows(io.StringIO(text, newline=""), separator, str(path)))
+    # Semicolons are written where the comma is the decimal mark, and the point marks thousands.
+    decimal = decimal_mark(rows, usual="" if separator == ";" else ".")
+    sheet = Sheet(path.stem, rows, separator, decimal)
+    if encoding == text_files.WINDOWS:
+        text = "the file is not UTF-8, so it is read as Western European (Windows-1252)"
+        sheet.problems.add(f"{path.stem}!A1", text, "note")
+    return sheet

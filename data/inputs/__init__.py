@@ -1,0 +1,1 @@
+"""Settings, profiles and scenario rows as arrays. Imports `files` and `catalogue`."""

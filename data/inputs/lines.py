@@ -1,0 +1,55 @@
+"""The Spending sheet: a workbook's own lines of consumption and transfers."""
+
+import re
+
+from ..catalogue import catalogue
+from ..catalogue.government.spending import KINDS
+from ..declarations import Line
+from ..files.cells import Cell, plain
+from ..files.sheets import Sheet
+from ..files.tables import find_table
+from ..problems import Problems, refuse
+
+COLUMNS = ("line", "kind", "indexation", "taxed")
+# Names of sheets and results that a line's own sheet and series would collide with.
+_TAKEN = (
+    "contents",
+    "settings",
+    "parameters",
+    "calibration",
+    "spending",
+    "scenarios",
+    "pension",
+    "primary",
+    "based_on",
+)
+
+
+def read_lines(sheet: Sheet | None, problems: Problems) -> tuple[list[Line], dict[str, Cell]]:
+    """The lines, and the cells that give their indexation settings."""
+    lines: list[Line] = []
+    indexation: dict[str, Cell] = {}
+    with problems.collect():
+        for record in find_table(sheet, ["line", "kind"]).records(COLUMNS) if sheet else ():
+            with problems.collect():
+                name = _read_name(record["line"], lines)
+                kind = record["kind"].choice(KINDS, "kind")
+                cell = record["taxed"]
+                taxed = not cell.blank and cell.choice(("yes", "no"), "answer") == "yes"
+                if taxed and kind != "transfer":
+                    raise refuse(cell.place, "only a transfer can be taxed")
+                lines.append(Line(name, kind, taxed, record["meaning"].text))
+                if not record["indexation"].blank:
+                    indexation[f"{name}_indexation"] = record["indexation"]
+    return lines, indexation
+
+
+def _read_name(cell: Cell, lines: list[Line]) -> str:
+    name = plain(cell.text)
+    if not re.fullmatch(r"[a-z][a-z0-9_]{0,23}", name):
+        raise refuse(cell.place, "a line needs a name of up to 24 letters, digits and underscores")
+    known = catalogue(lines)
+    taken = {*known.inputs, *known.settings, *known.targets, *_TAKEN}
+    if taken & {name, f"{name}_growth", f"{name}_per_death", f"{name}_share", f"{name}_indexation"}:
+        raise refuse(cell.place, f"the name '{name}' is already in use")
+    return name

@@ -1,0 +1,115 @@
+"""One scenario's view of a workbook's inputs: as given, then as its rows change them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..declarations import Array, Catalogue
+from ..problems import Problems, refuse
+from .grid import Grid, describe
+from .profiles import Profile
+from .scenarios import Change
+from .settings import Settings
+
+# Scaling these up cannot be wrong just because the oldest ages are near their limit already.
+_CAPPED = ("mortality", "death_rate")
+
+
+@dataclass
+class Inputs:
+    known: Catalogue
+    settings: Settings
+    profiles: Mapping[str, Profile]
+    changes: Sequence[Change]
+    problems: Problems = field(default_factory=Problems)
+    # Inputs whose level is still to be calibrated, so that their range cannot be judged.
+    provisional: frozenset[str] = frozenset()
+    used: set[str] = field(default_factory=set)
+
+    def has(self, name: str) -> bool:
+        return name in self.profiles
+
+    def given(self, name: str, grid: Grid | None = None) -> Array:
+        """The workbook's values or the default, before any scenario row."""
+        declared, grid = self.known.inputs[name], grid or self.settings.grid
+        if self.has(name):
+            return self.profiles[name].array(grid, self.settings["adult_age"])
+        if declared.default is not None:
+            return np.full(grid.shape(declared.axes), float(declared.default))
+        if declared.when and self.rows(name):
+            # A scenario that switches a block on may supply its inputs; gaps stay visible.
+            return np.full(grid.shape(declared.axes), np.nan)
+        raise refuse("Parameters", f"{name} is missing ({declared.meaning.rstrip('.')})")
+
+    def rows(self, name: str) -> list[Change]:
+        return [change for change in self.changes if change.parameter == name]
+
+    def changed(
+        self,
+        name: str,
+        values: Array,
+        grid: Grid | None = None,
+        spread: Callable[[Change], Array | None] = lambda row: None,
+    ) -> Array:
+        """`values` with the scenario's rows for `name` applied in order.
+
+        `spread` gives weights over sex and age for a row whose value is a total.
+        """
+        declared, grid = self.known.inputs[name], grid or self.settings.grid
+        self.used.add(name)
+        if not (rows := self.rows(name)):
+            return values
+        inside = self._in_range(name, values) | np.isnan(values)
+        for row in rows:
+            before = values
+            with np.errstate(over="ignore", invalid="ignore"):
+                values = row.on_array(values, grid, declared.predetermined, spread(row))
+            if name in _CAPPED and row.operation == "multiply":
+                values = np.minimum(values, np.maximum(before, declared.high))
+            self._report_idle(row, before, values, grid)
+        outside = ~self._in_range(name, values) & inside
+        if declared.adults_only:
+            outside[:, :, : self.settings["adult_age"]] = False
+        if outside.any() and name not in self.provisional:
+            position = tuple(np.argwhere(outside)[0])
+            fault = declared.fault(values[position])
+            if np.isnan(values[position]):
+                fault = f"{name} has no value"
+            # The last row that reaches the position is the one to look at.
+            place = next(
+                (row for row in rows[::-1] if _reaches(row, position, grid)), rows[-1]
+            ).place
+            fault = fault or f"{name} becomes too large"
+            raise refuse(place, f"{fault} (for {describe(declared, grid, position)})")
+        return values
+
+    def _in_range(self, name: str, values: Array) -> np.ndarray:
+        declared = self.known.inputs[name]
+        return (declared.low <= values) & (values <= declared.high) & np.isfinite(values)
+
+    def _report_idle(self, row: Change, before: Array, after: Array, grid: Grid) -> None:
+        declared = self.known.inputs[row.parameter]
+        first_age, last_age = row.group.ages or (0, grid.last_age)
+        reason = None
+        if first_age > grid.last_age:
+            reason = f"the last age is {grid.last_age}"
+        elif declared.adults_only and last_age < self.settings["adult_age"]:
+            reason = f"{row.parameter} applies from age {self.settings['adult_age']}"
+        elif row.from_year > grid.years[-2]:
+            reason = f"the last year solved is {grid.years[-2]}"
+        elif not row.weights(grid.years, declared.predetermined).any():
+            reason = f"{row.parameter} in {row.announced} is already history"
+        if reason:
+            self.problems.add(row.place, f"the row changes nothing: {reason}", "slip")
+            return
+        neutral = (row.operation, row.value) in (("add", 0), ("multiply", 1))
+        if neutral or (row.parameter not in self.provisional and np.array_equal(before, after)):
+            text = f"the row changes nothing: {row.parameter} stays as it was"
+            self.problems.add(row.place, text, "slip")
+
+
+def _reaches(row: Change, position: tuple[int, ...], grid: Grid) -> bool:
+    parts = zip(row.group.index(grid), position, strict=False)
+    inside = all(at in range(at + 1)[part] for part, at in parts)
+    return inside and bool(row.weights(grid.years)[position[3]])

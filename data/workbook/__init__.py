@@ -1,0 +1,1 @@
+"""A whole workbook, read and checked. Imports `inputs`, `demography` and what they do."""

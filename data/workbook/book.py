@@ -1,0 +1,85 @@
+"""A workbook that has been read and checked."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple, dataclass, field, replace
+
+from ..declarations import Catalogue
+from ..inputs.profiles import Profile
+from ..inputs.scenarios import Change, Scenario
+from ..inputs.settings import Settings
+from ..inputs.view import Inputs
+from ..problems import Problem, Problems, refuse, suggestion
+from .calibration import Adjustment, Pairing
+from .economy import Economy, assemble
+
+
+@dataclass
+class Workbook:
+    """Pass it to `build_model` or `run`. Public: `source`, `scenario_names` and `warnings`."""
+
+    source: str
+    known: Catalogue
+    settings: Settings
+    profiles: dict[str, Profile]
+    pairings: list[Pairing]
+    scenarios: dict[str, Scenario]
+    warnings: list[Problem] = field(default_factory=list)
+
+    @property
+    def scenario_names(self) -> list[str]:
+        return list(self.scenarios)
+
+    def lineage(self, name: str) -> list[str]:
+        """The scenarios that `name` rests on, from the baseline down to itself."""
+        if name not in self.scenarios:
+            raise refuse(self.source, f"no scenario '{name}'{suggestion(name, self.scenarios)}")
+        base = self.scenarios[name].based_on
+        return [*(self.lineage(base) if base else []), name]
+
+    def changes(self, name: str) -> tuple[Change, ...]:
+        return tuple(row for each in self.lineage(name) for row in self.scenarios[each].changes)
+
+    def settings_after(self, changes: Sequence[Change]) -> Settings:
+        settings = self.settings
+        for change in changes:
+            if change.parameter in settings:
+                settings = change.on_settings(settings)
+        return settings
+
+    def inputs(self, changes: Sequence[Change] = ()) -> Inputs:
+        return Inputs(self.known, self.settings_after(changes), self.profiles, changes)
+
+    def economy(
+        self,
+        changes: Sequence[Change] = (),
+        calibrated: Mapping[str, Adjustment] | None = None,
+        problems: Problems | None = None,
+    ) -> Economy:
+        """The arrays after calibration, if it has been done, and then after `changes`."""
+        inputs = self.inputs(changes)
+        if calibrated is None:
+            inputs.provisional = frozenset(each.parameter for each in self.pairings)
+        if problems is not None:
+            inputs.problems = problems
+        return assemble(inputs, self.pairings, calibrated or {})
+
+    def fingerprint(self, name: str) -> str:
+        """A hash of the values behind one scenario, whatever their layout or file type."""
+        profiles = {
+            key: sorted(repr((each.group, sorted(each.values.items()))) for each in value.entries)
+            for key, value in sorted(self.profiles.items())
+        }
+        regions = self.settings["regions"]
+        parts = (
+            [(key, [self.settings.of(key, each) for each in regions]) for key in self.settings],
+            [(line.name, line.kind, line.taxed) for line in self.known.lines],
+            profiles,
+            [block.source for block in self.known.blocks],
+            sorted(astuple(replace(each, place="")) for each in self.pairings),
+            [
+                [{**vars(row), "place": ""} for row in self.scenarios[each].changes]
+                for each in self.lineage(name)
+            ],
+        )
+        return hashlib.sha256(repr(parts).encode()).hexdigest()

@@ -1,0 +1,176 @@
+"""Checks across inputs: values that are fine alone, and impossible together."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..catalogue.households.optimising import UTILITIES
+from ..catalogue.markets import ABROAD
+from ..catalogue.pensions import SCHEMES
+from ..inputs.settings import Settings
+from ..problems import Problems
+from .book import Workbook
+from .economy import Economy
+
+# Choices that only work with some choices of another setting.
+_NEEDS = (
+    ("households", "log_with_bequests", "borrowing_limit", ("yes",)),
+    ("households", "log_with_bequests", "wealth_at_death", ("bequests_next_year",)),
+    ("automatic_balancing", "yes", "notional_accounts", ("yes",)),
+    *(("occupational_new_scheme", new, "occupational_scheme", SCHEMES) for new in SCHEMES),
+    ("capital_market", "fixed_portfolio_shares", "households", ("fixed_propensities",)),
+    ("output_tax_falls_on", "capital", "capital_market", ("fixed_portfolio_shares",)),
+    *(
+        ("households", "fixed_propensities", other, (needed,))
+        for other, needed in (
+            ("capital_market", "fixed_portfolio_shares"),
+            ("wealth_at_death", "bequests"),
+            ("borrowing_limit", "no"),
+            ("firm_finance", "equity"),
+            ("notional_accounts", "no"),
+            ("funded_accounts", "no"),
+            ("occupational_scheme", "none"),
+        )
+    ),
+    ("redistribution_authority", "yes", "households", UTILITIES),
+    ("paygo_balanced_by", "benefit", "paygo_pension", ("yes",)),
+    ("paygo_balanced_by", "deficit", "paygo_pension", ("yes",)),
+)
+# With fixed propensities, capital is worth its cost and is taxed once, where it earns.
+_NOT_WITH_FIXED_PROPENSITIES = (
+    "adjustment_cost",
+    "investment_tax",
+    "capital_income_tax",
+    "wealth_tax",
+    "public_assets",
+    "public_depreciation",
+    "public_input_tax",
+)
+# They set which ages an equation covers, so calibration cannot move them.
+_AGE_RULES = ("paygo_reference_years", "drawdown_delay", "depletion_age")
+_PILLARS = ("paygo_pension", "notional_accounts", "funded_accounts", "occupational_scheme")
+
+
+def check_settings(settings: Settings, problems: Problems) -> None:
+    if settings["adult_age"] >= settings["last_age"]:
+        problems.add(settings.place("adult_age"), "adult_age must be below last_age")
+    for name, choice, other, needed in _NEEDS:
+        chosen = [each for each in settings["regions"] if settings.of(name, each) == choice]
+        if chosen and settings[other] not in needed:
+            text = f"{name} '{choice}' needs {other} to be {' or '.join(map(repr, needed))}"
+            problems.add(settings.place(name, chosen[0]), text)
+    first = settings["first_year"]
+    last = first + settings["horizon"] - 1
+    for name in ("closure_year", "debt_target_year", "accounts_year", "occupational_switch_year"):
+        for region in settings["regions"]:
+            year = settings.of(name, region)
+            if year is not None and not first <= year <= last:
+                text = f"{name} must lie within the years solved, {first} to {last}"
+                problems.add(settings.place(name, region), text)
+
+
+def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Problems) -> None:
+    settings, inputs = economy.settings, economy.inputs
+    changes = book.changes(scenario)
+
+    def place(name: str) -> str:
+        rows = [change.place for change in changes if change.parameter == name]
+        given = book.profiles[name].place if name in book.profiles else f"Parameters ({name})"
+        return rows[-1] if rows else given
+
+    if (inputs["retirement_age"] <= settings["adult_age"]).any():
+        problems.add(place("retirement_age"), "nobody works: retirement_age must exceed adult_age")
+    if _has_pillar(settings) and (inputs["retirement_age"] > settings["last_age"]).any():
+        problems.add(place("retirement_age"), "pensions need a retirement_age up to last_age")
+    if inputs["equity_premium"].any() and settings["capital_market"] != "small_open":
+        problems.add(place("equity_premium"), "an equity_premium needs a small open economy")
+    for name in ("leisure_curvature", "substitution_elasticity"):
+        if name in inputs and np.isclose(inputs[name], 1).any():
+            problems.add(place(name), f"{name} cannot be exactly one; take a value near it")
+    if "coverage" in inputs and np.any(
+        inputs["lowest_funding_ratio"] >= inputs["target_funding_ratio"]
+    ):
+        problems.add(place("lowest_funding_ratio"), "it must be below target_funding_ratio")
+    if (inputs["productivity"][:, :, settings["adult_age"] :] <= 0).any():
+        problems.add(place("productivity"), "productivity must be above zero at every adult age")
+    for name in ("gift_weight", "bequest_weight"):
+        if (inputs[name].sum(axis=(1, 2)) == 0).any():
+            problems.add(place(name), f"{name} must be above zero at some adult age")
+    for name, text in (*_paygo_faults(economy), *_propensity_faults(economy)):
+        problems.add(place(name), text)
+    for pairing in economy.pairings:
+        if pairing.parameter in _AGE_RULES:
+            text = f"{pairing.parameter} is data; calibration cannot determine it"
+            problems.add(pairing.place, text)
+        if "participation" in inputs and pairing.parameter in _NOT_WITH_FIXED_PROPENSITIES:
+            text = f"households 'fixed_propensities' need {pairing.parameter} to be zero"
+            problems.add(pairing.place, text)
+        region = settings["regions"].index(pairing.region)
+        if pairing.how == "scale" and not inputs[pairing.parameter][region, ..., 0].any():
+            problems.add(pairing.place, f"{pairing.parameter} is zero, so it cannot be scaled")
+    for change in changes:
+        if change.announced > economy.years[-1] - 2:
+            text = f"news must come at least two years before the last, {economy.years[-1]}"
+            problems.add(change.place, text)
+    for number, region in enumerate(settings["regions"]):
+        if reason := _idle_instrument(economy, number):
+            instrument = settings.of("budget_instrument", region)
+            text = f"{instrument} cannot close the budget: {reason}"
+            problems.add(settings.place("budget_instrument", region), text)
+
+
+def _paygo_faults(economy: Economy) -> Iterator[tuple[str, str]]:
+    settings, inputs = economy.settings, economy.inputs
+    if settings["paygo_pension"] == "no":
+        return
+    if (inputs["paygo_reference_years"] % 1).any():
+        yield "paygo_reference_years", "paygo_reference_years must be a whole number"
+    for number, region in enumerate(settings["regions"]):
+        calibrated = {each.parameter for each in economy.pairings if each.region == region}
+        unearned = "paygo_accrual" not in calibrated and not inputs["paygo_accrual"][number].all()
+        if unearned and settings.of("paygo_balanced_by", region) == "benefit":
+            text = f"paygo_balanced_by 'benefit' needs paygo_accrual above zero in {region}"
+            yield "paygo_accrual", text
+
+
+def _propensity_faults(economy: Economy) -> Iterator[tuple[str, str]]:
+    settings, inputs = economy.settings, economy.inputs
+    if settings["households"] != "fixed_propensities":
+        return
+    for name in _NOT_WITH_FIXED_PROPENSITIES:
+        if inputs[name].any():
+            yield name, f"households 'fixed_propensities' need {name} to be zero"
+    if (inputs["saving_in_housing"] + inputs["saving_in_business"] >= 1).any():
+        yield "saving_in_business", "with saving_in_housing, it must add up to less than one"
+    working = np.arange(settings["last_age"] + 1).reshape(-1, 1) < inputs["retirement_age"]
+    if not (working * inputs["participation"]).any(axis=(1, 2)).all():
+        yield "participation", "nobody works: participation must be above zero at some working age"
+    if (inputs["depletion_age"] < inputs["retirement_age"] + inputs["drawdown_delay"]).any():
+        yield "depletion_age", "depletion_age must not come before assets start to be run down"
+    for name in ABROAD:
+        if len(settings["regions"]) == 1 and name in inputs and inputs[name].any():
+            yield name, f"{name} must be zero with one region: there is nowhere to invest"
+
+
+def _idle_instrument(economy: Economy, number: int) -> str | None:
+    settings = economy.settings
+    region = settings["regions"][number]
+    if settings.of("closure", region) in ("none", "initial_debt"):
+        return None
+    calibrated = {each.parameter for each in economy.pairings if each.region == region}
+
+    def paid(name: str) -> bool:
+        return name in calibrated or bool(np.any(economy.inputs[name][number]))
+
+    instrument = settings.of("budget_instrument", region)
+    taxed = [line.name for line in economy.known.lines if line.taxed]
+    if instrument == "transfer_tax" and not any(map(paid, taxed)):
+        return "the sheet Spending has no taxed transfer"
+    if instrument == "pension_tax" and not (paid("pension_benefit") or _has_pillar(settings)):
+        return "no pensions are paid"
+    return None
+
+
+def _has_pillar(settings: Settings) -> bool:
+    has_private_pension = settings["households"] == "fixed_propensities"
+    return has_private_pension or any(settings[name] not in ("no", "none") for name in _PILLARS)

@@ -1,0 +1,1 @@
+"""Production, investment and its financing. Imports no other sector."""

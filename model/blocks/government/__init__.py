@@ -1,0 +1,1 @@
+"""Taxes, spending, debt and the closure. Imports no other sector."""

@@ -1,0 +1,91 @@
+"""The government's financial assets, and debt and deficits as statisticians measure them."""
+
+from typing import Any
+
+from ...block import Block
+from ...components import Var, larger
+from ...frame import Model
+from ...indices import Equation, Region, Term, Year
+from ...ledger import GOVERNMENT, PUBLIC_UNITS, Position
+from ...units import MONEY
+from ..returns import carried
+
+
+def add_public_balance_sheet(m: Model) -> None:
+    b = m.balance_sheet = Block(doc="Public assets, and other measures of debt and deficit.")
+    government, market, gdp = m.government, m.market, m.firms.gdp
+    holds_assets = m.uses("public_assets")
+    b.closing_assets = Var(m.yearly.where(holds_assets), "Public assets at the end of the year.")
+    if holds_assets:
+        _add_assets(m)
+
+    def eroded(closing: Any, r: Region, t: Year) -> Term:
+        """What inflation takes from last year's closing value."""
+        before = closing[r, t - 1] / m.population.trend_growth[r, t - 1]
+        return before * (1 - 1 / market.prices[r, t - 1])
+
+    @b.Expression(m.yearly, "Nominal interest on public debt.", report=MONEY)
+    def interest_payments(b: Block, r: Region, t: Year) -> Term:
+        return government.real_interest[r, t] + eroded(government.closing_debt, r, t)
+
+    @b.Expression(m.yearly, "The balance with nominal interest (the EMU balance).", report=MONEY)
+    def budget_balance(b: Block, r: Region, t: Year) -> Term:
+        nominal = eroded(b.closing_assets, r, t) - b.interest_payments[r, t]
+        return government.primary_balance[r, t] + nominal
+
+    notional = m.settings["notional_accounts"] == "yes"
+    if not (notional or m.uses("netted_assets")):
+        return
+
+    def no_fund(r: Region, t: Year) -> tuple[Any, Any, Any]:
+        return 0, 0, 0
+
+    def pension_system(r: Region, t: Year) -> tuple[Any, Any, Any]:
+        short = m.inputs.buffer_short_debt[r] * gdp[r, t]
+        return m.notional.buffer_fund[r, t], short, m.inputs.buffer_bond_share[r]
+
+    buffer = pension_system if notional else no_fund
+
+    @b.Expression(m.yearly, "Net debt without the pension system.", report=MONEY)
+    def government_net_debt(b: Block, r: Region, t: Year) -> Term:
+        fund, short, _ = buffer(r, t)
+        return government.public_debt[r, t] + fund - short
+
+    @b.Expression(m.yearly, "Gross debt without the pension system.", report=MONEY)
+    def government_gross_debt(b: Block, r: Region, t: Year) -> Term:
+        return larger(b.government_net_debt[r, t] + m.inputs.netted_assets[r, t] * gdp[r, t], 0)
+
+    @b.Expression(m.yearly, "Gross debt, less bonds that the pension system holds.", report=MONEY)
+    def maastricht_debt(b: Block, r: Region, t: Year) -> Term:
+        fund, short, bonds = buffer(r, t)
+        outside = larger(b.government_gross_debt[r, t] - bonds * larger(fund, 0), 0)
+        return outside + larger(-fund, 0) + short
+
+
+def _add_assets(m: Model) -> None:
+    b, market = m.balance_sheet, m.market
+
+    @b.Expression(m.yearly, "Public assets at the start of the year.", report=MONEY)
+    def public_assets(b: Block, r: Region, t: Year) -> Term:
+        return carried(m, b.closing_assets, market.gross_return, r, t)
+
+    def from_data(b: Block, r: Region, t: Year) -> Equation:
+        return b.public_assets[r, t] == m.inputs.public_assets[r] * m.firms.gdp[r, t]
+
+    def constant(b: Block, r: Region, t: Year) -> Equation:
+        growth = m.population.trend_growth[r, t - 1]
+        return b.closing_assets[r, t] * growth == b.closing_assets[r, t - 1]
+
+    b.Constraint(m.yearly, "Assets keep their real value.", "holding")(
+        from_data if m.steady else constant
+    )
+
+    @b.Expression(m.yearly, "The real return on public assets.", report=MONEY)
+    def asset_revenue(b: Block, r: Region, t: Year) -> Term:
+        return b.public_assets[r, t] - b.closing_assets[r, t]
+
+    m.ledger.add(b.asset_revenue, PUBLIC_UNITS, GOVERNMENT)
+    stocks = b.public_assets, b.closing_assets, market.gross_return
+    m.ledger.positions.append(
+        Position("public_assets", GOVERNMENT, 1, *stocks, m.inputs.bond_share)
+    )

@@ -1,0 +1,108 @@
+"""The public budget and its debt."""
+
+import numpy as np
+
+from ...block import Block
+from ...components import Param, Var
+from ...frame import Model
+from ...indices import Equation, Region, Term, Year
+from ...ledger import GOVERNMENT
+from ...units import MONEY
+
+
+def add_government(m: Model) -> None:
+    b = m.government = Block(doc="Revenue, spending and debt.")
+    people, ledger = m.population, m.ledger
+    heads = _heads(m)
+    planned = m.data("public_debt")[..., :1]
+    inherited = m.inherited("government.public_debt", planned / heads[..., :1])
+    # A row that changes public_debt in the first year changes the opening debt by as much.
+    opening = inherited + (planned - m.inherited("inputs.public_debt", planned)) / heads[..., :1]
+    bearable = m.by_region("closure") == "initial_debt"
+
+    b.heads = Param(m.yearly, heads, "People over whom the input public_debt is spread.")
+    b.inherited_debt = Param(m.regional, inherited, "Debt that the past left to the first year.")
+    b.public_debt = Var(
+        m.yearly.where(m.steady | ~m.is_first | bearable),
+        "Public debt at the start of the year, interest included.",
+        start=opening,
+        rest=opening,
+        report=MONEY,
+    )
+    b.closing_debt = Var(m.yearly, "Public debt at the end of the year.", start=opening)
+
+    @b.Expression(m.yearly, "Taxes and other primary revenue.", report=MONEY)
+    def public_revenue(b: Block, r: Region, t: Year) -> Term:
+        return ledger.income(GOVERNMENT, r, t)
+
+    @b.Expression(m.yearly, "Spending other than interest.", report=MONEY)
+    def primary_spending(b: Block, r: Region, t: Year) -> Term:
+        return ledger.outlay(GOVERNMENT, r, t)
+
+    @b.Expression(m.yearly, "Revenue less primary spending.", report=MONEY)
+    def primary_balance(b: Block, r: Region, t: Year) -> Term:
+        return b.public_revenue[r, t] - b.primary_spending[r, t]
+
+    @b.Expression(m.yearly, "Debt at the start of next year, in that year's units.")
+    def next_debt(b: Block, r: Region, t: Year) -> Term:
+        return b.closing_debt[r, t] * m.market.bond_return[r, t] / people.trend_growth[r, t]
+
+    @b.Expression(m.yearly, "Debt at the end of last year.", keep=True)
+    def debt_before(b: Block, r: Region, t: Year) -> Term:
+        return b.closing_debt[r, t - 1] / people.trend_growth[r, t - 1]
+
+    @b.Expression(m.yearly, "Real interest on it.", keep=True)
+    def real_interest(b: Block, r: Region, t: Year) -> Term:
+        return (m.market.bond_return[r, t - 1] - 1) * b.debt_before[r, t]
+
+    @b.Expression(m.yearly, "The input public_debt, per head.")
+    def planned_debt(b: Block, r: Region, t: Year) -> Term:
+        return m.inputs.public_debt[r, t] / b.heads[r, t]
+
+    @b.Expression(m.yearly, "Primary balance that does not go to repay debt.", keep=True)
+    def unused_surplus(b: Block, r: Region, t: Year) -> Term:
+        return b.primary_balance[r, t] - (b.public_debt[r, t] - b.closing_debt[r, t])
+
+    @b.Constraint(m.yearly.where(m.steady | ~m.is_first), "Debt carries over, with interest.")
+    def carry_over(b: Block, r: Region, t: Year) -> Equation:
+        return b.public_debt[r, t] == b.next_debt[r, t - 1]
+
+    if m.steady:
+        # The base year's budget is data, and need not balance: see the target budget_gap.
+        @b.Constraint(m.yearly, "The base year's debt is given.")
+        def base_debt(b: Block, r: Region, t: Year) -> Equation:
+            return b.public_debt[r, t] == b.planned_debt[r, t]
+
+        return
+
+    @b.Constraint(m.yearly, "The primary balance repays debt.")
+    def budget(b: Block, r: Region, t: Year) -> Equation:
+        return b.closing_debt[r, t] == b.public_debt[r, t] - b.primary_balance[r, t]
+
+    @b.Expression(m.yearly.where(m.is_first), "Debt added or written off by news.", keep=True)
+    def debt_jump(b: Block, r: Region, t: Year) -> Term:
+        return b.public_debt[r, t] - b.inherited_debt[r]
+
+    b.interest_saved = Var(
+        m.yearly.where(~m.is_first & m.uses("equity_premium")),
+        "What paying the bond rate, not the market rate, has kept off the debt.",
+        rest=m.is_first * m.inherited("government.interest_saved", 0),
+    )
+
+    @b.Expression(m.yearly, "The same at the start of next year.", keep=True)
+    def next_saved(b: Block, r: Region, t: Year) -> Term:
+        market = m.market.gross_return[r, t]
+        saved = (market - m.market.bond_return[r, t]) * b.closing_debt[r, t]
+        return (b.interest_saved[r, t] * market + saved) / people.trend_growth[r, t]
+
+    @b.Constraint(b.interest_saved.cells, "The saving compounds at the market rate.")
+    def saving(b: Block, r: Region, t: Year) -> Equation:
+        return b.interest_saved[r, t] == b.next_saved[r, t - 1]
+
+
+def _heads(m: Model) -> np.ndarray:
+    total = m.economy.people.sum(axis=(1, 2), keepdims=True)
+    trend = m.settings["debt_trend"]
+    if trend == "productivity" or (trend == "automatic" and m.economy.population.given_births):
+        return m.window(total)
+    return total[..., :1]

@@ -1,0 +1,140 @@
+"""Spending lines: an amount by age and sex, times an index."""
+
+from typing import Any
+
+import numpy as np
+
+from ....data.declarations import Line
+from ...block import Block
+from ...components import Param, Var
+from ...frame import Model
+from ...indices import Age, Equation, Region, Sex, Term, Year
+from ...ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, RENTS, added
+from ...units import MONEY, RATIO
+from ..retirement import working_share
+
+_PARTIES = {
+    "consumption": (GOVERNMENT, GOODS),
+    "investment": (GOVERNMENT, GOODS),
+    "transfer": (GOVERNMENT, HOUSEHOLDS),
+    "subsidy": (GOVERNMENT, RENTS),
+    "abroad": (GOVERNMENT, ABROAD),
+    "levy": (HOUSEHOLDS, GOVERNMENT),
+}
+
+
+def add_spending(m: Model) -> None:
+    b = m.spending = Block(doc="Public consumption and transfers.")
+    m.indexation = Block(doc="Each line's amount per person, relative to trend productivity.")
+    b.base_mortality = Param(
+        m.cells("region", "sex", "age"),
+        m.inherited("spending.base_mortality", m.economy.mortality[..., :1]),
+        "Mortality in the base year, which the profiles already allow for.",
+    )
+    for line in m.economy.known.lines:
+        _add_index(m, line)
+        if line.kind != "pension":
+            _add_line(m, line)
+
+    @b.Expression(m.yearly, "Public consumption, all lines.", report=MONEY)
+    def public_consumption(b: Block, r: Region, t: Year) -> Term:
+        return added(m.ledger.lines_of_kind["consumption"], r, t)
+
+    @b.Expression(m.yearly, "This year's price of public goods over last year's.")
+    def dearer(b: Block, r: Region, t: Year) -> Term:
+        private = m.population.progress[r, t - 1]
+        public = private - m.inputs.public_productivity_lag[r, t - 1]
+        tax = (1 + m.inputs.public_input_tax[r, t]) / (1 + m.inputs.public_input_tax[r, t - 1])
+        return (private / public) ** (1 - m.inputs.capital_share[r]) * tax
+
+    if m.uses("public_productivity_lag", "public_input_tax"):
+        _add_public_price(m)
+
+
+def _add_public_price(m: Model) -> None:
+    b = m.spending
+    later = m.yearly.where(m.year > m.economy.years[0])
+    b.public_price = Var(later, "Relative price of public goods.", 1, rest=1, report=RATIO)
+
+    @b.Constraint(later, "Slower productivity growth makes public goods dearer.")
+    def pricing(b: Block, r: Region, t: Year) -> Equation:
+        return b.public_price[r, t] == b.public_price[r, t - 1] * b.dearer[r, t]
+
+    @b.Expression(m.yearly, "Public consumption at base-year prices.", report=MONEY)
+    def public_volume(b: Block, r: Region, t: Year) -> Term:
+        return b.public_consumption[r, t] / b.public_price[r, t]
+
+    @b.Expression(m.yearly, "Tax included in public consumption.", report=MONEY)
+    def input_tax_revenue(b: Block, r: Region, t: Year) -> Term:
+        tax = m.inputs.public_input_tax[r, t]
+        return b.public_consumption[r, t] * tax / (1 + tax)
+
+    m.ledger.add(b.input_tax_revenue, GOODS, GOVERNMENT)
+
+
+def _add_line(m: Model, line: Line) -> None:
+    amount, index = m.inputs.component(line.name), m.indexation.component(line.name)
+    name = f"{line.name}_{'revenue' if line.kind == 'levy' else 'spending'}"
+    name = "general_consumption" if line.name == "public_consumption" else name
+    parties = _PARTIES[line.kind]
+    per_death = [m.inputs.component(f"{line.name}_per_death")] * (line.kind == "consumption")
+
+    @m.spending.Expression(m.adults if HOUSEHOLDS in parties else m.people, amount.doc, name)
+    def flow(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        more_deaths = 1 - m.population.survival[r, s, a, t] - b.base_mortality[r, s, a]
+        return (amount[r, s, a, t] + added(per_death, r, s, a) * more_deaths) * index[r, t]
+
+    total = m.ledger.lines[line.name] = m.ledger.add(flow, *parties)
+    m.ledger.lines_of_kind[line.kind].append(total)
+    if line.taxed:
+        m.ledger.taxed_transfers.append(flow)
+
+
+def _add_index(m: Model, line: Line) -> None:
+    b, people, name = m.indexation, m.population, line.name
+    rule = "productivity" if m.steady else m.settings[f"{name}_indexation"]
+    # Each year links to the last, so a new rule starts from the level that the old one reached.
+    inherited = m.inherited(f"indexation.{name}", 1)
+    moves = rule != "productivity"
+    index = Var(m.yearly.where(moves), f"Index of {name}.", start=1, rest=inherited)
+    b.add_component(name, index)
+    if not moves:
+        return
+    until = m.settings["indexation_until"] or m.economy.years[-1]
+    drifts = (m.year > m.economy.years[0]) & (m.year <= until)
+    drifting = Param(m.yearly, drifts, "One in the years in which the line leaves the trend.")
+    b.add_component(f"{name}_drifts", drifting)
+    spread = Param(m.yearly, _spread(m, name), "Last year's cost per head over this year's.")
+    b.add_component(f"{name}_spread", spread)
+    is_public_good = float(line.kind == "consumption")
+
+    def real(growth: Any, r: Region, t: Year) -> Term:
+        value = (1 + growth) * m.spending.dearer[r, t] ** is_public_good
+        return (value / people.progress[r, t - 1]) ** drifting[r, t]
+
+    def output(r: Region, t: Year) -> Term:
+        return m.firms.basic_gdp[r, t] / m.firms.basic_gdp[r, t - 1]
+
+    link = {
+        "wages": lambda r, t: m.firms.wage[r, t] / m.firms.wage[r, t - 1],
+        "output_per_head": output,
+        "gdp": lambda r, t: output(r, t) * spread[r, t],
+        "prices": lambda r, t: real(0, r, t),
+        "fixed_growth": lambda r, t: real(m.inputs.component(f"{name}_growth")[r, t - 1], r, t),
+    }[rule]
+
+    @b.Constraint(m.yearly, f"{name} follows {rule}.", f"{name}_rule")
+    def follows(b: Block, r: Region, t: Year) -> Equation:
+        return index[r, t] == index[r, t - 1] * link(r, t)
+
+
+def _spread(m: Model, name: str) -> np.ndarray:
+    """What offsets a change in age structure, for a line that holds its share of GDP."""
+    people, amount = m.economy.people, m.economy.inputs[name]
+    share = people / people.sum(axis=(1, 2), keepdims=True)
+    if name == "pension_benefit":
+        share = share * (1 - working_share(m.economy))
+    before = (share[..., :-1] * amount[..., :-1]).sum(axis=(1, 2), keepdims=True)
+    after = (share[..., 1:] * amount[..., :-1]).sum(axis=(1, 2), keepdims=True)
+    ratio = np.divide(before, after, out=np.ones_like(after), where=after != 0)
+    return m.window(np.concatenate([np.ones_like(ratio[..., :1]), ratio], axis=3))

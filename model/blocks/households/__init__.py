@@ -1,0 +1,1 @@
+"""Work, saving, bequests and welfare. Imports no other sector."""

@@ -1,0 +1,93 @@
+"""Gifts and bequests, each pooled and shared out by weight."""
+
+from typing import Any
+
+import numpy as np
+
+from ...block import Block
+from ...components import Param, Var
+from ...frame import Model
+from ...indices import Age, Equation, Region, Sex, Term, Year
+from ...ledger import FAMILY, GOVERNMENT, HOUSEHOLDS, Position
+from ...units import MONEY
+from ..returns import carried
+
+
+def add_family(m: Model) -> None:
+    b = m.family = Block(doc="Gifts and bequests between households.")
+    people, households, ledger = m.population, m.households, m.ledger
+    if m.uses("gifts"):
+        _add_gifts(m)
+    b.bequest_unit = Var(m.yearly, "Inheritance per unit of bequest_weight.")
+    cohort = people.share.array[..., m.layout.history :].sum(axis=1, keepdims=True)
+    by_age = (m.settings["bequest_weight_per"] == "age") & (cohort > 0)
+    b.sharers = Param(m.people, np.where(by_age, 100 * cohort, 1), "Those who share one weight.")
+
+    @b.Expression(m.adults, "Inheritance received.")
+    def inheritance(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return m.inputs.bequest_weight[r, s, a] * b.bequest_unit[r, t] / b.sharers[r, s, a, t]
+
+    inherited = ledger.add(b.inheritance, FAMILY, HOUSEHOLDS)
+
+    @b.Expression(m.adults, "Savings left by those who die, per member of the cohort.")
+    def left(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return households.bequeathed[r, s, a, t] * households.savings[r, s, a, t]
+
+    @b.Expression(m.yearly, "Savings of those who die, less unpaid debts.", report=MONEY)
+    def bequests(b: Block, r: Region, t: Year) -> Term:
+        return m.summed(people.share, b.left, r, t)
+
+    shared = (
+        _add_estates(m) if m.settings["wealth_at_death"] == "bequests_next_year" else b.bequests
+    )
+
+    @b.Constraint(m.yearly, "Heirs get what was left.")
+    def bequest_pool(b: Block, r: Region, t: Year) -> Equation:
+        return inherited[r, t] == shared[r, t]
+
+    @b.Expression(m.yearly, "Savings that survivors do not carry on reach heirs.", check="bequests")
+    def bequest_error(b: Block, r: Region, t: Year) -> Term:
+        kept = households.closing_assets[r, t] - households.migrant_savings[r, t]
+        gone = m.summed(people.share, households.savings, r, t) - kept
+        return (gone - b.bequests[r, t] + shared[r, t] - inherited[r, t]) / m.firms.gdp[r, t]
+
+
+def _add_estates(m: Model) -> Any:
+    b, market = m.family, m.market
+
+    @b.Expression(m.yearly, "Last year's bequests, with interest.")
+    def estates(b: Block, r: Region, t: Year) -> Term:
+        return carried(m, b.bequests, market.gross_return, r, t) * market.revaluation[r, t]
+
+    @b.Expression(m.yearly, "Tax on the capital income and wealth of estates.", report=MONEY)
+    def estate_tax_revenue(b: Block, r: Region, t: Year) -> Term:
+        return m.taxes.asset_rate[r, t] * b.estates[r, t]
+
+    @b.Expression(m.yearly, "Estates after tax.")
+    def net_estates(b: Block, r: Region, t: Year) -> Term:
+        return b.estates[r, t] - b.estate_tax_revenue[r, t]
+
+    m.ledger.add(b.estate_tax_revenue, FAMILY, GOVERNMENT)
+    stocks = b.estates, b.bequests, market.gross_return
+    m.ledger.positions.append(Position("estates", HOUSEHOLDS, 1, *stocks, m.inputs.bond_share))
+    return b.net_estates
+
+
+def _add_gifts(m: Model) -> None:
+    b = m.family
+    b.gift_unit = Var(m.yearly, "Gifts received per unit of gift_weight.")
+
+    @b.Expression(m.adults, "Gifts made.")
+    def gifts_given(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return m.inputs.gifts[r, s, a, t]
+
+    @b.Expression(m.adults, "Gifts received.")
+    def gifts_received(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return m.inputs.gift_weight[r, s, a] * b.gift_unit[r, t]
+
+    given = m.ledger.add(b.gifts_given, HOUSEHOLDS, FAMILY)
+    received = m.ledger.add(b.gifts_received, FAMILY, HOUSEHOLDS)
+
+    @b.Constraint(m.yearly, "Gifts received equal gifts made.")
+    def gift_pool(b: Block, r: Region, t: Year) -> Equation:
+        return received[r, t] == given[r, t]

@@ -1,0 +1,102 @@
+"""Saving with a constant elasticity of substitution, for any utility of that form."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pyomo.core import log
+
+from ...block import Block
+from ...components import Param
+from ...frame import Model
+from ...indices import Age, Equation, Label, Region, Sex, Sides, Term, Year
+
+# A function of a plan and an index. A plan has consumption, hours and working.
+OfPlan = Callable[..., Any]
+# Consumption of a cohort that cannot repay its debts, relative to a normal level.
+SUBSISTENCE = 1e-7
+
+
+def nothing(plan: Block, *index: Label) -> int:
+    return 0
+
+
+def add_smoothing(
+    m: Model, needs: OfPlan = nothing, burden: OfPlan = nothing, taste: OfPlan | None = None
+) -> None:
+    """Utility is a power of taste times (consumption - needs), less burden."""
+    b, inputs, people = m.households, m.inputs, m.population
+    elasticity = inputs.intertemporal_elasticity
+    level, weight = m.data("intertemporal_elasticity"), taste or (lambda *_: 1)
+    uninsured = np.where(m.is_adult & ~m.is_oldest, 1 - m.window(m.economy.mortality), 1)
+    uninsured = uninsured ** (m.settings["wealth_at_death"] != "annuities")
+    b.log_utility = Param(m.regional, abs(level - 1) < 1e-7, "One where utility is a logarithm.")
+    b.last_level = Param(
+        m.cells("region", "sex", "year"),
+        uninsured.prod(axis=2, keepdims=True) ** level,
+        "Rough size of consumption at the last age; mortality can make it tiny.",
+    )
+
+    def surplus(plan: Block, *index: Label) -> Term:
+        return plan.consumption[index] - needs(plan, *index)
+
+    def emphasis(plan: Block, r: Region, *rest: Label) -> Term:
+        return weight(plan, r, *rest) ** (1 - 1 / elasticity[r])
+
+    def utility(plan: Block, r: Region, *rest: Label) -> Term:
+        amount, is_log = surplus(plan, r, *rest), b.log_utility[r]
+        power = 1 - 1 / elasticity[r] + is_log
+        curved = is_log * log(amount) + (1 - is_log) * (amount**power - 1) / power
+        return emphasis(plan, r, *rest) * curved - burden(plan, r, *rest)
+
+    def marginal_utility(plan: Block, r: Region, *rest: Label) -> Term:
+        return emphasis(plan, r, *rest) * surplus(plan, r, *rest) ** (-1 / elasticity[r])
+
+    m.utility, m.marginal_utility = utility, marginal_utility
+    b.Expression(m.adults, "The consumption that households smooth.", "smoothed")(surplus)
+
+    @b.Expression(m.adults, "Weight of next year's detrended utility against this year's.")
+    def patience(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        trend = people.progress[r, t] ** (1 - 1 / elasticity[r])
+        return people.survival[r, s, a, t] * (trend / (1 + inputs.time_preference[r]))
+
+    @b.Expression(m.planners, "Next year's smoothed consumption, if borrowing is free.")
+    def wanted(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        price = m.taxes.consumer_price
+        real_return = b.net_return[r, t] * price[r, t] / price[r, t + 1]
+        keener = emphasis(b, r, s, a + 1, t + 1) / emphasis(b, r, s, a, t)
+        pull = b.patience[r, s, a, t] * b.survivor_gain[r, s, a, t] * keener * real_return
+        return b.smoothed[r, s, a, t] * pull ** elasticity[r]
+
+    if m.settings["borrowing_limit"] == "yes":
+        add_own_discount(m)
+
+        @b.Complementarity(m.planners, "Consumption grows faster than wanted only without savings.")
+        def euler(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Sides:
+            return b.savings[r, s, a, t], b.smoothed[r, s, a + 1, t + 1] - b.wanted[r, s, a, t]
+
+    else:
+
+        @b.Expression(m.planners, "Value now of a unit paid next year, if alive.")
+        def discount(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+            return 1 / (b.net_return[r, t] * b.survivor_gain[r, s, a, t])
+
+        @b.Constraint(m.planners, "Consumption grows with the real return.", "euler")
+        def free_euler(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
+            return b.smoothed[r, s, a + 1, t + 1] == b.wanted[r, s, a, t]
+
+    @b.Complementarity(
+        m.adults.where(m.is_oldest), "Nothing is left at death; debts stay unpaid only in poverty."
+    )
+    def solvency(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Sides:
+        return b.smoothed[r, s, a, t] / b.last_level[r, s, t] - SUBSISTENCE, -b.savings[r, s, a, t]
+
+
+def add_own_discount(m: Model) -> None:
+    """Where borrowing is limited, households value the future by their own marginal utility."""
+
+    @m.households.Expression(m.planners, "Value now of a unit paid next year, if alive.")
+    def discount(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        price = m.taxes.consumer_price
+        later = m.marginal_utility(b, r, s, a + 1, t + 1) / m.marginal_utility(b, r, s, a, t)
+        return b.patience[r, s, a, t] * later * (price[r, t] / price[r, t + 1])

@@ -1,0 +1,164 @@
+"""Lump sums that bring each cohort to the utility it has on another path."""
+
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+
+from ...block import Block
+from ...components import Param, Var
+from ...frame import Model
+from ...indices import Age, Equation, Label, Region, Sex, Term, Year
+from ...ledger import AUTHORITY, HOUSEHOLDS, Position
+from ...snapshot import Snapshot
+from ...units import MONEY, PER_PERSON
+from ..returns import carried
+
+
+class NoUtility(Exception):
+    """The households follow fixed rules, so nothing says how well off they are."""
+
+
+def _require_utility(m: Model) -> None:
+    if m.settings["households"] == "fixed_propensities":
+        raise NoUtility("households with fixed propensities have no utility")
+
+
+def add_compensation(m: Model, reference: Snapshot) -> None:
+    """Turn a solved path into its households alone, each with a grant as good as `reference`."""
+    _require_utility(m)
+    _isolate_households(m)
+    b = m.equivalence = Block(doc="Equivalent variation.")
+    _add_gain(m, b, reference)
+    if m.settings["borrowing_limit"] == "no":
+        # From the other path's plan the gain starts at zero, even where consumption is next to nil.
+        plan = m.households.consumption
+        np.copyto(plan.array, b.consumption.array, where=plan.free)
+        plan = m.households.hours
+        np.copyto(plan.array, b.hours.array, where=plan.free & (b.working.array > 0))
+
+    @b.Constraint(m.entrants, "With its grant, the cohort is as well off as on the other path.")
+    def indifference(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
+        return b.gain[r, s, a, t] == 0
+
+
+def _isolate_households(m: Model) -> None:
+    """Hold everything without an age at its current value, and unpaid debts too."""
+
+    def is_private(component: Any) -> bool:
+        is_personal = {"sex", "age"} <= set(component.cells.axes)
+        return is_personal and not component.parent_block().collective
+
+    for variable in m.component_objects(pyo.Var):
+        variable.free &= is_private(variable)
+    for equation in m.component_objects(pyo.Constraint):
+        if not is_private(equation):
+            equation.deactivate()
+    # Else a grant to an insolvent cohort would go to its creditors, and have no unique size.
+    if (solvency := m.households.component("solvency")) is not None:
+        solvency.deactivate()
+        m.households.savings.free &= ~m.is_oldest
+
+
+def add_authority(m: Model, reference: Snapshot) -> None:
+    """The lump-sum redistribution authority of Auerbach and Kotlikoff (1987)."""
+    _require_utility(m)
+    b = m.authority = Block(doc="Compensates the living; the unborn share what is left.")
+    b.collective = True
+    total = _add_gain(m, b, reference)
+    b.grant.report = PER_PERSON
+    b.unborn = Param(m.people, m.year - m.age > m.layout.years[0], "One for those born later.")
+    b.efficiency_gain = Var(m.regional, "The gain of each person not yet born.")
+    b.closing_assets = Var(m.yearly, "The authority's assets at the end of the year.")
+
+    @b.Expression(m.yearly, "The authority's assets at the start of the year.", report=MONEY)
+    def authority_assets(b: Block, r: Region, t: Year) -> Term:
+        return carried(m, b.closing_assets, m.market.gross_return, r, t)
+
+    stocks = b.authority_assets, b.closing_assets, m.market.gross_return
+    m.ledger.positions.append(Position("authority", AUTHORITY, 1, *stocks, m.inputs.bond_share))
+
+    @b.Constraint(m.entrants, "The living gain nothing; the unborn all gain the same.")
+    def sharing(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
+        return b.gain[r, s, a, t] == b.unborn[r, s, a, t] * b.efficiency_gain[r]
+
+    @b.Constraint(m.yearly, "Grants come out of the authority's assets.")
+    def budget(b: Block, r: Region, t: Year) -> Equation:
+        return b.closing_assets[r, t] == b.authority_assets[r, t] - total[r, t]
+
+    @b.Constraint(m.yearly.where(m.is_last), "In the end its assets follow the trend.")
+    def terminal_assets(b: Block, r: Region, t: Year) -> Equation:
+        kept = b.closing_assets[r, t] * m.market.gross_return[r, t]
+        return kept == b.authority_assets[r, t] * m.population.trend_growth[r, t]
+
+
+def _add_gain(m: Model, b: Block, reference: Snapshot) -> Any:
+    """A grant to each cohort as its plan starts, and its utility gain over `reference`.
+
+    The gain is in money, at the reference's marginal utility, which keeps it near one in size
+    however small consumption gets. Both paths are valued with this model's tastes and survival.
+    """
+    households, years = m.households, m.layout.years
+    trend = m.population.productivity_index.array[..., 1:]
+    trend = reference.at("population.productivity_index", years) / trend
+    consumption = np.where(m.is_adult, reference.at("households.consumption", years) * trend, 1)
+    b.consumption = Param(m.people, consumption, "Consumption on the other path.")
+    b.hours = Param(m.people, reference.at("households.hours", years), "Hours on the other path.")
+    b.working = Param(
+        m.people, reference.at("households.working", years), "Working share on the other path."
+    )
+    if "households.estate" in reference:
+        estate = reference.at("households.estate", years) * trend
+        b.estate = Param(m.people, estate, "The bequest on the other path.")
+    paid = _add_grant(m, b)
+    b.gain = Var(m.adults, "Remaining lifetime utility beyond that on the other path, in money.")
+
+    @b.Expression(m.adults, "This year's part of the gain.")
+    def yearly_gain(b: Block, *index: Label) -> Term:
+        better = m.utility(households, *index) - m.utility(b, *index)
+        return better / m.marginal_utility(b, *index)
+
+    @b.Constraint(m.adults.where(~m.is_oldest), "Later gains are discounted.")
+    def lifetime_gain(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
+        worth = m.marginal_utility(b, r, s, a + 1, t + 1) / m.marginal_utility(b, r, s, a, t)
+        later = households.patience[r, s, a, t] * worth * b.gain[r, s, a + 1, t + 1]
+        return b.gain[r, s, a, t] == b.yearly_gain[r, s, a, t] + later
+
+    @b.Constraint(m.adults.where(m.is_oldest), "Life ends.")
+    def final_gain(b: Block, *index: Label) -> Equation:
+        return b.gain[index] == b.yearly_gain[index]
+
+    return m.ledger.add(paid, AUTHORITY, HOUSEHOLDS, name=f"{b.local_name}_grants")
+
+
+def _add_grant(m: Model, b: Block) -> Any:
+    """Adds `grant`, a present value as a plan starts, and returns the payments behind it."""
+    b.grant = Var(m.entrants, "Lump sum that a cohort gets as its plan starts.")
+    if m.settings["borrowing_limit"] == "no":
+        return b.grant
+    # Who cannot borrow would have to bear a lifetime's loss out of one year's income.
+    households = m.households
+    b.instalment = Var(m.adults, "The grant as a yearly payment that follows productivity.")
+    b.to_come = Var(m.adults, "Value of the instalments from this year on.")
+
+    @b.Constraint(m.adults.where(~m.entrants.condition), "Instalments are level.")
+    def level(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
+        return b.instalment[r, s, a, t] == b.instalment[r, s, a - 1, t - 1]
+
+    @b.Constraint(m.adults.where(~m.is_oldest), "They are valued at the return on savings.")
+    def valuation(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
+        gross = households.net_return[r, t] * households.survivor_gain[r, s, a, t]
+        return (
+            b.to_come[r, s, a, t]
+            == b.instalment[r, s, a, t] + b.to_come[r, s, a + 1, t + 1] / gross
+        )
+
+    @b.Constraint(m.adults.where(m.is_oldest), "The last one.")
+    def last_instalment(b: Block, *index: Label) -> Equation:
+        return b.to_come[index] == b.instalment[index]
+
+    @b.Constraint(m.entrants, "The grant is their value at the start.")
+    def present_value(b: Block, *index: Label) -> Equation:
+        return b.grant[index] == b.to_come[index]
+
+    return b.instalment

@@ -1,0 +1,1 @@
+"""Capital markets and the balance with abroad. Imports no other sector."""

@@ -1,0 +1,1 @@
+"""The pension pillars, a file each. Imports no other sector."""

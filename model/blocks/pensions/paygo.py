@@ -1,0 +1,167 @@
+"""An earnings-related public pension, paid from the year's contributions (IIASA, 4.7).
+
+The first pension is the accrual rate, times years of service, times the pay of the last years.
+"""
+
+import numpy as np
+
+from ...block import Block
+from ...components import Param, Var
+from ...frame import Model
+from ...indices import Age, Equation, Label, Region, Sex, Term, Year
+from ...ledger import GOVERNMENT, HOUSEHOLDS, added
+from ...units import MONEY, RATE
+from ..retirement import retiring_share, working_share
+from ..returns import carried
+
+
+def add_paygo_pension(m: Model) -> None:
+    b = m.paygo = Block(doc="The earnings-related pay-as-you-go pension.")
+    inputs, households, people, ledger = m.inputs, m.households, m.population, m.ledger
+    b.retiring = Param(m.people, retiring_share(m), "Share of those not retired who retire now.")
+    b.service = Var(m.employed, "Years of service that are not yet a pension.")
+    b.reference_wage = Var(m.adults, "Average pay over the reference years so far.", 1)
+    b.entitlement = Var(m.pensioners, "The pension, before any balancing.")
+    b.paygo_rate = Var(m.yearly, "Contribution rate of the pay-as-you-go pension.", report=RATE)
+    b.benefit_factor = Var(m.yearly, "Share of entitlements that is paid.", 1, report=RATE)
+    _add_reference_weights(m)
+
+    @b.Constraint(m.employed, "Service adds up until retirement.")
+    def serving(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
+        kept = (1 - b.retiring[r, s, a, t]) * b.service[r, s, a - 1, t - 1]
+        return b.service[r, s, a, t] == kept + households.service[r, s, a, t]
+
+    @b.Expression(m.adults, "The reference wage up to last year. Past pay is not revalued.")
+    def past_wage(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return b.reference_wage[r, s, a - 1, t - 1] / people.progress[r, t - 1]
+
+    @b.Constraint(m.adults, "The reference wage is a running average.")
+    def averaging(b: Block, *index: Label) -> Equation:
+        news = b.latest[index] * (households.wage_rate[index] - b.past_wage[index])
+        return b.reference_wage[index] == b.past_wage[index] + news
+
+    @b.Expression(m.adults, "Pension that a year of service turns into this year.")
+    def awarded(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return b.retiring[r, s, a, t] * inputs.paygo_accrual[r, t] * b.past_wage[r, s, a, t]
+
+    @b.Expression(m.yearly, "Indexation since last year, beyond trend productivity.")
+    def indexation(b: Block, r: Region, t: Year) -> Term:
+        trend = people.progress[r, t - 1]
+        growth = trend * m.firms.wage[r, t] / m.firms.wage[r, t - 1] - 1
+        return (1 + inputs.paygo_indexation[r, t] * growth) / trend
+
+    @b.Constraint(m.pensioners, "Pensions are indexed, and new ones are added.")
+    def payout(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
+        old = b.entitlement[r, s, a - 1, t - 1] * b.indexation[r, t]
+        new = b.awarded[r, s, a, t] * b.service[r, s, a - 1, t - 1]
+        return b.entitlement[r, s, a, t] == old + new
+
+    @b.Expression(m.adults, "Earnings-related public pension.")
+    def paygo_pension(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return b.benefit_factor[r, t] * b.entitlement[r, s, a, t]
+
+    @b.Expression(m.adults, "Share of earnings paid in.")
+    def own_rate(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return b.paygo_rate[r, t]
+
+    @b.Expression(m.adults, "Contributions to the earnings-related public pension.")
+    def paygo_contributions(b: Block, *index: Label) -> Term:
+        return b.own_rate[index] * (households.wages[index] + added(ledger.other_earnings, *index))
+
+    ledger.add(b.paygo_contributions, HOUSEHOLDS, GOVERNMENT)
+    ledger.public_pensions.append(ledger.add(b.paygo_pension, GOVERNMENT, HOUSEHOLDS))
+    ledger.earnings_rates.append(b.own_rate)
+    ledger.pensions["paygo_pension"] = b.paygo_pension
+    ledger.contributions["paygo_pension"].append(b.paygo_contributions)
+    _add_balancing(m)
+    if m.settings["households"] != "fixed_propensities":
+        _add_reward(m)
+
+
+def _add_reference_weights(m: Model) -> None:
+    """A year counts as far as the cohort works in it, and has retired the reference years on."""
+    b, working = m.paygo, working_share(m.economy)
+    ages, years = (np.arange(size) for size in working.shape[2:])
+    then = np.zeros_like(working)
+    for region, span in enumerate(m.economy.inputs["paygo_reference_years"].astype(int).flat):
+        later = np.minimum(years + span * (not m.steady), years[-1])
+        within = ages[ages + span <= ages[-1]]
+        then[region][:, within] = working[region][:, within + span][..., later]
+    weight = m.window(np.maximum(working - then, 0))
+    before = weight[..., :1].cumsum(axis=2)
+    if m.past is not None:
+        before = m.past.at("paygo.counted", range(m.layout.years[0] - 1, m.layout.years[0]))
+    counted = np.concatenate([before, weight], axis=3)
+    for age in ages[1:]:
+        counted[:, :, age, 1:] += counted[:, :, age - 1, :-1]
+    counted = counted[..., 1:]
+    b.counted = Param(m.people, counted, "Reference years so far.")
+    # Before the reference years the latest pay stands in, should retirement come early.
+    latest = np.divide(weight, counted, out=np.ones_like(counted), where=counted > 0)
+    b.latest = Param(m.people, latest, "Weight of this year's pay in the reference wage.")
+
+
+def _add_balancing(m: Model) -> None:
+    b, totals = m.paygo, m.totals
+    # The base year's rates are data, and need not balance: see the target paygo_balance_share.
+    way = np.where(m.steady, "deficit", m.by_region("paygo_balanced_by"))
+    b.unbalanced = Param(m.regional, way == "deficit", "One where the budget takes the balance.")
+    b.closing_reserve = Var(m.yearly.where(not m.steady), "The reserve at the end of the year.")
+
+    @b.Expression(m.yearly, "Pay-as-you-go contributions less pensions.", report=MONEY)
+    def paygo_balance(b: Block, r: Region, t: Year) -> Term:
+        return totals.paygo_contributions[r, t] - totals.paygo_pension[r, t]
+
+    @b.Constraint(m.yearly.where(way != "deficit"), "Contributions pay for the year's pensions.")
+    def balancing(b: Block, r: Region, t: Year) -> Equation:
+        return b.paygo_balance[r, t] == 0
+
+    @b.Constraint(m.yearly.where(way != "contribution_rate"), "The contribution rate is given.")
+    def given_rate(b: Block, r: Region, t: Year) -> Equation:
+        return b.paygo_rate[r, t] == m.inputs.paygo_contribution[r, t]
+
+    @b.Constraint(m.yearly.where(way != "benefit"), "Entitlements are paid in full.")
+    def full_benefit(b: Block, r: Region, t: Year) -> Equation:
+        return b.benefit_factor[r, t] == 1
+
+    @b.Expression(m.yearly, "Its past balances with interest; part of the budget.", report=MONEY)
+    def paygo_reserve(b: Block, r: Region, t: Year) -> Term:
+        return carried(m, b.closing_reserve, m.market.bond_return, r, t)
+
+    @b.Constraint(b.closing_reserve.cells, "Surpluses and deficits add up.")
+    def reserving(b: Block, r: Region, t: Year) -> Equation:
+        kept = b.unbalanced[r] * b.paygo_balance[r, t]
+        return b.closing_reserve[r, t] == b.paygo_reserve[r, t] + kept
+
+
+def _add_reward(m: Model) -> None:
+    """What work earns in rights, for households that choose their hours."""
+    b, households, young = m.paygo, m.households, ~m.is_oldest
+    b.pension_value = Var(m.pensioners, "What a unit of entitlement is worth, from this year on.")
+    b.service_value = Var(m.employed.where(young), "What a year of service is worth to its owner.")
+
+    def this_year(r: Region, t: Year) -> Term:
+        return b.benefit_factor[r, t] * (1 - m.taxes.pension_rate[r, t])
+
+    @b.Constraint(m.pensioners.where(young), "A pension is worth this year's and all later ones.")
+    def pension_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
+        later = b.indexation[r, t + 1] * b.pension_value[r, s, a + 1, t + 1]
+        worth = this_year(r, t) + households.discount[r, s, a, t] * later
+        return b.pension_value[r, s, a, t] == worth
+
+    @b.Constraint(m.pensioners.where(m.is_oldest), "At the last age there are no later ones.")
+    def last_pension_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
+        return b.pension_value[r, s, a, t] == this_year(r, t)
+
+    @b.Constraint(b.service_value.cells, "Service is worth what it becomes next year.")
+    def service_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
+        later = r, s, a + 1, t + 1
+        as_pension = b.awarded[later] * b.pension_value[later]
+        worth = as_pension + (1 - b.retiring[later]) * b.service_value[later]
+        return b.service_value[r, s, a, t] == households.discount[r, s, a, t] * worth
+
+    @b.Expression(m.adults, "Rights earned by a unit of wages, less the contribution.", keep=True)
+    def reward(b: Block, *index: Label) -> Term:
+        return b.service_value[index] / households.wage_rate[index] - b.own_rate[index]
+
+    m.ledger.work_rewards.append(b.reward)

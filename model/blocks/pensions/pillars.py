@@ -1,0 +1,48 @@
+"""The flat public pension, and the totals over all pillars."""
+
+from ...block import Block
+from ...frame import Model
+from ...indices import Age, Region, Sex, Term, Year
+from ...ledger import GOVERNMENT, HOUSEHOLDS, added
+from ...units import MONEY, PER_PERSON, RATE
+from .funded_accounts import add_funded_accounts
+from .notional_accounts import add_notional_accounts
+from .occupational_members import add_occupational_pensions
+from .paygo import add_paygo_pension
+
+
+def add_pensions(m: Model) -> None:
+    b = m.pensions = Block(doc="Pensions.")
+    ledger = m.ledger
+
+    @b.Expression(m.adults, "Flat pension, paid from the budget.")
+    def flat_pension(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        retired = 1 - m.households.working[r, s, a, t]
+        return retired * m.inputs.pension_benefit[r, s, a, t] * m.indexation.pension_benefit[r, t]
+
+    total = ledger.lines["pension_benefit"] = ledger.add(b.flat_pension, GOVERNMENT, HOUSEHOLDS)
+    ledger.pensions["flat_pension"] = b.flat_pension
+    ledger.public_pensions.append(total)
+
+    @b.Expression(m.adults, "Pensions from all pillars, before tax.", report=PER_PERSON)
+    def pension(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return added(ledger.pensions.values(), r, s, a, t)
+
+    @b.Expression(m.yearly, "Public pensions, before tax.", report=MONEY)
+    def pension_spending(b: Block, r: Region, t: Year) -> Term:
+        return added(ledger.public_pensions, r, t)
+
+    @b.Expression(m.yearly, "Pension per retiree over wages per worker, before tax.", report=RATE)
+    def retiree_income_ratio(b: Block, r: Region, t: Year) -> Term:
+        workers = m.summed(m.population.share, m.households.working, r, t)
+        relative = m.taxes.pension_level[r, t] * m.firms.wage[r, t] / m.totals.wages[r, t]
+        return relative * workers
+
+    if m.settings["paygo_pension"] == "yes":
+        add_paygo_pension(m)
+    if m.settings["notional_accounts"] == "yes":
+        add_notional_accounts(m)
+    if m.settings["funded_accounts"] == "yes":
+        add_funded_accounts(m)
+    if m.settings["occupational_scheme"] != "none":
+        add_occupational_pensions(m)

@@ -1,0 +1,87 @@
+"""Lifetime results by birth year: generational accounts and equivalent variations."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...data.declarations import Array
+from ..snapshot import Snapshot
+from .present_values import Discounting, at_age, birth_years
+from .sustainability import owed
+
+PILLAR = "incidence.pillar_"
+
+
+@dataclass
+class Lifetimes:
+    """Arrays over region, sex and birth year, and totals by region."""
+
+    cohorts: dict[str, Array] = field(default_factory=dict)
+    totals: dict[str, Array] = field(default_factory=dict)
+
+
+def generational_accounts(path: Snapshot) -> tuple[Lifetimes, Array]:
+    """The accounts, and by how much of GDP they miss the government's intertemporal budget.
+
+    A cohort's account covers all its members, later migrants too, and is divided by its size
+    in the first year or at birth.
+    """
+    value, share, first = Discounting.of(path), path["population.share"], path.years[0]
+    heads = at_age(share * path["population.size"], path, 0, first)
+    # What one unit of money for each member, in the cohort's valuation year, is worth.
+    unit = at_age(value.weights * share / path["population.productivity_index"], path, 0, first)
+    unit = np.where(unit > 0, unit, np.nan)
+    gdp_per_head = at_age(path["firms.gdp"] * path["population.productivity_index"], path, 0, first)
+    totals = value.by_cohort(share * (path["incidence.in_kind"] + path["incidence.net_transfer"]))
+    cohorts = {
+        "cohort_size": heads,
+        "net_benefit": totals / unit,
+        "net_benefit_ratio": totals / unit / gdp_per_head,
+        "net_benefit_total": totals,
+    }
+    for name in path.quantities:
+        if name.startswith(PILLAR):
+            account = value.by_cohort(share * path[name]) / unit
+            cohorts[f"net_benefit_{name.removeprefix(PILLAR)}"] = account
+
+    gdp = (value.weights * path["firms.gdp"])[:, 0, 0, 0]
+    alive = np.array(birth_years(path)) <= first
+    beyond = totals[..., -1].sum(axis=1) * value.tail.ravel()
+    parts = {
+        "accounts_of_living": totals[..., alive].sum(axis=(1, 2)) / gdp,
+        "accounts_of_unborn": (totals[..., ~alive].sum(axis=(1, 2)) + beyond) / gdp,
+        "unassigned_spending": value.forever(path["incidence.unassigned"]) / gdp,
+    }
+    # From the debt path, which the accounts never read: debt that no later surplus repays.
+    left = path["government.closing_debt"] + path["government.interest_saved"]
+    left = left - path["government.primary_balance"] * value.tail
+    unpaid = (value.weights * left)[:, 0, 0, -1]
+    error = sum(parts.values()) + (owed(path, value) - unpaid) / gdp
+    return Lifetimes(cohorts, parts), error
+
+
+def equivalent_variations(base: Snapshot, grants: Snapshot, adult_age: int) -> Lifetimes:
+    """`grants` holds each cohort's lump sum, from the year in which the paths part."""
+    since, value = grants.years[0], Discounting.of(base)
+    grant = grants.at("equivalence.grant", base.years) * (np.array(base.years) >= since)
+    # Those who died before the news lived the same life on both paths.
+    gone = np.array(birth_years(base)) + grant.shape[2] <= since
+
+    def by_cohort(values: Array) -> Array:
+        return np.where(gone, 0, at_age(values, base, adult_age, since))
+
+    gdp = (value.weights * base["firms.gdp"])[:, 0, 0, 0]
+    return Lifetimes(
+        {
+            "equivalent_variation": by_cohort(grant * base["population.productivity_index"]),
+            "equivalent_variation_ratio": by_cohort(grant / base["firms.gdp"]),
+        },
+        {"welfare_gain": value.forever(grant * base["population.share"]) / gdp},
+    )
+
+
+def unpaid_debts(path: Snapshot) -> Array:
+    """Debt that each cohort leaves at the last age."""
+    savings = path["households.savings"]
+    debts = np.where(savings < -1e-9, -savings, 0) * path["population.productivity_index"]
+    return at_age(debts, path, savings.shape[2] - 1, path.years[0])

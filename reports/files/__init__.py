@@ -1,0 +1,1 @@
+"""Result folders and model files, written and read back. Imports no sheet."""

@@ -1,0 +1,25 @@
+"""A model as an NL file, the format that AMPL and Pyomo hand to solvers."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+from ...data.files.writing import write_atomically
+
+
+def write_nl(model: Any, path: Path) -> list[Path]:
+    """Writes `path`, and the names of its equations and unknowns in .row and .col files."""
+    from pyomo.repn.plugins.nl_writer import NLWriter
+
+    texts = {suffix: io.StringIO() for suffix in (".nl", ".row", ".col")}
+    # The plainest form of the format, which the most programs read.
+    options = {"export_defined_variables": False, "linear_presolve": False, "scale_model": False}
+    found = NLWriter().write(model, texts[".nl"], **options)
+    for suffix, members in ((".row", found.constraints), (".col", found.variables)):
+        texts[suffix].writelines(f"{member.name}\n" for member in members)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    stem = path.name.removesuffix(".nl")
+    files = [path.with_name(stem + suffix) for suffix in texts]
+    for file, text in zip(files, texts.values(), strict=True):
+        write_atomically(file, text.getvalue().encode())
+    return files

@@ -1,0 +1,129 @@
+"""A scenario's results folder: written whole, and read back in any later release."""
+
+import csv
+import gzip
+import io
+import json
+import zlib
+from dataclasses import fields
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...data.files.writing import write_atomically
+from ...data.problems import refuse
+from ...solve.provenance import versions
+from ...solve.results import Column, Panel, Results, ScenarioResult
+
+FORMAT_VERSION = 1
+PANELS = {"by_year": "series.csv", "by_cohort": "cohorts.csv", "by_age": "profiles.csv.gz"}
+_RECORDED = [each.name for each in fields(ScenarioResult) if each.name not in (*PANELS, "rebuild")]
+
+
+def save_scenario(result: ScenarioResult, out: Path) -> None:
+    """run.json goes first and comes back last, so a folder that has one is complete."""
+    folder = out / result.name
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "run.json").unlink(missing_ok=True)
+    record: dict[str, Any] = {"format_version": FORMAT_VERSION}
+    record |= {key: getattr(result, key) for key in _RECORDED}
+    record["checks"] = {name: x if np.isfinite(x) else None for name, x in result.checks.items()}
+    record |= {"versions": versions(), "variables": {}}
+    for attribute, file in PANELS.items():
+        panel = getattr(result, attribute)
+        if not (result.solved and panel.columns):
+            (folder / file).unlink(missing_ok=True)
+            continue
+        record["variables"][file] = {
+            name: {"unit": column.unit, "meaning": column.meaning}
+            for name, column in panel.columns.items()
+        }
+        if attribute == "by_age":
+            write_atomically(folder / file, gzip.compress(_wide(panel).encode(), 1, mtime=0))
+        else:
+            write_atomically(folder / file, long_text(panel).encode())
+    write_atomically(folder / "run.json", json.dumps(record, indent=1).encode() + b"\n")
+
+
+def _text(label: Any) -> str:
+    """A label as a CSV field that a spreadsheet will not take for a formula."""
+    if not isinstance(label, str):
+        return str(label)
+    label = f"'{label}" if label.startswith(("=", "+", "-", "@", "'")) else label
+    return '"' + label.replace('"', '""') + '"' if set(label) & set(',"\r\n') else label
+
+
+def _keys(panel: Panel) -> list[str]:
+    labels = [[_text(label) for label in axis] for axis in panel.axes.values()]
+    return [",".join(key) for key in product(*labels)]
+
+
+def long_text(panel: Panel) -> str:
+    lines, keys = [",".join([*panel.axes, "variable", "value"])], _keys(panel)
+    for name in panel.columns:
+        pairs = zip(keys, (panel[name] + 0.0).ravel().tolist(), strict=True)
+        lines += [f"{key},{name},{value!r}" for key, value in pairs if value == value]
+    return "\n".join(lines) + "\n"
+
+
+def _wide(panel: Panel) -> str:
+    layout = "%s" + ",%.10g" * len(panel.columns)
+    columns = [(panel[name] + 0.0).ravel().tolist() for name in panel.columns]
+    rows = [layout % row for row in zip(_keys(panel), *columns, strict=True)]
+    return "\n".join([",".join([*panel.axes, *panel.columns]), *rows]) + "\n"
+
+
+def read_results(out: str | Path) -> Results:
+    """The scenarios stored in a results folder."""
+    found = [load_scenario(file.parent) for file in sorted(Path(out).glob("*/run.json"))]
+    if not found:
+        raise refuse(str(out), "holds no results")
+    found.sort(key=lambda result: result.based_on is not None)
+    return Results(str(out), {result.name: result for result in found})
+
+
+def load_scenario(folder: Path) -> ScenarioResult:
+    try:
+        record = json.loads((folder / "run.json").read_bytes())
+        if record["format_version"] > FORMAT_VERSION:
+            raise refuse(str(folder), "was written by a newer pyolg; please upgrade")
+        result = ScenarioResult(**{key: record[key] for key in _RECORDED if key in record})
+        for attribute, file in PANELS.items():
+            if record["variables"].get(file):
+                _fill(getattr(result, attribute), folder / file, record["variables"][file])
+    except (
+        OSError,
+        EOFError,
+        ValueError,
+        KeyError,
+        TypeError,
+        IndexError,
+        zlib.error,
+        csv.Error,
+    ) as error:
+        raise refuse(str(folder), f"holds damaged results ({error})") from None
+    return result
+
+
+def _fill(panel: Panel, path: Path, variables: dict[str, dict[str, str]]) -> None:
+    content = gzip.decompress(path.read_bytes()) if path.suffix == ".gz" else path.read_bytes()
+    header, *rows = csv.reader(io.StringIO(content.decode(), newline=""))
+    table = dict(zip(header, zip(*rows, strict=True), strict=True))
+    places = []
+    for axis in panel.axes:
+        named = axis in ("region", "sex")
+        labels = [x.removeprefix("'") if named else int(x) for x in table[axis]]
+        panel.axes[axis] = list(dict.fromkeys(labels)) if named else sorted(set(labels))
+        number = {label: n for n, label in enumerate(panel.axes[axis])}
+        places.append(np.array([number[label] for label in labels]))
+    is_long = "variable" in table
+    names, numbers = np.array(table.get("variable", ())), np.array(table.get("value", ()), float)
+    for name, about in variables.items():
+        values = np.full([len(labels) for labels in panel.axes.values()], np.nan)
+        if is_long:
+            values[tuple(each[names == name] for each in places)] = numbers[names == name]
+        else:
+            values[tuple(places)] = np.array(table[name], float)
+        panel.columns[name] = Column(values, about["unit"], about["meaning"])

@@ -1,0 +1,1 @@
+"""The sheets of a run's report.xlsx. Imports `files`."""

@@ -1,0 +1,102 @@
+"""The report's charts, drawn by Excel from the tables' own cells."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...solve.results import Results
+from .book import Book, Table, title_of
+from .tables import PROFILE_YEARS, Tables, spending_lines
+
+YEARS_SHOWN = 100
+
+
+class Charts:
+    """The charts of one region. A scenario has the same colour in all of them."""
+
+    def __init__(self, book: Book, results: Results, tables: Tables, region: str) -> None:
+        self.book, self.tables, self.region = book, tables, region
+        self.solved = [result for result in results.values() if result.solved]
+        self.first = self.solved[0]
+        self.where = f", {region}" if len(self.first.by_year.axes["region"]) > 1 else ""
+
+    def headline(self) -> list[Any]:
+        return [
+            self._yearly("Public debt", self.tables.shares, "public_debt", "share of GDP"),
+            *self._cohorts("Who gains: equivalent variation", "equivalent_variation_ratio"),
+            self._spending(),
+        ]
+
+    def others(self) -> list[Any]:
+        years, shares = self.tables.years, self.tables.shares
+        instruments = dict.fromkeys(
+            each.policy[self.region]["budget_instrument"] for each in self.solved
+        )
+        instruments.pop("public_consumption", None)
+        return [
+            *(self._change(name) for name in ("gdp", "consumption", "labour", "wage")),
+            *(
+                self._yearly(title_of(name), years, name, self.first.by_year.columns[name].unit)
+                for name in (*instruments, "interest_rate", "old_age_dependency")
+                if name in self.first.by_year
+            ),
+            *(
+                self._yearly(title_of(name), shares, name, "share of GDP")
+                for name in ("primary_balance", "pension_spending", "public_consumption")
+            ),
+            self._yearly("Net foreign assets", shares, "net_foreign_assets", "share of GDP"),
+            self._yearly("Current account", shares, "current_account", "share of GDP"),
+            *(
+                self._yearly(title_of(name), years, name, "rate")
+                for name in ("retiree_income_ratio", "premium_rate", "paygo_rate")
+            ),
+            *self._cohorts("Generational accounts: net benefit", "net_benefit_ratio"),
+            self._profiles(),
+        ]
+
+    def _yearly(self, title: str, table: Table, column: str, unit: str) -> Any:
+        lines = [
+            table.line(x.name, (x.name, self.region), column, YEARS_SHOWN) for x in self.solved
+        ]
+        return self.book.chart(title + self.where, "Year", unit, lines)
+
+    def _change(self, column: str) -> Any:
+        lines = [
+            self.tables.differences.line(
+                x.name, (x.name, x.based_on, self.region), column, YEARS_SHOWN
+            )
+            for x in self.solved
+        ]
+        title = f"{title_of(column)}, against the base{self.where}"
+        return self.book.chart(title, "Year", "change", lines)
+
+    def _cohorts(self, title: str, column: str) -> Iterator[Any]:
+        count = len(self.first.by_age.axes["age"]) + YEARS_SHOWN // 2
+        for sex in self.first.by_cohort.axes["sex"]:
+            lines = [
+                self.tables.generations.line(x.name, (x.name, self.region, sex), column, count)
+                for x in self.solved
+            ]
+            who = self.where if sex == "both" else f", {sex}{self.where}"
+            yield self.book.chart(title + who, "Birth year", "years of GDP per head", lines)
+
+    def _spending(self) -> Any:
+        labels = (self.first.name, self.region)
+        lines = [
+            self.tables.shares.line(title_of(name), labels, name, YEARS_SHOWN)
+            for name in spending_lines(self.first)
+        ]
+        title = f"Spending by function, {self.first.name}{self.where}"
+        return self.book.chart(title, "Year", "share of GDP", lines)
+
+    def _profiles(self) -> Any:
+        axes = self.first.by_age.axes
+        sex, year = axes["sex"][0], axes["year"][PROFILE_YEARS[0]]
+        lines = [
+            self.tables.ages.line(
+                title_of(name), (self.first.name, self.region, sex, year), name, 999
+            )
+            for name in ("consumption", "wages", "pension", "net_transfer")
+        ]
+        who = "" if sex == "both" else f", {sex}"
+        title = f"By age in year {year}, {self.first.name}{who}{self.where}"
+        return self.book.chart(title, "Age", "money per person", lines)

@@ -1,0 +1,149 @@
+"""The report's long tables: by year, against the base, by age and by birth year."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...solve.results import Column, Results, ScenarioResult
+from .book import Block, Book, Table
+
+PROFILE_YEARS = (0, 25, 50)
+_SHARES = (
+    "public_debt",
+    "primary_balance",
+    "public_revenue",
+    "primary_spending",
+    "public_consumption",
+    "consumption",
+    "investment",
+    "household_assets",
+    "net_foreign_assets",
+    "trade_balance",
+    "current_account",
+)
+_LEVELS = "With trend growth included. Money is in the workbook's unit, at base-year prices."
+_GROWING = (
+    "population",
+    "gdp",
+    "consumption",
+    "investment",
+    "capital",
+    "labour",
+    "wage",
+    "employment",
+    "household_assets",
+    "pension_spending",
+    "public_consumption",
+)
+_BALANCES = ("public_debt", "primary_balance", "net_foreign_assets")
+
+
+@dataclass
+class Tables:
+    years: Table
+    shares: Table
+    differences: Table
+    ages: Table
+    generations: Table
+
+
+def spending_lines(result: ScenarioResult) -> list[str]:
+    """The series that add up to primary spending, the largest first."""
+    names = [name for name in result.by_year.columns if name.endswith("_spending")]
+    names = [*(name for name in names if name != "primary_spending"), "general_consumption"]
+    return sorted(names, key=lambda name: -result.by_year[name][:, 0].sum())
+
+
+def yearly(result: ScenarioResult, region: int) -> dict[str, Column]:
+    columns = result.by_year.columns.items()
+    return {name: Column(each.values[region], each.unit, each.meaning) for name, each in columns}
+
+
+def shares(result: ScenarioResult, region: int) -> dict[str, Column]:
+    series = yearly(result, region)
+    return {
+        name: Column(series[name].values / series["gdp"].values, "share of GDP", "")
+        for name in (*_SHARES[:4], *spending_lines(result), *_SHARES[4:])
+        if name in series
+    }
+
+
+def differences(result: ScenarioResult, base: ScenarioResult, region: int) -> dict[str, Column]:
+    count = min(len(each.by_year.axes["year"]) for each in (result, base))
+    new, old = (
+        yearly(each, region) | {f"{name}_to_gdp": x for name, x in shares(each, region).items()}
+        for each in (result, base)
+    )
+    columns = {}
+    for name in _GROWING:
+        with np.errstate(all="ignore"):
+            change = new[name].values[:count] / old[name].values[:count] - 1
+        columns[name] = Column(change.round(12), "change", "")
+    rates = [name for name, column in new.items() if column.unit == "rate" and name in old]
+    for name in (*rates, *(f"{name}_to_gdp" for name in _BALANCES)):
+        change = new[name].values[:count] - old[name].values[:count]
+        columns[name] = Column(change.round(12), "points", "")
+    return columns
+
+
+def age_blocks(result: ScenarioResult, steps: tuple[int, ...] = PROFILE_YEARS) -> list[Block]:
+    panel, blocks = result.by_age, []
+    years = panel.axes["year"]
+    for r, region in enumerate(panel.axes["region"]):
+        for s, sex in enumerate(panel.axes["sex"]):
+            for t in (step for step in steps if step < len(years)):
+                columns = {
+                    name: Column(each.values[r, s, :, t], each.unit, each.meaning)
+                    for name, each in panel.columns.items()
+                }
+                blocks.append(
+                    Block((result.name, region, sex, years[t]), panel.axes["age"], columns)
+                )
+    return blocks
+
+
+def write_tables(book: Book, results: Results) -> Tables:
+    levels, ratios, changes, ages, cohorts = [], [], [], [], []
+    for result in (each for each in results.values() if each.solved):
+        years, base = result.by_year.axes["year"], results.get(result.based_on or "")
+        ages += age_blocks(result)
+        for r, region in enumerate(result.by_year.axes["region"]):
+            labels = (result.name, region)
+            levels.append(Block(labels, years, yearly(result, r)))
+            ratios.append(Block(labels, years, shares(result, r)))
+            if base is not None and base.solved:
+                columns = differences(result, base, r)
+                both = years[: len(columns["gdp"].values)]
+                changes.append(Block((result.name, base.name, region), both, columns))
+            panel = result.by_cohort
+            for s, sex in enumerate(panel.axes["sex"]):
+                columns = {
+                    name: Column(each.values[r, s], each.unit, each.meaning)
+                    for name, each in panel.columns.items()
+                }
+                cohorts.append(Block((*labels, sex), panel.axes["birth_year"], columns))
+    place = ("scenario", "region")
+    return Tables(
+        book.table("Years", _LEVELS, (*place, "year"), levels),
+        book.table(
+            "Shares of GDP", "Stocks are those at the start of the year.", (*place, "year"), ratios
+        ),
+        book.table(
+            "Differences",
+            "Each scenario against the one that it is based on.",
+            ("scenario", "against", "region", "year"),
+            changes,
+        ),
+        book.table(
+            "Ages",
+            "Per person, in selected years. profiles.csv.gz has every year.",
+            (*place, "sex", "year", "age"),
+            ages,
+        ),
+        book.table(
+            "Generations",
+            "Lifetime results. For those alive in the first year they cover the rest of life.",
+            (*place, "sex", "birth_year"),
+            cohorts,
+        ),
+    )

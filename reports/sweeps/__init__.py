@@ -1,0 +1,1 @@
+"""A sweep's report and tables. Imports `report`, `sheets` and `files`."""

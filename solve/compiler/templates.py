@@ -1,0 +1,86 @@
+"""Calls a Pyomo rule once, with placeholders for its indices, where that is safe.
+
+A rule can treat a placeholder differently from a real index and raise nothing: `s == "male"` is
+simply false. So the call is watched, and any doubt sends the rule down the scalar route.
+"""
+
+import dis
+import gc
+import logging
+import sys
+from functools import cache
+from types import CodeType, FrameType
+from typing import Any
+
+from pyomo.core.expr import template_expr
+
+from ...model import block, components, layout
+
+_TRUSTED = {*sys.stdlib_module_names, "pyomo", "numpy"}
+_TRUSTED_MODULES = {block.__name__, components.__name__, layout.__name__}
+_TESTS = ("CONTAINS_OP", "IS_OP", "PUSH_EXC_INFO")
+# These accept a placeholder, and answer for it rather than for an index.
+_INSPECTING = {"isinstance", "type", "repr", "hasattr", "id", "next"}
+_QUESTIONS = {"__eq__", "__ne__", "__str__"}
+
+
+class NoTemplate(Exception):
+    """The rule has to be called once per index; the message says why."""
+
+
+@cache
+def _branches(code: CodeType) -> bool:
+    names = (instruction.opname for instruction in dis.get_instructions(code))
+    tests = any("_IF_" in name or name in _TESTS for name in names)
+    return tests or not _INSPECTING.isdisjoint(code.co_names)
+
+
+def _doubt(frame: FrameType) -> str | None:
+    """What is wrong with this call, made while the rule runs."""
+    code, module = frame.f_code, frame.f_globals.get("__name__", "")
+    if module.partition(".")[0] not in _TRUSTED and module not in _TRUSTED_MODULES:
+        return "it contains a Python condition" if _branches(code) else None
+    if code.co_name in _QUESTIONS:
+        is_index = isinstance(frame.f_locals.get("self"), template_expr.IndexTemplate)
+        return "it compares or prints an index" if is_index else None
+    if code.co_name == "__next__" and module == template_expr.__name__:
+        consumer = frame.f_back and frame.f_back.f_back
+        if not consumer or consumer.f_code.co_name != "sum_template":
+            return "it loops over a set outside sum()"
+    return None
+
+
+def template(component: Any, rule: Any = None) -> tuple[Any, tuple[Any, ...]]:
+    """The rule's expression in terms of placeholders, and the placeholders."""
+    doubts: list[str] = []
+
+    def watch(frame: FrameType, event: str, argument: Any) -> None:
+        if doubt := _doubt(frame):
+            doubts.append(doubt)
+
+    def call(block: Any, index: tuple[Any, ...]) -> Any:
+        # Code that the garbage collector happens to call would be taken for part of the rule.
+        tracer, collecting = sys.gettrace(), gc.isenabled()
+        gc.disable()
+        sys.settrace(watch)
+        try:
+            return (rule or component.formula)(block, *index)
+        finally:
+            sys.settrace(tracer)
+            if collecting:
+                gc.enable()
+
+    # Pyomo logs an error before it raises, but here a failure only picks the other route.
+    logger = logging.getLogger(template_expr.__name__)
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        result = template_expr.templatize_rule(
+            component.parent_block(), call, component.index_set()
+        )
+    except Exception as error:
+        raise NoTemplate("it needs the value of an index") from error
+    finally:
+        logger.disabled = was_disabled
+    if doubts:
+        raise NoTemplate(doubts[0])
+    return result

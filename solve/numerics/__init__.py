@@ -1,0 +1,1 @@
+"""Newton, IPOPT and why they fail. Imports `compiler`."""

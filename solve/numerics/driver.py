@@ -1,0 +1,141 @@
+"""Solves one model: all of the shock at once if possible, else a growing part of it."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from ...data.declarations import Array
+from ...model.components import ModelError
+from ..compiler.structure import name_of
+from ..compiler.system import System
+from .diagnosis import singularity, worst_equations
+from .ipopt import Ipopt
+from .newton import Newton
+
+SOLVERS = ("auto", "ipopt")
+TOLERANCE = 1e-8
+# The solvers aim well below the tolerance, because the accounting checks add up their errors.
+AIM = 1e-11
+WAYPOINT_AIM = 1e-4
+SMALLEST_PART = 1 / 64
+MOST_PARTS = 40
+
+
+class SolveError(Exception):
+    def __init__(self, message: str, residual: float | None = None) -> None:
+        super().__init__(message)
+        self.residual = residual
+
+
+def _quiet(text: str) -> None:
+    pass
+
+
+@dataclass
+class Effort:
+    """What a scenario cost, and where to tell of its progress."""
+
+    solver: str = "auto"
+    say: Callable[[str], None] = _quiet
+    seconds: dict[str, float] = field(default_factory=dict)
+    iterations: Counter[str] = field(default_factory=lambda: Counter(newton=0, ipopt=0))
+    notes: list[str] = field(default_factory=list)
+    unknowns: int = 0
+
+    @contextmanager
+    def timed(self, phase: str) -> Iterator[None]:
+        start = perf_counter()
+        try:
+            yield
+        finally:
+            self.seconds[phase] = self.seconds.get(phase, 0) + perf_counter() - start
+
+
+def solve(model: Any, effort: Effort, finish: bool = True) -> float:
+    """Leave the solution in the model and return its largest residual, or raise SolveError.
+
+    IPOPT has the last word on the whole system, unless `finish` is off.
+    """
+    with effort.timed("compile"):
+        system = System(model)
+    effort.notes += [note for note in system.notes if note not in effort.notes]
+    effort.unknowns = max(effort.unknowns, system.size)
+    method = _method(system, effort)
+    with effort.timed(method.name):
+        x = _in_parts(system, method, effort)
+    if isinstance(method, Newton) and method.steps:
+        effort.iterations["gmres"] += method.steps.krylov_steps
+    if isinstance(method, Newton) and finish:
+        with effort.timed("ipopt"):
+            attempt = Ipopt(system)(x, np.zeros(system.size), 10 * AIM)
+        effort.iterations["ipopt"] += attempt.iterations
+        x = attempt.x
+    errors = _errors(system, x, 0)
+    if not errors.max() < TOLERANCE:
+        raise SolveError(f"no solution found. {worst_equations(system, errors)}", _largest(errors))
+    if (negative := np.flatnonzero(system.positive & (x < -TOLERANCE))).size:
+        culprit = name_of(*system.column_index(int(negative[0])))
+        raise SolveError(f"the only solution found is meaningless: {culprit} is negative")
+    return float(errors.max())
+
+
+def improve(model: Any, chosen: Callable[[Any], bool], effort: Effort) -> None:
+    """Solve some of the equations for some of the unknowns, if possible, as a better start."""
+    try:
+        system = System(model, chosen)
+    except ModelError:
+        # The whole may yet be square; if not, it has the better message.
+        return
+    start = system.read()
+    try:
+        system.write(_in_parts(system, _method(system, effort), replace(effort, say=_quiet)))
+    except SolveError:
+        system.write(start)
+
+
+def _method(system: System, effort: Effort) -> Newton | Ipopt:
+    return Newton(system) if effort.solver == "auto" else Ipopt(system)
+
+
+def _in_parts(system: System, method: Newton | Ipopt, effort: Effort) -> Array:
+    """The start solves the system less its own residuals; that offset is taken away in parts."""
+    x = system.read()
+    shock = system.residuals(x)
+    if not np.isfinite(shock).all():
+        text = worst_equations(system, _errors(system, x, 0))
+        raise SolveError(f"some equations are undefined at the start. {text}")
+    done, part = 0.0, 1.0
+    for _ in range(MOST_PARTS):
+        goal = min(done + part, 1.0)
+        attempt = method(x, (1 - goal) * shock, AIM if goal == 1 else WAYPOINT_AIM)
+        effort.iterations[method.name] += attempt.iterations
+        errors = _errors(system, attempt.x, (1 - goal) * shock)
+        # Rounding may stop a solver short of its aim, yet well within the tolerance.
+        if attempt.converged or errors.max() < TOLERANCE / 10:
+            if goal == 1:
+                return attempt.x
+            x, done, part = attempt.x, goal, 2 * (goal - done)
+            effort.say(f"solved {done:.0%} of the shock")
+        else:
+            part = (goal - done) / 4
+            if part < SMALLEST_PART:
+                break
+    text = f"no solution found beyond {done:.0%} of the shock. {worst_equations(system, errors)}"
+    if not done and (reason := singularity(system, x)):
+        text = f"no solution found. {reason}"
+    raise SolveError(text, _largest(_errors(system, x, 0)))
+
+
+def _errors(system: System, x: Array, offset: Any) -> Array:
+    residuals = system.residuals(x) - offset
+    with np.errstate(invalid="ignore"):
+        return np.nan_to_num(np.abs(residuals / system.scales()), nan=np.inf, posinf=np.inf)
+
+
+def _largest(errors: Array) -> float | None:
+    return float(errors.max()) if np.isfinite(errors.max()) else None

@@ -1,0 +1,95 @@
+"""Hands the whole sparse system to IPOPT, as a problem of finding a feasible point."""
+
+from typing import Any
+
+import numpy as np
+
+from ...data.declarations import Array
+from ..compiler.system import System
+from .newton import Attempt
+
+MOST_ITERATIONS = 60
+STALL = 8
+
+OPTIONS = {
+    "print_level": 0,
+    "sb": "yes",
+    "max_iter": MOST_ITERATIONS,
+    "nlp_scaling_method": "none",
+    # Multipliers mean nothing without an objective: skip their estimate, and do not wait for them.
+    "constr_mult_init_max": 0.0,
+    "tol": 1e20,
+    "dual_inf_tol": 1e20,
+    "acceptable_iter": 0,
+}
+
+
+class Ipopt:
+    name = "ipopt"
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+
+    def __call__(self, x: Array, offset: Array, tolerance: float) -> Attempt:
+        import cyipopt
+
+        callbacks = _Callbacks(self.system, x, offset)
+        zeros = np.zeros(self.system.size)
+        # With one spare unknown IPOPT does not see a square system, and saves a factorisation.
+        problem = cyipopt.Problem(len(x) + 1, len(x), callbacks, cl=zeros, cu=zeros)
+        for name, value in {**OPTIONS, "constr_viol_tol": tolerance}.items():
+            problem.add_option(name, value)
+        solution, info = problem.solve(np.append(x, 0.0))
+        problem.close()
+        return Attempt(solution[:-1], info["status"] == 0, max(len(callbacks.errors) - 1, 0))
+
+
+class _Callbacks:
+    def __init__(self, system: System, start: Array, offset: Array) -> None:
+        self.system, self.offset = system, offset
+        self.point, self.residuals = start.copy(), system.residuals(start)
+        self.scales = system.scales()
+        self.errors: list[float] = []
+
+    def _move(self, x: Array) -> None:
+        if not np.array_equal(x[:-1], self.point):
+            self.point = x[:-1].copy()
+            self.residuals = self.system.residuals(self.point)
+
+    def objective(self, x: Array) -> float:
+        return 0.0
+
+    def gradient(self, x: Array) -> Array:
+        return np.zeros(len(x))
+
+    def constraints(self, x: Array) -> Array:
+        self._move(x)
+        return _finite((self.residuals - self.offset) / self.scales)
+
+    def jacobianstructure(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.system.pattern
+
+    def jacobian(self, x: Array) -> Array:
+        self._move(x)
+        return _finite(self.system.jacobian() / self.scales[self.system.pattern[0]])
+
+    def hessianstructure(self) -> tuple[np.ndarray, np.ndarray]:
+        diagonal = np.arange(self.system.size + 1)
+        return diagonal, diagonal
+
+    def hessian(self, x: Array, multipliers: Array, factor: float) -> Array:
+        # A square system's step does not depend on it, and the identity factorises fastest.
+        return np.ones(len(x))
+
+    def intermediate(self, mode: int, count: int, objective: float, error: float, *_: Any) -> bool:
+        self.errors.append(error)
+        recent, earlier = self.errors[-STALL:], self.errors[1:-STALL]
+        return not earlier or min(recent) < 0.8 * min(earlier)
+
+
+def _finite(values: Array) -> Array:
+    if not np.isfinite(values).all():
+        import cyipopt
+
+        raise cyipopt.CyIpoptEvaluationError
+    return values

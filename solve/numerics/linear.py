@@ -1,0 +1,102 @@
+"""Newton steps that use the model's structure.
+
+With prices held, the unknowns that have an age form a narrow band, one cohort after another.
+Eliminating them leaves the aggregates. That system is dense, so it is never formed: GMRES
+solves it, with the aggregates' own equations as the preconditioner.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, SuperLU, gmres, splu
+
+from ...data.declarations import Array
+from ..compiler.system import System
+
+# Below this size one sparse factorisation is quicker.
+SMALL = 4000
+MOST_KRYLOV_STEPS = 400
+MOST_EXACT_COLUMNS = 64
+_BANDED = {"permc_spec": "NATURAL", "relax": 1, "panel_size": 1}
+
+
+class Singular(Exception):
+    pass
+
+
+def factorise(matrix: sparse.csr_array, **options: Any) -> SuperLU:
+    # SuperLU can crash the process if the very pattern is singular; a full diagonal rules that out.
+    padded = matrix + sparse.eye_array(matrix.shape[0], format="csr") * 1e-300
+    try:
+        return splu(padded.tocsc(), **options)
+    except RuntimeError as error:
+        raise Singular from error
+
+
+class StepSolver:
+    def __init__(self, system: System) -> None:
+        self.size = system.size
+        self.krylov_steps = 0
+        row_keys, column_keys = system.cohort_keys()
+        self.row_order = np.argsort(row_keys, kind="stable")
+        self.column_order = np.argsort(column_keys, kind="stable")
+        self.split = int((row_keys < 0).sum())
+        self.structured = self.size > SMALL and self.split == (column_keys < 0).sum()
+        places = [np.argsort(x).astype(np.int32) for x in (self.row_order, self.column_order)]
+        self.rows, self.columns = (x[y] for x, y in zip(places, system.pattern, strict=True))
+        self.targets = [x[y] for x, y in zip(places, system.targets(), strict=True)]
+        self.structured &= all((each < self.split).all() for each in self.targets)
+
+    def solve(self, entries: Array, target: Array, tolerance: float) -> Array:
+        """The step at which the Jacobian with these entries gives `target`."""
+        if not np.isfinite(entries).all():
+            raise Singular
+        matrix = sparse.csr_array((entries, (self.rows, self.columns)), (self.size, self.size))
+        matrix.eliminate_zeros()
+        target, step = target[self.row_order], np.empty(self.size)
+        if self.structured:
+            try:
+                step[self.column_order] = self._eliminate(matrix, target, tolerance)
+            except Singular:
+                # A part can be singular although the whole is not.
+                self.structured = False
+        if not self.structured:
+            step[self.column_order] = factorise(matrix).solve(target)
+        if not np.isfinite(step).all():
+            raise Singular
+        return step
+
+    def _eliminate(self, matrix: sparse.csr_array, target: Array, tolerance: float) -> Array:
+        n = self.split
+        top, bottom = matrix[:n], matrix[n:]
+        cohorts = factorise(bottom[:, n:], **_BANDED)
+        if n == 0:
+            return cohorts.solve(target)
+        own, sums, prices = top[:, :n], top[:, n:], bottom[:, :n].tocsc()
+        # An unknown that only cohorts read needs its effect through them in the preconditioner.
+        unread = np.flatnonzero(np.bincount(own.indices, minlength=n) == 0)[:MOST_EXACT_COLUMNS]
+        effects = sparse.csr_array(sums @ cohorts.solve(prices[:, unread].toarray()))
+        placed = effects @ sparse.eye_array(n, format="csr")[unread]
+        # A target may depend on its input only through the cohorts, so there it holds the input.
+        others = sparse.diags_array(np.isin(np.arange(n), self.targets[0], invert=True) * 1.0)
+        held = sparse.csr_array((np.ones(len(self.targets[0])), self.targets), (n, n))
+        aggregates = factorise(others @ (own - placed) + held)
+
+        def respond(push: Array) -> Array:
+            self.krylov_steps += 1
+            step = aggregates.solve(push)
+            return own @ step - sums @ cohorts.solve(prices @ step)
+
+        wanted = target[:n] - sums @ cohorts.solve(target[n:])
+        # Even an unconverged answer is a direction; the line search judges it.
+        push, _ = gmres(
+            LinearOperator((n, n), respond, dtype=float),
+            wanted,
+            rtol=0,
+            atol=tolerance * np.linalg.norm(target),
+            restart=MOST_KRYLOV_STEPS,
+            maxiter=1,
+        )
+        step = aggregates.solve(push)
+        return np.concatenate([step, cohorts.solve(target[n:] - prices @ step)])

@@ -1,0 +1,97 @@
+"""Newton's method with a watchdog line search, which gives up early when it stalls."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...data.declarations import Array
+from ..compiler.system import System
+from .linear import Singular, StepSolver
+
+MOST_ITERATIONS = 30
+SHORTEST_STEP = 1 / 64
+# A step across a complementarity corner makes things worse before they get better.
+MOST_LEAPS = 2
+MOST_SETBACKS = 3
+
+
+@dataclass
+class Attempt:
+    x: Array
+    converged: bool
+    iterations: int
+
+
+@dataclass
+class _Point:
+    x: Array
+    residuals: Array
+    worst: float
+    merit: float
+
+
+class Newton:
+    name = "newton"
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.steps: StepSolver | None = None
+
+    def __call__(self, x: Array, offset: Array, tolerance: float) -> Attempt:
+        """Solve residuals(x) = offset."""
+        self.offset = offset
+        point = best = self._visit(x)
+        leaps = setbacks = 0
+        for iteration in range(MOST_ITERATIONS):
+            if point.worst < tolerance or setbacks >= MOST_SETBACKS:
+                return Attempt(point.x, point.worst < tolerance, iteration)
+            step = self._step(point, tolerance)
+            if point is best:
+                if step is None:
+                    break
+                from_best = step
+            trial = None if step is None else self._move(point, step)
+            if trial is not None and trial.merit < best.merit:
+                setbacks += trial.merit > 0.9 * best.merit
+                point, best, leaps = trial, trial, 0
+            elif trial is not None and trial.merit < np.inf and leaps < MOST_LEAPS and not setbacks:
+                point, leaps = trial, leaps + 1
+            elif trial := self._backtrack(best, from_best):
+                setbacks += leaps > 0 or trial.merit > 0.8 * best.merit
+                point, best, leaps = trial, trial, 0
+            else:
+                break
+        return Attempt(best.x, best.worst < tolerance, iteration + 1)
+
+    def _visit(self, x: Array) -> _Point:
+        """Evaluate at `x`. The Jacobian is always that of the last point visited."""
+        with np.errstate(all="ignore"):
+            residuals = self.system.residuals(x) - self.offset
+            errors = np.abs(residuals / self.system.scales())
+            merit = float(np.linalg.norm(errors))
+        return _Point(x, residuals, float(errors.max()), merit if np.isfinite(merit) else np.inf)
+
+    def _step(self, point: _Point, tolerance: float) -> Array | None:
+        self.steps = self.steps or StepSolver(self.system)
+        accuracy = min(1e-3, max(0.1 * point.worst, 0.01 * tolerance / point.worst))
+        try:
+            with np.errstate(all="ignore"):
+                return self.steps.solve(self.system.jacobian(), -point.residuals, accuracy)
+        except Singular:
+            return None
+
+    def _move(self, point: _Point, step: Array) -> _Point:
+        x = point.x + step
+        held = np.where(self.system.positive & (point.x > 0), np.maximum(x, 0.1 * point.x), x)
+        # A cohort may pass through zero on its way to a corner; an aggregate has no business there.
+        trial = self._visit(np.where(self.system.has_age, x, held))
+        return trial if trial.merit < np.inf else self._visit(held)
+
+    def _backtrack(self, point: _Point, step: Array) -> _Point | None:
+        length = 0.5
+        while length >= SHORTEST_STEP:
+            trial = self._move(point, length * step)
+            if trial.merit < (1 - 1e-4 * length) * point.merit:
+                return trial
+            length /= 2
+        return None

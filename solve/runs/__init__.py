@@ -1,0 +1,1 @@
+"""Calibration, scenarios and their results. Imports `numerics`, `compiler` and `workers`."""

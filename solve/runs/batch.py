@@ -1,0 +1,160 @@
+"""Solves a workbook's scenarios, each as soon as the one that it rests on is done."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from operator import itemgetter
+from typing import Any, Protocol
+
+from ...data import Workbook
+from ..provenance import code_hash
+from ..results import Results, ScenarioResult
+from ..workers.choice import choose_pool
+from ..workers.jobs import Failure, Job, Progress, Shared
+from ..workers.pools import Pool
+from .calibrate import Calibration
+from .paths import Stage
+from .runner import Detail, Runner, check_solver, in_order, unsolved_base
+
+
+class Store(Protocol):
+    """Where results go as they finish, such as `pyolg.reports.folder.Folder`."""
+
+    def find(self, wanted: ScenarioResult) -> ScenarioResult | None:
+        """A solved result with the same name, inputs, code and solver, if it may be used."""
+
+    def save(self, result: ScenarioResult) -> None: ...
+
+    def within(self, name: str) -> "Store":
+        """A store inside this one."""
+
+
+@dataclass
+class Start:
+    """All that a worker needs to solve what is based on one scenario."""
+
+    book: Workbook
+    solver: str
+    calibration: Calibration | None = None
+    stages: dict[str, list[Stage]] = field(default_factory=dict)
+
+    def runner(self, say: Progress | None) -> Runner:
+        runner = Runner(self.book, self.solver, say)
+        runner.calibration, runner.stages = self.calibration, dict(self.stages)
+        return runner
+
+
+@dataclass(frozen=True)
+class Order:
+    blank: ScenarioResult
+    detail: Detail
+    # Other work rests on it, so its solution must come back.
+    needed: bool = False
+    keep_model: bool = False
+
+
+def run(
+    book: Workbook,
+    scenarios: Iterable[str] | None = None,
+    *,
+    solver: str = "auto",
+    progress: Progress | None = None,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    time_limit: float | None = None,
+    store: Store | None = None,
+    keep_models: bool = True,
+) -> Results:
+    """Solve the named scenarios, with those they rest on, or all of them.
+
+    A scenario that cannot be solved comes back with the status "failed" and a message.
+    `jobs` processes work side by side, or the workers of the Dask `scheduler`. `time_limit` is
+    in seconds for each scenario. Without `keep_models`, results take less memory and have no
+    `model()`.
+    """
+    check_solver(solver)
+    blanks = {name: blank_result(book, name, solver) for name in in_order(book, scenarios)}
+    with choose_pool(jobs, scheduler, time_limit, progress) as pool:
+        found = {}
+        for name, blank in blanks.items():
+            if store and (stored := store.find(blank)):
+                found[name] = stored
+                tell(progress, f"{name}: unchanged")
+        wanted = [name for name in blanks if name not in found]
+        # Stored results do not hold the whole solution, so a base is solved again if need be.
+        bases = {base for name in wanted for base in book.lineage(name)[:-1]}
+        orders = [
+            Order(blank, Detail.FULL, name in bases, keep_models and pool.here)
+            if name in wanted
+            else Order(blank, Detail.YEARS, needed=True)
+            for name, blank in blanks.items()
+            if name in wanted or name in bases
+        ]
+        pool.prepare(len(orders))
+        for result in map(itemgetter(0), solve_in_turn(pool, Start(book, solver), orders)):
+            if result.name not in found:
+                found[result.name] = result
+                if store:
+                    store.save(result)
+    return Results(book.source, {name: found[name] for name in blanks})
+
+
+def tell(progress: Progress | None, text: str) -> None:
+    if progress:
+        progress(text)
+
+
+def blank_result(book: Workbook, name: str, solver: str) -> ScenarioResult:
+    """A result that says what is to be solved, and by which code."""
+    blank = ScenarioResult(name, book.scenarios[name].based_on, solver=solver)
+    return replace(blank, inputs_hash=book.fingerprint(name), code_hash=code_hash())
+
+
+def solve_in_turn(
+    pool: Pool, start: Start, orders: list[Order]
+) -> Iterator[tuple[ScenarioResult, Start | None]]:
+    """Results as they finish. A solution is let go once all that rests on it has been solved."""
+    ready: deque[Job] = deque()
+
+    def based_on(name: str | None) -> list[Order]:
+        return [order for order in orders if order.blank.based_on == name]
+
+    def release(name: str | None, start: Start) -> None:
+        shared = Shared(start)
+        # Going deep first keeps few solutions in memory.
+        ready.extendleft(Job(x.blank.name, _solve, shared, x) for x in based_on(name)[::-1])
+
+    def give_up(base: ScenarioResult) -> Iterator[tuple[ScenarioResult, None]]:
+        for order in based_on(base.name):
+            result = replace(order.blank, message=unsolved_base(base.name))
+            yield result, None
+            yield from give_up(result)
+
+    release(None, start)
+    for job, answer in pool.answers(lambda: ready.popleft() if ready else None):
+        if isinstance(answer, Failure):
+            result, solution = replace(job.argument.blank, message=answer.message), None
+            tell(pool.say, f"{job.name}: failed: {answer.message}")
+        else:
+            result, solution = answer
+            if not pool.here:
+                seconds = sum(result.seconds.values())
+                tell(pool.say, f"{job.name}: {result.status} in {seconds:.1f} s")
+        onward = solution and Start(start.book, start.solver, *solution)
+        if onward:
+            release(job.name, onward)
+        yield result, onward
+        if not result.solved:
+            yield from give_up(result)
+        del job, answer, solution, onward
+
+
+def _solve(start: Start, order: Order, say: Progress | None) -> tuple[ScenarioResult, Any]:
+    runner, name = start.runner(say), order.blank.name
+    result = runner.solve(name, order.detail, order.blank.inputs_hash)
+    result.code_hash = order.blank.code_hash
+    if not order.keep_model:
+        result.rebuild = None
+    if not (order.needed and result.solved):
+        return result, None
+    return result, (runner.calibration, {name: runner.stages[name]})

@@ -1,0 +1,130 @@
+"""Turns a solved path into tables in levels."""
+
+from typing import Any
+
+import numpy as np
+
+from ...data import Workbook
+from ...data.declarations import AXES, SEXES, Array
+from ...data.demography import Population
+from ...data.workbook.economy import Economy
+from ...model.measures import accounts
+from ...model.measures.generations import Lifetimes
+from ...model.measures.present_values import birth_years
+from ...model.snapshot import Snapshot
+from .. import glossary
+from ..results import Column, Panel
+from .calibrate import Calibration
+
+# The columns that readers look for first; the rest follow in the model's order.
+_FIRST = (
+    "population",
+    "gdp",
+    "consumption",
+    "investment",
+    "capital",
+    "labour",
+    "wage",
+    "interest_rate",
+    "household_assets",
+    "pension_spending",
+    "public_consumption",
+    "primary_balance",
+    "public_debt",
+)
+
+
+def population_panels(population: Population, settings: Any) -> tuple[Panel, Panel]:
+    regions, years = list(settings["regions"]), settings.grid.years[:-1].tolist()
+    series = {
+        name: Column(values[:, :-1], *glossary.DEMOGRAPHY.get(name, ("", name)))
+        for name, values in population.series().items()
+    }
+    ages = list(range(population.people.shape[2]))
+    by_age = {
+        "people": Column(population.people[..., :-1], "people", "People of this sex and age."),
+        "mortality": Column(population.mortality[..., :-1], "rate", "Chance of dying in the year."),
+    }
+    return (
+        Panel({"region": regions, "year": years}, series),
+        Panel({"region": regions, "sex": list(SEXES), "age": ages, "year": years}, by_age),
+    )
+
+
+def path_panels(path: Snapshot, economy: Economy) -> tuple[Panel, Panel]:
+    by_year, _ = population_panels(economy.population, economy.settings)
+    ages = list(range(economy.settings["last_age"] + 1))
+    labels = (by_year.axes["region"], list(economy.sexes), ages, by_year.axes["year"])
+    by_age = Panel(dict(zip(AXES, labels, strict=True)))
+    for full_name, quantity in path.quantities.items():
+        if (unit := quantity.report) is None:
+            continue
+        name, values = full_name.rpartition(".")[2], quantity.values
+        if unit.times_population:
+            values = values * path["population.size"]
+        if unit.times_productivity:
+            values = values * path["population.productivity_index"]
+        if quantity.axes == AXES:
+            by_age.columns["people" if name == "share" else name] = Column(
+                values, unit.name, quantity.doc
+            )
+        else:
+            by_year.columns[name] = Column(values[:, 0, 0], unit.name, quantity.doc)
+    by_year.columns = {name: by_year.columns[name] for name in _FIRST} | by_year.columns
+    return by_year, by_age
+
+
+def cohort_panel(path: Snapshot, economy: Economy, lifetimes: Lifetimes) -> Panel:
+    born = list(birth_years(path))
+    axes = {"region": list(economy.settings["regions"]), "sex": list(economy.sexes)}
+    panel = Panel({**axes, "birth_year": born})
+    for name, values in lifetimes.cohorts.items():
+        # The scenario compared with may have another horizon.
+        fitted = np.full((*values.shape[:2], len(born)), np.nan)
+        fitted[..., : values.shape[2]] = values[..., : len(born)]
+        panel.columns[name] = Column(fitted, *glossary.COHORTS.get(name, glossary.PILLAR_ACCOUNT))
+    return panel
+
+
+def account_tables(path: Snapshot, settings: Any) -> list[dict[str, Any]]:
+    """The total accounts of the first year and of `accounts_year`, as shares of GDP."""
+    tables: dict[tuple[str, int, str], dict[str, dict[str, float]]] = {}
+    for number, region in enumerate(settings["regions"]):
+        for year in dict.fromkeys((path.years[0], settings["accounts_year"] or path.years[0])):
+            at = number, 0, 0, year - path.years[0]
+            for name in (x for x in path.quantities if x.startswith(accounts.PREFIX)):
+                _, table, row, sector = name.split(".")
+                cells = tables.setdefault((region, year, table), {})
+                cells.setdefault(row, {})[sector] = float(path[name][at] / path["firms.gdp"][at])
+    keys = ("region", "year", "table")
+    return [dict(zip(keys, key, strict=True)) | {"cells": cells} for key, cells in tables.items()]
+
+
+def by_region(totals: dict[str, Array], regions: tuple[str, ...]) -> dict[str, dict[str, Any]]:
+    return {
+        region: {name: _number(values[number]) for name, values in totals.items()}
+        for number, region in enumerate(regions)
+    }
+
+
+def calibration_rows(book: Workbook, calibration: Calibration) -> list[dict[str, Any]]:
+    """Each target beside the input that it determined; a profile is averaged over people."""
+    rows, state = [], calibration.state
+    given, calibrated = (book.economy((), x).inputs for x in (None, calibration.adjustments))
+    for pairing in book.pairings:
+        region = book.settings["regions"].index(pairing.region)
+        declared = book.known.inputs[pairing.parameter]
+        weights = state["population.share"][region].copy()
+        if declared.adults_only or "age" in book.known.targets[pairing.target].axes:
+            weights[:, : book.settings["adult_age"]] = 0
+        before, after = (
+            float((weights * values[region, ..., :1]).sum() / weights.sum())
+            for values in (given[declared.name], calibrated[declared.name])
+        )
+        row = {"region": pairing.region, "target": pairing.target, "value": pairing.value}
+        rows.append(row | {"determines": declared.name, "before": before, "after": after})
+    return rows
+
+
+def _number(value: Any) -> float | None:
+    return float(value) if np.isfinite(value) else None

@@ -1,0 +1,90 @@
+"""A scenario's path: one perfect-foresight solution for each year in which news arrives."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ...data import Workbook
+from ...data.workbook.economy import Economy
+from ...model.build import transition
+from ...model.measures.accounts import total_accounts
+from ...model.snapshot import Quantity, Snapshot
+from ..compiler.system import evaluate, take_snapshot
+from ..numerics.diagnosis import undefined_results
+from ..numerics.driver import Effort, solve
+from .calibrate import Calibration
+
+
+@dataclass(frozen=True)
+class Stage:
+    """What people plan in `year`. `path` includes the years already lived."""
+
+    year: int
+    economy: Economy
+    past: Snapshot
+    compared_with: Snapshot | None
+    path: Snapshot
+    residual: float = 0.0
+    checks: tuple[tuple[str, float], ...] = ()
+
+    def model(self, year: int | None = None) -> Any:
+        """The Pyomo model at `path`, from this stage's year or a later one."""
+        if year is None or year == self.year:
+            return transition(self.economy, self.past, self.year, self.path, self.compared_with)
+        return transition(self.economy, self.path, year, self.path, self.compared_with)
+
+
+def first_news(book: Workbook, name: str) -> int:
+    """The year in which a scenario parts from the one that it is based on."""
+    years = [change.announced for change in book.scenarios[name].changes]
+    return min(years, default=book.settings["first_year"])
+
+
+def solve_stages(
+    book: Workbook,
+    name: str,
+    calibration: Calibration,
+    base: list[Stage],
+    effort: Effort,
+    finish: bool = True,
+) -> list[Stage]:
+    changes, parting = book.changes(name), first_news(book, name)
+    stages = [stage for stage in base if stage.year < parting]
+    for year in sorted({parting} | {row.announced for row in changes if row.announced > parting}):
+        if year > book.settings["first_year"]:
+            effort.say(f"news in {year}")
+        past = stages[-1].path if stages else calibration.state
+        with effort.timed("build"):
+            known = [row for row in changes if row.announced <= year]
+            economy = book.economy(known, calibration.adjustments)
+            guess = past if stages else base[0].path if base else calibration.guess
+            stage = Stage(year, economy, past, base[-1].path if base else None, guess)
+            model = stage.model()
+        residual = solve(model, effort, finish)
+        with effort.timed("results"):
+            plan = _with_instrument_yield(model, take_snapshot(model))
+            effort.notes += undefined_results(model, plan)
+            plan.quantities.update(total_accounts(model.ledger, plan))
+        path = past.continued_by(plan) if stages else plan
+        stages.append(replace(stage, path=path, residual=residual, checks=measured_checks(plan)))
+    return stages
+
+
+def measured_checks(state: Snapshot) -> tuple[tuple[str, float], ...]:
+    checked = [each for each in state.quantities.values() if each.check]
+    return tuple((each.check or "", float(np.abs(each.values).max())) for each in checked)
+
+
+def _with_instrument_yield(model: Any, plan: Snapshot) -> Snapshot:
+    """Adds what the closure raises directly: the balance, less that with the instrument unmoved."""
+    moves = [(move, move.array.copy()) for move in model.moves.component_objects()]
+    balance = unmoved = plan["government.primary_balance"]
+    for move, _ in moves:
+        move.array[...] = 0
+    if moves:
+        unmoved = evaluate(model, model.government.primary_balance)
+    for move, values in moves:
+        move.array[...] = values
+    raised = Quantity(balance - unmoved, ("region", "year"), "Direct yield of the closure.")
+    return Snapshot(plan.years, {**plan.quantities, "closure.instrument_yield": raised})

@@ -1,0 +1,219 @@
+"""Calibrates a workbook, then solves its baseline and scenarios."""
+
+from collections.abc import Iterable, Iterator
+from enum import IntEnum
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...data import InputError, Workbook
+from ...data.demography import project
+from ...data.inputs.scenarios import BASELINE
+from ...model.blocks.households.welfare import NoUtility
+from ...model.components import ModelError, expand
+from ...model.measures import generations
+from ...model.measures.sustainability import fiscal_gaps
+from ..numerics.driver import SOLVERS, TOLERANCE, Effort, SolveError
+from ..provenance import code_hash
+from ..results import Results, ScenarioResult
+from ..workers.jobs import Progress
+from . import collect, plausibility
+from .calibrate import Calibration, calibrate
+from .paths import Stage, first_news, measured_checks, solve_stages
+from .welfare import solve_grants
+
+# Thousands of present values go into it, each with the solver's error.
+CHECK_TOLERANCES = {"generational_accounts": 1e-6}
+S1_YEARS = 50
+
+
+class Detail(IntEnum):
+    """How much a result holds. Each level adds to the one before."""
+
+    YEARS = 1
+    COHORTS = 2
+    FULL = 3
+
+
+def run_population(book: Workbook) -> Results:
+    """The baseline's population projection alone."""
+    result = ScenarioResult(BASELINE, status="solved", message="population projection")
+    result.by_year, result.by_age = collect.population_panels(project(book.inputs()), book.settings)
+    result.inputs_hash = book.fingerprint(BASELINE)
+    return Results(book.source, {BASELINE: result})
+
+
+def in_order(book: Workbook, scenarios: Iterable[str] | None) -> list[str]:
+    """The chosen scenarios, each after the one that it is based on."""
+    chosen = [scenarios] if isinstance(scenarios, str) else scenarios or book.scenarios
+    return list(dict.fromkeys(each for name in chosen for each in book.lineage(name)))
+
+
+def check_solver(solver: str) -> None:
+    if solver not in SOLVERS:
+        raise ValueError(f"solver must be one of {', '.join(SOLVERS)}")
+
+
+def unsolved_base(name: str) -> str:
+    return f"it rests on '{name}', which was not solved"
+
+
+class Runner:
+    """Holds the calibration and the solved paths that other scenarios build on."""
+
+    def __init__(self, book: Workbook, solver: str = "auto", say: Progress | None = None) -> None:
+        check_solver(solver)
+        self.book, self.solver, self.say = book, solver, say
+        self.calibration: Calibration | None = None
+        self.stages: dict[str, list[Stage]] = {}
+
+    def results(self, scenarios: Iterable[str] | None) -> Iterator[ScenarioResult]:
+        return map(self.solve, in_order(self.book, scenarios))
+
+    def solve(
+        self, name: str, detail: Detail = Detail.FULL, inputs_hash: str = ""
+    ) -> ScenarioResult:
+        """Solve one scenario; the one that it is based on must have had its turn."""
+        result = ScenarioResult(name, self.book.scenarios[name].based_on, solver=self.solver)
+        result.inputs_hash = inputs_hash or self.book.fingerprint(name)
+        result.code_hash = code_hash()
+        effort = Effort(self.solver, partial(self._tell, name))
+        try:
+            self._solve(result, effort, detail)
+            result.status, result.message = "solved", "all equations and checks hold"
+        except SolveError as error:
+            result.message = str(error) + self._hint(name)
+            result.max_residual = error.residual or result.max_residual
+        except (InputError, ModelError) as error:
+            result.message = str(error)
+        result.unknowns, result.seconds = effort.unknowns, effort.seconds
+        result.iterations = dict(effort.iterations)
+        result.warnings += effort.notes
+        effort.say(f"{result.status} in {sum(effort.seconds.values()):.1f} s")
+        return result
+
+    def _tell(self, name: str, text: str) -> None:
+        if self.say:
+            self.say(f"{name}: {text}")
+
+    def _hint(self, name: str) -> str:
+        settings = self.book.settings_after(self.book.changes(name))
+        drifts = any(settings.of("closure", region) == "none" for region in settings["regions"])
+        if drifts and settings["capital_market"] != "small_open":
+            return (
+                ". With the closure 'none', debt can outgrow all saving; then only a small "
+                "open economy has a solution."
+            )
+        return ""
+
+    def _solve(self, result: ScenarioResult, effort: Effort, detail: Detail) -> None:
+        if result.based_on and result.based_on not in self.stages:
+            raise SolveError(unsolved_base(result.based_on))
+        if self.calibration is None:
+            self.calibration = self._calibrate(effort)
+        if result.based_on is None:
+            result.calibration = collect.calibration_rows(self.book, self.calibration)
+        effort.say("solving")
+        base = self.stages[result.based_on] if result.based_on else []
+        # A draw of a sweep does without IPOPT's confirmation; the same residual test applies.
+        finish = detail == Detail.FULL
+        stages = solve_stages(self.book, result.name, self.calibration, base, effort, finish)
+        result.max_residual = max(stage.residual for stage in stages)
+        for name, error in (check for stage in stages for check in stage.checks):
+            result.checks[name] = float(np.maximum(result.checks.get(name, 0), error))
+        with effort.timed("results"):
+            lifetimes, errors = generations.generational_accounts(stages[-1].path)
+        if np.isfinite(errors).any():
+            result.checks["generational_accounts"] = float(np.nanmax(np.abs(errors)))
+        _require(result.checks.items())
+        self.stages[result.name] = stages
+        if base and detail >= Detail.COHORTS:
+            self._add_welfare(result, base[-1], stages[-1], lifetimes, effort)
+        with effort.timed("results"):
+            _describe(result, stages[-1], lifetimes, detail)
+
+    def _calibrate(self, effort: Effort) -> Calibration:
+        effort.say("calibrating")
+        own = Effort(self.solver, effort.say, iterations=effort.iterations)
+        try:
+            with effort.timed("calibration"):
+                calibration = calibrate(self.book, own)
+            _require(measured_checks(calibration.state))
+        except SolveError as error:
+            raise SolveError(f"calibration failed: {error}", error.residual) from error
+        return calibration
+
+    def _add_welfare(
+        self,
+        result: ScenarioResult,
+        base: Stage,
+        reform: Stage,
+        lifetimes: generations.Lifetimes,
+        effort: Effort,
+    ) -> None:
+        year = first_news(self.book, result.name)
+        own = Effort(self.solver)
+        try:
+            if base.year > year:
+                raise SolveError(f"'{result.based_on}' has its own news later, in {base.year}")
+            with effort.timed("welfare"):
+                grants = solve_grants(base, reform.path, year, own)
+        except NoUtility:
+            return
+        except SolveError as error:
+            result.warnings.append(f"No equivalent variations: {error}")
+            return
+        effort.iterations[f"welfare_{'newton' if self.solver == 'auto' else 'ipopt'}"] += (
+            own.iterations["newton"] + own.iterations["ipopt"]
+        )
+        found = generations.equivalent_variations(
+            base.path, grants, self.book.settings["adult_age"]
+        )
+        lifetimes.cohorts.update(found.cohorts)
+        lifetimes.totals.update(found.totals)
+
+
+def _require(checks: Iterable[tuple[str, float]]) -> None:
+    failed = [
+        f"{name} ({error:.2g})"
+        for name, error in checks
+        if not error < CHECK_TOLERANCES.get(name, TOLERANCE)
+    ]
+    if failed:
+        raise SolveError(f"the equations hold, but these checks fail: {', '.join(failed)}")
+
+
+def _describe(
+    result: ScenarioResult, stage: Stage, lifetimes: generations.Lifetimes, detail: Detail
+) -> None:
+    path, economy, settings = stage.path, stage.economy, stage.economy.settings
+    target_year = settings["debt_target_year"] or min(path.years[0] + S1_YEARS, path.years[-1])
+    lifetimes.cohorts["unpaid_debt"] = unpaid = generations.unpaid_debts(path)
+    totals = fiscal_gaps(path, target_year) | lifetimes.totals
+    totals["insolvent_cohorts"] = (unpaid > 0).any(axis=1).sum(axis=1)
+    if "authority.efficiency_gain" in path:
+        gain = path["authority.efficiency_gain"] / path["firms.gdp"][..., :1]
+        totals["efficiency_gain"] = gain.ravel()
+    if any(settings.of("closure", region) == "tax_smoothing" for region in settings["regions"]):
+        totals["permanent_change"] = path["closure.permanent_change"].ravel()
+    result.indicators = collect.by_region(totals, settings["regions"])
+    result.policy = {
+        region: {name: settings.of(name, region) for name in ("closure", "budget_instrument")}
+        | {"closure_year": settings.of("closure_year", region) or path.years[0]}
+        | {"debt_target_year": target_year}
+        for region in settings["regions"]
+    }
+    result.by_year, by_age = collect.path_panels(path, economy)
+    result.warnings += plausibility.warnings(path, economy)
+    if detail >= Detail.COHORTS:
+        result.by_cohort = collect.cohort_panel(path, economy, lifetimes)
+    if detail == Detail.FULL:
+        result.by_age, result.rebuild = by_age, partial(_expanded, stage)
+        result.accounts = collect.account_tables(path, settings)
+
+
+def _expanded(stage: Stage) -> Any:
+    model = stage.model()
+    expand(model)
+    return model

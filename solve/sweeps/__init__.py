@@ -1,0 +1,1 @@
+"""Grids and random draws over a scenario. Imports `runs` and `workers`."""

@@ -1,0 +1,201 @@
+"""What a sweep returns: a line for each draw, and percentiles by year over all of them."""
+
+import tempfile
+import warnings
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...data.declarations import Array
+from ...data.inputs.settings import Settings
+from ..glossary import GDP_SHARE
+from ..results import Column, Panel, ScenarioResult
+from .design import Design, Draw
+from .factors import Factor
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PERCENTILES = (5, 25, 50, 75, 95)
+_SHARES = ("public_debt", "primary_balance", "pension_spending", "health_spending")
+_SHARES_LATER = ("public_consumption", "net_foreign_assets")
+_CHANGES = ("gdp", "consumption", "wage")
+_LEVELS = (
+    "interest_rate",
+    "population",
+    "old_age_dependency",
+    "life_expectancy_female",
+    "life_expectancy_male",
+    "births",
+    "total_fertility",
+    "net_migration",
+)
+# These are also given for each draw, this many years after the first.
+_MARKED, _MARK = ("public_debt_to_gdp", "gdp_change"), 50
+
+
+@dataclass(frozen=True)
+class Outcome:
+    name: str
+    number: int | None
+    values: dict[str, Any]
+    status: str
+    message: str
+    warnings: list[str]
+    # Region -> the indicators of run.json, and a few figures of one later year.
+    figures: dict[str, dict[str, float | None]]
+
+    @property
+    def solved(self) -> bool:
+        return self.status == "solved"
+
+
+@dataclass
+class SweepResults:
+    source: str
+    design: Design
+    factors: dict[str, Factor]
+    # The values of each factor of the grid.
+    levels: dict[str, list[Any]]
+    # The chosen scenario with nothing varied.
+    reference: ScenarioResult
+    reference_figures: dict[str, dict[str, float | None]]
+    outcomes: list[Outcome] = field(repr=False)
+    # Over region, statistic and year. The statistics are "reference", "p5", "p25" and so on.
+    by_year: Panel = field(repr=False)
+
+    @property
+    def failed(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if not outcome.solved]
+
+    @property
+    def solved(self) -> bool:
+        return self.reference.solved and not self.failed
+
+    @property
+    def regions(self) -> list[str]:
+        return self.by_year.axes["region"]
+
+    def sample(self, region: str, name: str) -> Array:
+        """One figure of each draw; not a number where the draw failed or leaves it undefined."""
+        found = [outcome.figures.get(region, {}).get(name) for outcome in self.outcomes]
+        return np.array(found, dtype=float)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One for each draw and region, failed draws too."""
+        return [
+            {"name": each.name, "draw": each.number, "region": region, "status": each.status}
+            | each.values
+            | each.figures.get(region, {})
+            | {"message": each.message, "warnings": " ".join(each.warnings)}
+            for each in self.outcomes
+            for region in self.regions
+        ]
+
+    @property
+    def draws(self) -> "pd.DataFrame":
+        """Columns name, draw, region and status, then the values varied and the figures."""
+        import pandas as pd
+
+        return pd.DataFrame(self.rows())
+
+    @property
+    def fans(self) -> "pd.DataFrame":
+        """Columns region, statistic, year, variable and value."""
+        return self.by_year.long()
+
+
+class Tally:
+    """Takes draws in any order. Their series wait on disk, so that memory stays flat."""
+
+    def __init__(self, settings: Settings, reference: ScenarioResult) -> None:
+        self.regions, self.years = list(settings["regions"]), settings.grid.years[:-1].tolist()
+        self.reference = reference
+        instruments = (settings.of("budget_instrument", region) for region in self.regions)
+        self.levels = [*(x for x in dict.fromkeys(instruments) if x not in _SHARES_LATER), *_LEVELS]
+        self.outcomes: dict[int, Outcome] = {}
+        self.columns: dict[str, tuple[str, str]] = {}
+        self.files: dict[str, Any] = {}
+
+    def add(self, position: int, draw: Draw, result: ScenarioResult) -> None:
+        series = self._series(result)
+        for name, column in series.items():
+            self.columns.setdefault(name, (column.unit, column.meaning))
+            try:
+                if name not in self.files:
+                    self.files[name] = tempfile.TemporaryFile()  # noqa: SIM115
+                self.files[name].write(column.values.tobytes())
+                self.files[name].flush()
+            except OSError as error:
+                raise OSError(error.errno, error.strerror, tempfile.gettempdir()) from None
+        facts = (result.status, result.message, result.warnings, self._figures(result, series))
+        self.outcomes[position] = Outcome(draw.name, draw.number, draw.values, *facts)
+
+    def _aligned(self, result: ScenarioResult, name: str) -> Array:
+        """A series on the sweep's own years, as a draw may have others."""
+        values = np.full((len(self.regions), len(self.years)), np.nan)
+        if name in result.by_year:
+            _, ours, theirs = np.intersect1d(
+                self.years, result.by_year.axes["year"], return_indices=True
+            )
+            values[:, ours] = result.by_year[name][:, theirs]
+        return values
+
+    def _series(self, result: ScenarioResult) -> dict[str, Column]:
+        found, known = {}, result.by_year.columns
+        with np.errstate(all="ignore"):
+            for name in (x for x in (*_SHARES, *_SHARES_LATER) if x in known):
+                share = self._aligned(result, name) / self._aligned(result, "gdp")
+                found[f"{name}_to_gdp"] = Column(share, GDP_SHARE, known[name].meaning)
+            for name in (x for x in _CHANGES if x in known and x in self.reference.by_year):
+                change = self._aligned(result, name) / self._aligned(self.reference, name) - 1
+                found[f"{name}_change"] = Column(change, "change", "Against the reference.")
+        for name in (x for x in self.levels if x in known):
+            found[name] = Column(self._aligned(result, name), known[name].unit, known[name].meaning)
+        return found
+
+    def _figures(
+        self, result: ScenarioResult, series: dict[str, Column]
+    ) -> dict[str, dict[str, float | None]]:
+        step = min(_MARK, len(self.years) - 1)
+        figures = {region: dict(found) for region, found in result.indicators.items()}
+        for name in (x for x in _MARKED if x in series):
+            for region, value in zip(self.regions, series[name].values[:, step], strict=True):
+                number = float(value) if np.isfinite(value) else None
+                figures[region][f"{name}_{self.years[step]}"] = number
+        return figures if result.solved else {}
+
+    def reference_figures(self) -> dict[str, dict[str, float | None]]:
+        return self._figures(self.reference, self._series(self.reference))
+
+    def fans(self) -> Panel:
+        statistics = ["reference", *(f"p{each}" for each in PERCENTILES)]
+        panel = Panel({"region": self.regions, "statistic": statistics, "year": self.years})
+        reference = self._series(self.reference)
+        # The order of arrival must not show in the results.
+        for name in [*reference, *sorted(self.files.keys() - reference)]:
+            if name in self.files:
+                values = np.full([len(axis) for axis in panel.axes.values()], np.nan)
+                if name in reference:
+                    values[:, 0] = reference[name].values
+                for region in range(len(self.regions)):
+                    values[region, 1:] = self._percentiles(self.files[name], region)
+                panel.columns[name] = Column(values, *self.columns[name])
+        return panel
+
+    def _percentiles(self, file: Any, region: int) -> Array:
+        line = 8 * len(self.years)
+        starts = range(region * line, file.seek(0, 2), len(self.regions) * line)
+        sample = np.empty((len(starts), len(self.years)))
+        for row, start in enumerate(starts):
+            file.seek(start)
+            sample[row] = np.frombuffer(file.read(line))
+        with warnings.catch_warnings():
+            # No draw may reach the last years.
+            warnings.simplefilter("ignore", RuntimeWarning)
+            return np.nanpercentile(sample, PERCENTILES, axis=0, overwrite_input=True)
+
+    def close(self) -> None:
+        for file in self.files.values():
+            file.raw.close()

@@ -1,0 +1,1 @@
+"""Jobs in this process, in others or on a cluster. Imports no other folder of `solve`."""
