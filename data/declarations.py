@@ -42,6 +42,10 @@ class Input:
     # Its value in a year is already history when that year's news arrives.
     predetermined: bool = False
     adults_only: bool = False
+    # Where the workbook does not give it, it equals this input, scenario rows included.
+    follows: str = ""
+    # It runs from this year to the next, so it is next year's figures that it moves.
+    acts_next_year: bool = False
 
     def applies(self, settings: Mapping[str, Any]) -> bool:
         return all(settings.get(name) in choices for name, choices in self.when.items())

@@ -37,7 +37,7 @@ class Inputs:
             return self.profiles[name].array(grid, self.settings["adult_age"])
         if declared.default is not None:
             return np.full(grid.shape(declared.axes), float(declared.default))
-        if declared.when and self.rows(name):
+        if (declared.when or declared.optional) and self.rows(name):
             # A scenario that switches a block on may supply its inputs; gaps stay visible.
             return np.full(grid.shape(declared.axes), np.nan)
         raise refuse("Parameters", f"{name} is missing ({declared.meaning.rstrip('.')})")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..declarations import SEXES, Array, Catalogue
+from ..declarations import SEXES, Array, Catalogue, Input
 from ..demography import DEMOGRAPHIC, Population, project
 from ..inputs.settings import Settings
 from ..inputs.view import Inputs
@@ -28,6 +28,7 @@ class Economy:
     mortality: Array
     # As it stood before any scenario row, for cohorts whose retirement was already settled.
     base_retirement_age: Array
+    base_pension_age: Array
 
     @property
     def sexes(self) -> tuple[str, ...]:
@@ -45,9 +46,10 @@ def assemble(
     settings, problems = inputs.settings, inputs.problems
     arrays = {}
     for name, declared in inputs.known.inputs.items():
-        if name not in DEMOGRAPHIC and declared.applies(settings):
-            with problems.collect():
-                values = inputs.given(name)
+        if name in DEMOGRAPHIC or not declared.applies(settings):
+            continue
+        with problems.collect():
+            if (values := _unchanged(inputs, declared, arrays)) is not None:
                 values = calibrated[name].on(values) if name in calibrated else values
                 arrays[name] = inputs.changed(name, values)
                 if declared.adults_only:
@@ -65,16 +67,31 @@ def assemble(
     ages = slice(settings["last_age"] + 1)
     people, mortality = population.people[:, :, ages], population.mortality[:, :, ages]
     retirement = inputs.given("retirement_age")[..., :1]
+    pension = inputs.given("pension_age")[..., :1] if inputs.has("pension_age") else retirement
     if settings["sexes"] == "pooled":
-        retirement = _pooled(retirement, people)
+        retirement, pension = _pooled(retirement, people), _pooled(pension, people)
         arrays = {name: _pooled(values, people) for name, values in arrays.items()}
         mortality = _pooled(mortality, people)
         people = people.sum(axis=1, keepdims=True)
     mortality = np.minimum(mortality, HIGHEST_MORTALITY)
     mortality[:, :, -1] = 1
     return Economy(
-        inputs.known, settings, pairings, arrays, population, people, mortality, retirement
+        inputs.known, settings, pairings, arrays, population, people, mortality, retirement, pension
     )
+
+
+def _unchanged(inputs: Inputs, declared: Input, arrays: Mapping[str, Array]) -> Array | None:
+    """An input before calibration and its own scenario rows, if the economy has it."""
+    name = declared.name
+    if declared.follows and not inputs.has(name):
+        return arrays[declared.follows].copy() if declared.follows in arrays else None
+    if (
+        declared.optional
+        and declared.default is None
+        and not (inputs.has(name) or inputs.rows(name))
+    ):
+        return None
+    return inputs.given(name)
 
 
 def _pooled(values: Array, people: Array) -> Array:
