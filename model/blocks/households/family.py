@@ -45,11 +45,31 @@ def add_family(m: Model) -> None:
     def bequest_pool(b: Block, r: Region, t: Year) -> Equation:
         return inherited[r, t] == shared[r, t]
 
-    @b.Expression(m.yearly, "Savings that survivors do not carry on reach heirs.", check="bequests")
+    _add_check(m, inherited)
+
+
+def _add_check(m: Model, inherited: Any) -> None:
+    """Finds what the dead left from the budgets of the living, and reads none of `bequests`."""
+    households, ledger = m.households, m.ledger
+    waits = m.settings["wealth_at_death"] == "bequests_next_year"
+
+    def gone(r: Region, t: Year) -> Term:
+        saved = households.household_assets[r, t] + ledger.balance(HOUSEHOLDS, r, t)
+        return saved - households.closing_assets[r, t] + households.migrant_savings[r, t]
+
+    def next_year(r: Region, t: Year) -> Term:
+        received = inherited[r, t + 1] + m.family.estate_tax_revenue[r, t + 1]
+        return received * m.population.trend_growth[r, t] / m.market.gross_return[r, t]
+
+    received = next_year if waits else lambda r, t: inherited[r, t]
+
+    @m.family.Expression(
+        m.yearly.where(~m.is_last | (m.steady or not waits)),
+        "Savings that survivors do not carry on reach heirs.",
+        check="bequests",
+    )
     def bequest_error(b: Block, r: Region, t: Year) -> Term:
-        kept = households.closing_assets[r, t] - households.migrant_savings[r, t]
-        gone = m.summed(people.share, households.savings, r, t) - kept
-        return (gone - b.bequests[r, t] + shared[r, t] - inherited[r, t]) / m.firms.gdp[r, t]
+        return (gone(r, t) - received(r, t)) / m.firms.gdp[r, t]
 
 
 def _add_estates(m: Model) -> Any:

@@ -8,6 +8,7 @@ from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import FUNDS, HOUSEHOLDS, LABOUR, Position
 from ...units import MONEY, PER_PERSON
+from ..returns import carried
 
 # Keeps the weights defined while accounts are empty. Its effect is below 1e-9 of GDP.
 _EMPTY = 1e-7
@@ -89,12 +90,20 @@ def add_funded_accounts(m: Model) -> None:
     def migrant_accounts(b: Block, r: Region, t: Year) -> Term:
         return m.summed(people.joining, b.held, r, t)
 
-    @b.Expression(m.adults.where(m.is_oldest), "Accounts end empty.", check="funded_accounts")
+    @b.Expression(m.adults.where(m.is_oldest), "Accounts end empty.")
     def left_over(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return b.funded_account[r, s, a, t] / m.firms.gdp[r, t]
 
-    ledger.add(b.funded_contributions, LABOUR, FUNDS)
-    ledger.add(b.funded_pension, FUNDS, HOUSEHOLDS)
+    paid_in = ledger.add(b.funded_contributions, LABOUR, FUNDS)
+    paid_out = ledger.add(b.funded_pension, FUNDS, HOUSEHOLDS)
+
+    @b.Expression(
+        m.yearly, "Survivors' accounts hold all that the pool has left.", check="funded_accounts"
+    )
+    def pool_error(b: Block, r: Region, t: Year) -> Term:
+        pool = carried(m, b.closing_assets, market.gross_return, r, t) + b.migrant_accounts[r, t]
+        return (b.closing_assets[r, t] - pool - paid_in[r, t] + paid_out[r, t]) / m.firms.gdp[r, t]
+
     ledger.employer_rates.append(rate)
     ledger.work_rewards.append(b.reward)
     ledger.pensions["funded_pension"] = b.funded_pension

@@ -106,11 +106,7 @@ def add_fund(m: Model, individual: np.ndarray) -> None:
         net = m.totals.occupational_premiums[r, t] - m.totals.occupational_pension[r, t]
         return b.closing_assets[r, t] == b.fund_assets[r, t] + net + b.migrant_stakes[r, t]
 
-    @b.Expression(m.yearly, "Members' stakes add up to the fund.", check="pension_fund")
-    def stake_error(b: Block, r: Region, t: Year) -> Term:
-        return (m.summed(people.carried, b.stake, r, t) - b.closing_assets[r, t]) / m.firms.gdp[
-            r, t
-        ]
+    _add_checks(m)
 
     if m.steady:
 
@@ -134,6 +130,35 @@ def add_fund(m: Model, individual: np.ndarray) -> None:
     m.ledger.positions.append(
         Position("occupational_fund", FUNDS, 1, *stocks, inputs.fund_bond_share, b.migrant_stakes)
     )
+
+
+def _add_checks(m: Model) -> None:
+    """Both sides of the balance sheet, rolled forward from last year's by the year's flows."""
+    b, people, members, totals = m.fund, m.population, m.occupational, m.totals
+
+    @b.Expression(m.yearly, "Members' stakes add up to the fund.", check="pension_fund")
+    def stake_error(b: Block, r: Region, t: Year) -> Term:
+        stakes = m.summed(people.carried, b.stake, r, t) - b.migrant_stakes[r, t]
+        net = totals.occupational_premiums[r, t] - totals.occupational_pension[r, t]
+        return (stakes - b.fund_assets[r, t] - net) / m.firms.gdp[r, t]
+
+    @b.Expression(m.adults, "Last year's claim with interest and revaluation, and the new rights.")
+    def rolled_claim(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        index, nominal = (r, s, a, t), m.market.bond_return[r, t - 1] * m.market.prices[r, t - 1]
+        old = b.claim[r, s, a - 1, t - 1] * nominal * members.revaluation[index]
+        new = members.accrual_rate[index] * members.base[index]
+        return old + new * people.survival[index] * b.liability[index]
+
+    # News changes what last year's claims are worth, so its year has nothing to compare with.
+    @b.Expression(
+        m.yearly.where(m.steady | ~m.is_first),
+        "Liabilities grow by interest, revaluation and new rights, and fall by the pensions paid.",
+        check="pension_fund",
+    )
+    def liability_error(b: Block, r: Region, t: Year) -> Term:
+        rolled = m.summed(people.share, b.rolled_claim, r, t) - totals.occupational_pension[r, t]
+        stayers = b.fund_liabilities[r, t] - m.summed(people.joining, b.claim, r, t)
+        return (stayers - rolled) / m.firms.gdp[r, t]
 
 
 def _annuity(m: Model, value: Any, *index: Label) -> Term:
