@@ -88,6 +88,10 @@ class System:
             result[family.rows] = family.pick(np.fmax(1, abs(family.part.sides[0].value)))
         return result
 
+    def broken_limits(self) -> str:
+        """After `residuals`: a bound or inequality that does not hold there, if there is one."""
+        return ""
+
     @cached_property
     def _pattern(self) -> tuple[list[list[np.ndarray]], np.ndarray, np.ndarray]:
         masks, rows, columns = [], [np.empty(0, np.int32)], [np.empty(0, np.int32)]
