@@ -1,7 +1,8 @@
 """The total accounts (GAMMA, tables A.1 to A.4): sectors across, transactions down.
 
-Flows come from the ledger and saving from the change in balance sheets, so a column adds up to
-zero only if every budget holds. Amounts are real, and returns count when they accrue.
+Saving is what the ledger's flows leave, and the change in wealth comes from the balance sheets. The
+two agree only if every budget holds and every stock carries over. Amounts are real, and returns
+count when they accrue.
 """
 
 from collections import defaultdict
@@ -39,7 +40,7 @@ Cells = dict[tuple[str, str, str], Any]
 
 
 def total_accounts(ledger: Ledger, plan: Snapshot) -> dict[str, Quantity]:
-    """Cells named accounts.TABLE.ROW.SECTOR, and the check that rows and columns add up."""
+    """Cells named accounts.TABLE.ROW.SECTOR, and the check that flows explain the stocks."""
     cells: Cells = defaultdict(float)
     for flow in ledger.flows:
         row = _ROW.get(flow.payer) or _ROW.get(flow.receiver) or flow.total.local_name
@@ -59,16 +60,26 @@ def total_accounts(ledger: Ledger, plan: Snapshot) -> dict[str, Quantity]:
     _add_position(cells, GOVERNMENT, 1, *(-plan[f"government.{name}"] for name in debt), 0)
     _add_capital(cells, plan)
 
-    sums: dict[tuple[str, str, str], Any] = defaultdict(float)
-    for (table, row, sector), values in cells.items():
-        sums[table, row, ""] += values
-        sums[table, "", sector] += values
+    for sector, saving in _sums(cells, FLOWS, by=2).items():
+        cells[FLOWS, "saving", sector] -= saving
+        cells[CHANGES, "saving", sector] += saving
+    # All other rows and columns add up by construction, so they would check nothing.
+    sums = [*_sums(cells, FLOWS, by=1).values(), *_sums(cells, CHANGES, by=2).values()]
     # An exploding debt must not fail the check on rounding alone.
     scale = plan["firms.gdp"] + 1e-6 * np.abs(plan["government.public_debt"])
-    error = np.max([np.abs(values) / scale for values in sums.values()], axis=0)
+    error = np.max([np.abs(values) / scale for values in sums], axis=0)
     axes = ("region", "year")
     found = {PREFIX + ".".join(key): Quantity(x + 0 * scale, axes, "") for key, x in cells.items()}
     return found | {"checks.total_accounts": Quantity(error, axes, "", check="total_accounts")}
+
+
+def _sums(cells: Cells, table: str, by: int) -> dict[str, Any]:
+    """A table's totals by row (1) or by sector (2)."""
+    sums: dict[str, Any] = defaultdict(float)
+    for key, values in cells.items():
+        if key[0] == table:
+            sums[key[by]] += values
+    return sums
 
 
 def _add_position(cells: Cells, sector: str, bonds: Any, *stocks: Any) -> None:
@@ -76,11 +87,12 @@ def _add_position(cells: Cells, sector: str, bonds: Any, *stocks: Any) -> None:
     for holder, sign in ((sector, 1), (ABROAD, -1)):
         before, income, opening, closing, migrants = (sign * x for x in stocks)
         change, revalued = closing - before, opening - before - income
-        saving = change - migrants - revalued
+        # Only news revalues anything, and it arrives in a plan's first year.
+        revalued[..., 1:] = 0
         for table, row, value in (
             (FLOWS, "capital_income", income),
-            (FLOWS, "saving", -saving),
-            (CHANGES, "saving", saving),
+            (FLOWS, "saving", 0),
+            (CHANGES, "saving", 0),
             (CHANGES, "migration", migrants),
             (CHANGES, "revaluation", revalued),
             (CHANGES, "change_of_financial_wealth", -change),

@@ -62,7 +62,7 @@ def generational_accounts(path: Snapshot) -> tuple[Lifetimes, Array]:
 
 def equivalent_variations(base: Snapshot, grants: Snapshot, adult_age: int) -> Lifetimes:
     """`grants` holds each cohort's lump sum, from the year in which the paths part."""
-    since, value = grants.years[0], Discounting.of(base)
+    since, value = grants.years[0], Discounting.of(base, base["market.gross_return"])
     grant = grants.at("equivalence.grant", base.years) * (np.array(base.years) >= since)
     # Those who died before the news lived the same life on both paths.
     gone = np.array(birth_years(base)) + grant.shape[2] <= since

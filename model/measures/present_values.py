@@ -8,6 +8,11 @@ from ...data.declarations import Array
 from ..snapshot import Snapshot
 
 
+def governments(path: Snapshot, name: str, otherwise: str) -> Array:
+    """A modeller's own government block need not have rates of its own."""
+    return path[f"government.{name}" if f"government.{name}" in path else otherwise]
+
+
 @dataclass(frozen=True)
 class Discounting:
     """Turns the model's flows, per head and detrended, into money in the first year.
@@ -19,8 +24,11 @@ class Discounting:
     ratio: Array
 
     @classmethod
-    def of(cls, path: Snapshot) -> "Discounting":
-        ratio = path["population.trend_growth"] / (1 + path["market.interest_rate"])
+    def of(cls, path: Snapshot, gross_return: Array | None = None) -> "Discounting":
+        """At the rate that the gaps use, unless another return is given."""
+        if gross_return is None:
+            gross_return = governments(path, "discount_return", "market.gross_return")
+        ratio = path["population.trend_growth"] / gross_return
         weights = path["population.size"][..., :1] * np.cumprod(ratio, axis=3) / ratio
         return cls(weights, ratio[..., -1:])
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...data.declarations import Array
 from ..snapshot import Snapshot
-from .present_values import Discounting
+from .present_values import Discounting, governments
 
 
 def fiscal_gaps(path: Snapshot, target_year: int) -> dict[str, Array]:
@@ -16,18 +16,31 @@ def fiscal_gaps(path: Snapshot, target_year: int) -> dict[str, Array]:
     gap = (debt - surpluses) / output
     initial_position = debt / output - (balance / gdp)[first]
 
-    before = np.array(path.years) < target_year
-    aim = (value.weights * gdp * path["inputs.debt_target"])[:, 0, 0, before.sum()]
-    repaid, base = ((value.weights * x)[..., before].sum(axis=(1, 2, 3)) for x in (balance, gdp))
     return {
         "sustainability_gap": gap,
         "initial_position": initial_position,
         "cost_of_ageing": gap - initial_position,
         "closed_by_instrument": value.forever(path["closure.instrument_yield"]) / output,
-        "s1_gap": (debt - repaid - aim) / np.where(base > 0, base, np.nan),
+        "s1_gap": _to_debt_target(path, target_year),
         "opening_debt": (path["government.public_debt"] / gdp)[first],
         "implicit_debt": -surpluses / first_gdp,
     }
+
+
+def _to_debt_target(path: Snapshot, year: int) -> Array:
+    """S1 aims at the debt as it is reported, so it counts the interest that this debt pays."""
+    paid = governments(path, "debt_return", "market.bond_return")
+    if "government.risk_charge" in path:
+        charged = path["government.risk_charge.free"] > 0
+        paid = np.where(charged, path["government.discount_return"], paid)
+    weights, gdp, steps = (
+        Discounting.of(path, paid).weights,
+        path["firms.gdp"],
+        year - path.years[0],
+    )
+    excess = weights * (path["government.public_debt"] - gdp * path["inputs.debt_target"])
+    base = (weights * gdp)[:, 0, 0, :steps].sum(axis=1)
+    return excess[:, 0, 0, steps] / np.where(base > 0, base, np.nan)
 
 
 def owed(path: Snapshot, value: Discounting) -> Array:

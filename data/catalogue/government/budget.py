@@ -12,10 +12,19 @@ INSTRUMENTS = (
     "lump_sum_tax",
     "public_consumption",
 )
+SEVERAL = "several"
 CLOSURES = ("debt_path", "debt_ratio", "tax_smoothing", "initial_debt", "none")
+FISCAL_RULES = ("deficit_ceiling", "gradual_return")
+
 
 SETTINGS = (
-    Setting("closure", "How the public budget is closed.", "debt_path", CLOSURES, regional=True),
+    Setting(
+        "closure",
+        "How the public budget is closed.",
+        "debt_path",
+        (*CLOSURES, *FISCAL_RULES),
+        regional=True,
+    ),
     Setting(
         "closure_year",
         "First year in which the instrument moves. Blank: the first year.",
@@ -25,9 +34,9 @@ SETTINGS = (
     ),
     Setting(
         "budget_instrument",
-        "The tax or spending that closes the budget.",
+        "The tax or spending that closes the budget, or several by their weights.",
         "consumption_tax",
-        INSTRUMENTS,
+        (*INSTRUMENTS, SEVERAL),
         regional=True,
     ),
     Setting(
@@ -44,6 +53,13 @@ SETTINGS = (
         "automatic",
         ("automatic", "productivity", "productivity_and_population"),
         structural=True,
+    ),
+    Setting(
+        "gaps_discounted_at",
+        "The interest rate at which gaps and closures value the future. Automatic: the "
+        "government's if government_interest_rate is given, else the market's.",
+        "automatic",
+        ("automatic", "market", "government"),
     ),
     Setting("wage_tax_on_pensions", "Whether wage_tax also falls on pensions.", "yes", YES_OR_NO),
     Setting(
@@ -110,12 +126,91 @@ INPUTS = (
     ),
     Input(
         "debt_target",
-        "Debt that the S1 indicator aims for.",
+        "Debt that the S1 indicator and the closure gradual_return aim for.",
         "share of GDP",
         BY_REGION,
         -2,
         2,
         default=0.6,
+    ),
+    Input(
+        "return_speed",
+        "Share of the distance to debt_target that gradual_return covers in a year.",
+        "per year",
+        low=0,
+        high=1,
+        default=0.05,
+    ),
+    Input(
+        "highest_deficit",
+        "The deficit, with nominal interest, that deficit_ceiling allows.",
+        "share of GDP",
+        low=-0.2,
+        high=0.3,
+        default=0.03,
+    ),
+    *(
+        Input(
+            f"{name}_weight",
+            f"The part of {name} in the yield of several instruments.",
+            "weight",
+            BY_REGION,
+            0,
+            1e6,
+            default=0,
+        )
+        for name in INSTRUMENTS
+    ),
+    Input(
+        "government_interest_rate",
+        "Real interest on new public debt, from this year to the next. Blank: that on bonds.",
+        "per year",
+        low=-0.2,
+        high=0.5,
+        optional=True,
+    ),
+    Input(
+        "refinanced_share",
+        "Share of the debt that takes on the rate of new debt each year.",
+        "share",
+        low=0.01,
+        high=1,
+        default=1,
+    ),
+    Input(
+        "old_debt_spread",
+        "Average interest on the base year's debt, less that on new debt.",
+        "per year",
+        BY_REGION,
+        -0.2,
+        0.2,
+        default=0,
+    ),
+    Input(
+        "debt_premium",
+        "Rise in the rate on new debt for each 100% of GDP beyond debt_premium_from.",
+        "per year",
+        low=0,
+        high=0.2,
+        default=0,
+    ),
+    Input(
+        "debt_premium_from",
+        "Debt at which the premium starts.",
+        "share of GDP",
+        BY_REGION,
+        -2,
+        2,
+        default=0.6,
+    ),
+    Input(
+        "highest_debt_premium",
+        "The most that the premium reaches.",
+        "per year",
+        BY_REGION,
+        0.001,
+        0.2,
+        default=0.03,
     ),
 )
 
@@ -132,6 +227,7 @@ TARGETS = (
     Input(
         "primary_balance_share", "Revenue less primary spending.", "share of GDP", BY_REGION, -1, 1
     ),
+    Input("interest_share", "Nominal interest on public debt.", "share of GDP", BY_REGION, -1, 1),
     Input("revenue_share", "Primary revenue.", "share of GDP", BY_REGION, 0, 1),
     Input(
         "indirect_tax_share",

@@ -52,10 +52,14 @@ def add_investment(m: Model) -> None:
         trend = people.trend_growth[r, t] * market.last_growth[t]
         return b.closing_capital[r, t] == b.capital[r, t] * trend
 
+    @b.Expression(m.yearly, "Profits after the costs that the tax allows.")
+    def taxable_profit(b: Block, r: Region, t: Year) -> Term:
+        costs = b.labour_cost[r, t] + b.adjustment_costs[r, t] + finance.deductions[r, t]
+        return b.revenue[r, t] - costs
+
     @b.Expression(m.yearly, "Tax on profits.", report=MONEY)
     def profit_tax_revenue(b: Block, r: Region, t: Year) -> Term:
-        costs = b.labour_cost[r, t] + b.adjustment_costs[r, t] + finance.deductions[r, t]
-        return inputs.profit_tax[r, t] * (b.revenue[r, t] - costs)
+        return inputs.profit_tax[r, t] * b.taxable_profit[r, t]
 
     ledger.add(b.investment, FIRMS, GOODS)
     ledger.add(b.adjustment_costs, FIRMS, GOODS)

@@ -8,6 +8,7 @@ from ...frame import Model
 from ...indices import Equation, Region, Term, Year
 from ...ledger import GOVERNMENT
 from ...units import MONEY
+from .interest import add_interest
 
 
 def add_government(m: Model) -> None:
@@ -30,6 +31,7 @@ def add_government(m: Model) -> None:
         report=MONEY,
     )
     b.closing_debt = Var(m.yearly, "Public debt at the end of the year.", start=opening)
+    add_interest(m)
 
     @b.Expression(m.yearly, "Taxes and other primary revenue.", report=MONEY)
     def public_revenue(b: Block, r: Region, t: Year) -> Term:
@@ -45,7 +47,8 @@ def add_government(m: Model) -> None:
 
     @b.Expression(m.yearly, "Debt at the start of next year, in that year's units.")
     def next_debt(b: Block, r: Region, t: Year) -> Term:
-        return b.closing_debt[r, t] * m.market.bond_return[r, t] / people.trend_growth[r, t]
+        owed = b.closing_debt[r, t] * b.debt_return[r, t] + b.risk_charge[r, t]
+        return owed / people.trend_growth[r, t]
 
     @b.Expression(m.yearly, "Debt at the end of last year.", keep=True)
     def debt_before(b: Block, r: Region, t: Year) -> Term:
@@ -53,7 +56,8 @@ def add_government(m: Model) -> None:
 
     @b.Expression(m.yearly, "Real interest on it.", keep=True)
     def real_interest(b: Block, r: Region, t: Year) -> Term:
-        return (m.market.bond_return[r, t - 1] - 1) * b.debt_before[r, t]
+        charge = b.risk_charge[r, t - 1] / people.trend_growth[r, t - 1]
+        return (b.debt_return[r, t - 1] - 1) * b.debt_before[r, t] + charge
 
     @b.Expression(m.yearly, "The input public_debt, per head.")
     def planned_debt(b: Block, r: Region, t: Year) -> Term:
@@ -82,22 +86,6 @@ def add_government(m: Model) -> None:
     @b.Expression(m.yearly.where(m.is_first), "Debt added or written off by news.", keep=True)
     def debt_jump(b: Block, r: Region, t: Year) -> Term:
         return b.public_debt[r, t] - b.inherited_debt[r]
-
-    b.interest_saved = Var(
-        m.yearly.where(~m.is_first & m.uses("equity_premium")),
-        "What paying the bond rate, not the market rate, has kept off the debt.",
-        rest=m.is_first * m.inherited("government.interest_saved", 0),
-    )
-
-    @b.Expression(m.yearly, "The same at the start of next year.", keep=True)
-    def next_saved(b: Block, r: Region, t: Year) -> Term:
-        market = m.market.gross_return[r, t]
-        saved = (market - m.market.bond_return[r, t]) * b.closing_debt[r, t]
-        return (b.interest_saved[r, t] * market + saved) / people.trend_growth[r, t]
-
-    @b.Constraint(b.interest_saved.cells, "The saving compounds at the market rate.")
-    def saving(b: Block, r: Region, t: Year) -> Equation:
-        return b.interest_saved[r, t] == b.next_saved[r, t - 1]
 
 
 def _heads(m: Model) -> np.ndarray:

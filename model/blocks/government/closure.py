@@ -4,17 +4,27 @@ from typing import Any
 
 import numpy as np
 
+from ....data.catalogue.government.budget import INSTRUMENTS, SEVERAL
 from ...block import Block
-from ...components import Param, Var
+from ...components import Param, Rule, Var
 from ...frame import Model
-from ...indices import Equation, Region, Year
+from ...indices import Equation, Region, Sides, Term, Year
+from ...layout import Cells
+from ...ledger import RENTS, added
+from ...units import RATE
 
 
 def instrument_years(m: Model) -> np.ndarray:
     """The regions and years in which the budget instrument is an unknown."""
     start = np.array([year or 0 for year in m.by_region("closure_year").flat]).reshape(-1, 1, 1, 1)
-    moves = np.isin(m.by_region("closure"), ["debt_path", "debt_ratio", "tax_smoothing"])
-    return moves & (m.year >= start)
+    return ~np.isin(m.by_region("closure"), ["none", "initial_debt"]) & (m.year >= start)
+
+
+def moving_years(m: Model, name: str) -> np.ndarray:
+    """The regions and years in which the closure moves this input."""
+    chosen = m.by_region("budget_instrument")
+    weight = m.data(f"{name}_weight") if name in INSTRUMENTS else 0
+    return instrument_years(m) & ((chosen == name) | ((chosen == SEVERAL) & (weight > 0)))
 
 
 def add_closure(m: Model) -> None:
@@ -35,25 +45,98 @@ def add_closure(m: Model) -> None:
 
     @b.Constraint(
         m.yearly.where(m.is_last & (smooths | (closure == "initial_debt"))),
-        "In the last year debt, as if it had paid the market rate, follows the trend.",
+        "In the last year debt, as if it had paid the discount rate, follows the trend.",
     )
     def terminal_debt(b: Block, r: Region, t: Year) -> Equation:
         then = government.next_debt[r, t] + government.next_saved[r, t]
         return then == government.public_debt[r, t] + government.interest_saved[r, t]
+
+    returning = m.yearly.where(active & (closure == "gradual_return"))
+    b.goes_on = Param(m.yearly, ~m.is_last, "Zero in the last year, after which all ratios stay.")
+
+    @b.Constraint(returning, "The debt ratio covers a share of the distance to its target.")
+    def gradual_return(b: Block, r: Region, t: Year) -> Equation:
+        ratio = government.public_debt[r, t] / gdp[r, t]
+        step = b.goes_on[r, t] * m.inputs.return_speed[r, t] * (m.inputs.debt_target[r] - ratio)
+        return government.next_debt[r, t] == (ratio + step) * gdp[r, t + 1]
 
     b.permanent_change = Var(m.regional.where(smooths), "The one change under tax_smoothing.")
     instruments = m.by_region("budget_instrument")
     b.of_gdp = Param(
         m.regional, instruments == "public_consumption", "One where the change is a share of GDP."
     )
-    for name in dict.fromkeys(instruments[smooths]):
-        _add_smoothing(m, name, m.yearly.where(active & smooths & (instruments == name)))
+    if (together := active & (instruments == SEVERAL)).any():
+        _add_several(m, together)
+    for rule, add in (("tax_smoothing", _add_smoothing), ("deficit_ceiling", _add_ceiling)):
+        for name in dict.fromkeys(instruments[closure == rule]):
+            lever = b.joint_adjustment if name == SEVERAL else m.moves.component(name)
+            add(m, name, lever, m.yearly.where(active & (closure == rule) & (instruments == name)))
 
 
-def _add_smoothing(m: Model, name: str, cells: Any) -> None:
-    change = m.moves.component(name)
-
+def _add_smoothing(m: Model, name: str, change: Var, cells: Cells) -> None:
     @m.closure.Constraint(cells, f"{name} changes once and for all.", f"smooth_{name}")
     def smooth(b: Block, r: Region, t: Year) -> Equation:
         unit = (m.firms.gdp[r, t] / m.indexation.public_consumption[r, t]) ** b.of_gdp[r]
         return change[r, t] == b.permanent_change[r] * unit
+
+
+def _add_ceiling(m: Model, name: str, change: Var, cells: Cells) -> None:
+    direction = -1 if name == "public_consumption" else 1
+    doc = f"{name} moves only to keep the deficit at its ceiling."
+
+    @m.closure.Complementarity(cells, doc, f"ceiling_{name}")
+    def ceiling(b: Block, r: Region, t: Year) -> Sides:
+        balance = m.balance_sheet.budget_balance[r, t] / m.firms.gdp[r, t]
+        return direction * change[r, t], balance + m.inputs.highest_deficit[r, t]
+
+
+def _add_several(m: Model, together: np.ndarray) -> None:
+    b = m.closure
+    b.joint_adjustment = Var(
+        m.yearly.where(together), "What the instruments raise together, over GDP.", report=RATE
+    )
+    weights = [m.inputs.component(f"{name}_weight") for name in INSTRUMENTS]
+
+    def add_part(name: str, weight: Param, base: Rule) -> None:
+        cells = m.yearly.where(together & moving_years(m, name))
+        change = m.moves.component(name)
+
+        @b.Constraint(cells, f"{name} raises its part.", f"part_of_{name}")
+        def part(b: Block, r: Region, t: Year) -> Equation:
+            share = weight[r] / added(weights, r)
+            return change[r, t] * base(r, t) == share * b.joint_adjustment[r, t] * m.firms.gdp[r, t]
+
+    bases = _bases(m)
+    for name, weight in zip(INSTRUMENTS, weights, strict=True):
+        if (together & moving_years(m, name)).any():
+            add_part(name, weight, bases[name])
+
+
+def _bases(m: Model) -> dict[str, Rule]:
+    """What a rise of one in each instrument brings in, before anyone responds."""
+    ledger, totals, share = m.ledger, m.totals, m.population.share
+    as_wages = float(m.settings["wage_tax_on_pensions"] == "yes")
+
+    def summed(amounts: list[Any], r: Region, t: Year) -> Term:
+        return sum([m.summed(share, amount, r, t) for amount in amounts])
+
+    def pensions(r: Region, t: Year) -> Term:
+        return summed([m.pensions.pension], r, t) * m.taxes.progression[r, t]
+
+    def earnings(r: Region, t: Year) -> Term:
+        return totals.wages[r, t] - summed(ledger.wage_deductions, r, t) + as_wages * pensions(r, t)
+
+    def profits(r: Region, t: Year) -> Term:
+        rents = m.inputs.taxed_rent_share[r] * ledger.income(RENTS, r, t)
+        return m.firms.taxable_profit[r, t] + rents
+
+    return {
+        "consumption_tax": lambda r, t: totals.consumption[r, t],
+        "wage_tax": earnings,
+        "payroll_tax": lambda r, t: totals.wages[r, t],
+        "profit_tax": profits,
+        "pension_tax": pensions,
+        "transfer_tax": lambda r, t: summed(ledger.taxed_transfers, r, t),
+        "lump_sum_tax": lambda r, t: m.population.adults[r, t],
+        "public_consumption": lambda r, t: -m.indexation.public_consumption[r, t],
+    }
