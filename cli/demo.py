@@ -1,4 +1,4 @@
-"""Writes an example, and solves it with one reform."""
+"""Writes an example, and solves it with one financed reform."""
 
 from argparse import Namespace
 from pathlib import Path
@@ -8,7 +8,7 @@ from ..data.template import write_example
 from .console import say
 from .running import Output, run_and_save
 
-DEMO, DEMO_SCENARIOS = "netherlands", ["retirement_67"]
+DEMO, DEMO_SCENARIOS = "netherlands", ["retirement_67_financed"]
 
 
 def show(options: Namespace) -> int:

@@ -79,8 +79,14 @@ def _summary(result: ScenarioResult) -> list[str]:
         if abs(found["closed_by_instrument"] or 0) > 5e-5:
             instrument = result.policy[region]["budget_instrument"]
             parts.append(f"after {instrument} closes {_percent(found['closed_by_instrument'])}")
-        if found.get("welfare_gain") is not None:
-            parts.append(f"welfare gain {_percent(found['welfare_gain'])}")
+        if region in result.welfare_caveats:
+            parts.append("welfare not comparable")
+        elif found.get("welfare_gain") is not None:
+            first_year = result.by_year.axes["year"][0]
+            parts.append(
+                f"welfare gain {_percent(found['welfare_gain'])} of year {first_year}, "
+                f"for all generations together, against {result.based_on}"
+            )
         lines.append(f"  {region}: {', '.join(parts)}")
     return lines + [f"  warning: {text}" for text in result.warnings]
 

@@ -52,7 +52,7 @@ def _empty(*axes: str) -> Callable[[], Panel]:
 
 @dataclass
 class ScenarioResult:
-    """One scenario. Its fields up to `code_hash` are those of run.json."""
+    """One scenario. Its fields, apart from the panels and `rebuild`, are those of run.json."""
 
     name: str
     based_on: str | None = None
@@ -78,6 +78,8 @@ class ScenarioResult:
     by_age: Panel = field(default_factory=_empty("region", "sex", "age", "year"), repr=False)
     by_cohort: Panel = field(default_factory=_empty("region", "sex", "birth_year"), repr=False)
     rebuild: Callable[[], Any] | None = field(default=None, repr=False)
+    # Region -> why its equivalent variations do not compare like with like.
+    welfare_caveats: dict[str, str] = field(default_factory=dict)
 
     @property
     def solved(self) -> bool:

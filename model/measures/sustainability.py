@@ -7,13 +7,20 @@ from ..snapshot import Snapshot
 from .present_values import Discounting, governments
 
 
+def open_gap(path: Snapshot) -> Array:
+    """S2: the lasting rise in the balance, over GDP, that would meet the intertemporal budget."""
+    value = Discounting.of(path)
+    unpaid = owed(path, value) - value.forever(path["government.primary_balance"])
+    return unpaid / value.forever(path["firms.gdp"])
+
+
 def fiscal_gaps(path: Snapshot, target_year: int) -> dict[str, Array]:
     value = Discounting.of(path)
     gdp, balance = path["firms.gdp"], path["government.primary_balance"]
     first = (slice(None), 0, 0, 0)
     output, first_gdp = value.forever(gdp), (value.weights * gdp)[first]
     debt, surpluses = owed(path, value), value.forever(balance)
-    gap = (debt - surpluses) / output
+    gap = open_gap(path)
     initial_position = debt / output - (balance / gdp)[first]
 
     return {

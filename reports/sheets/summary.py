@@ -168,18 +168,26 @@ class Summary:
                 "Economy, against the base",
                 [change(x, step) for x in names for step in steps[1:]],
             )
-            yield (
-                "Who gains",
-                [
-                    ("Winners, by birth year", "", lambda x: _born(x, r, 1)),
-                    ("Losers, by birth year", "", lambda x: _born(x, r, -1)),
-                    *map(indicator, ("welfare_gain", "efficiency_gain")),
-                ],
-            )
+            gains = [
+                ("Winners, by birth year", "", lambda x: _born(x, r, 1)),
+                ("Losers, by birth year", "", lambda x: _born(x, r, -1)),
+                *map(indicator, ("welfare_gain", "efficiency_gain")),
+            ]
+            yield "Who gains", [_if_comparable(row, region) for row in gains]
         lines = spending_lines(first)
         ends = dict.fromkeys((0, steps[-1]))
         yield "Spending", [share(title_of(name), name, step) for name in lines for step in ends]
         yield "Generational accounts", list(map(indicator, _ACCOUNTS))
+
+
+def _if_comparable(row: Row, region: str) -> Row:
+    label, unit, find = row
+
+    def shown(result: ScenarioResult) -> Any:
+        found = find(result)
+        return "not comparable" if found and region in result.welfare_caveats else found
+
+    return label, unit, shown
 
 
 def _at(columns: dict[str, Any], name: str, step: int) -> Any:

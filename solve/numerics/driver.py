@@ -14,7 +14,7 @@ from ...model.components import ModelError
 from ..compiler.structure import name_of
 from ..compiler.system import System
 from .diagnosis import singularity, worst_equations
-from .ipopt import Ipopt
+from .ipopt import Ipopt, option_file_note
 from .newton import Newton
 
 SOLVERS = ("auto", "ipopt")
@@ -24,6 +24,7 @@ AIM = 1e-11
 WAYPOINT_AIM = 1e-4
 SMALLEST_PART = 1 / 64
 MOST_PARTS = 40
+QUIET_SECONDS = 4
 
 
 class SolveError(Exception):
@@ -46,6 +47,17 @@ class Effort:
     iterations: Counter[str] = field(default_factory=lambda: Counter(newton=0, ipopt=0))
     notes: list[str] = field(default_factory=list)
     unknowns: int = 0
+    _last_sign: float = field(default_factory=perf_counter)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def tick(self, error: float) -> None:
+        """Called at every step of a solver, to show now and then that it is alive."""
+        if perf_counter() - self._last_sign > QUIET_SECONDS:
+            self._last_sign = perf_counter()
+            self.say(f"still solving; the largest error is {error:.0e}")
 
     @contextmanager
     def timed(self, phase: str) -> Iterator[None]:
@@ -63,7 +75,8 @@ def solve(model: Any, effort: Effort, finish: bool = True) -> float:
     """
     with effort.timed("compile"):
         system = System(model)
-    effort.notes += [note for note in system.notes if note not in effort.notes]
+    for note in system.notes:
+        effort.note(note)
     effort.unknowns = max(effort.unknowns, system.size)
     method = _method(system, effort)
     with effort.timed(method.name):
@@ -72,9 +85,9 @@ def solve(model: Any, effort: Effort, finish: bool = True) -> float:
         effort.iterations["gmres"] += method.steps.krylov_steps
     if isinstance(method, Newton) and finish:
         with effort.timed("ipopt"):
-            attempt = Ipopt(system)(x, np.zeros(system.size), 10 * AIM)
-        effort.iterations["ipopt"] += attempt.iterations
-        x = attempt.x
+            x = _confirmed(system, x, effort)
+    if (finish or isinstance(method, Ipopt)) and (note := option_file_note()):
+        effort.note(note)
     errors = _errors(system, x, 0)
     if not errors.max() < TOLERANCE:
         raise SolveError(f"no solution found. {worst_equations(system, errors)}", _largest(errors))
@@ -82,6 +95,16 @@ def solve(model: Any, effort: Effort, finish: bool = True) -> float:
         culprit = name_of(*system.column_index(int(negative[0])))
         raise SolveError(f"the only solution found is meaningless: {culprit} is negative")
     return float(errors.max())
+
+
+def _confirmed(system: System, x: Array, effort: Effort) -> Array:
+    ipopt = Ipopt(system, effort.tick)
+    attempt = ipopt(x, np.zeros(system.size), 10 * AIM)
+    effort.iterations["ipopt"] += attempt.iterations
+    if attempt.converged:
+        return attempt.x
+    effort.note(f"IPOPT did not confirm Newton's solution: {ipopt.message}.")
+    return x
 
 
 def improve(model: Any, chosen: Callable[[Any], bool], effort: Effort) -> None:
@@ -99,7 +122,7 @@ def improve(model: Any, chosen: Callable[[Any], bool], effort: Effort) -> None:
 
 
 def _method(system: System, effort: Effort) -> Newton | Ipopt:
-    return Newton(system) if effort.solver == "auto" else Ipopt(system)
+    return (Newton if effort.solver == "auto" else Ipopt)(system, effort.tick)
 
 
 def _in_parts(system: System, method: Newton | Ipopt, effort: Effort) -> Array:
@@ -128,6 +151,8 @@ def _in_parts(system: System, method: Newton | Ipopt, effort: Effort) -> Array:
     text = f"no solution found beyond {done:.0%} of the shock. {worst_equations(system, errors)}"
     if not done and (reason := singularity(system, x)):
         text = f"no solution found. {reason}"
+    if isinstance(method, Ipopt):
+        text += f". IPOPT ended with {method.message}. {option_file_note()}".rstrip()
     raise SolveError(text, _largest(_errors(system, x, 0)))
 
 

@@ -1,5 +1,7 @@
 """Hands the whole sparse system to IPOPT, as a problem of finding a feasible point."""
 
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -24,16 +26,33 @@ OPTIONS = {
 }
 
 
+OPTION_FILE = "ipopt.opt"
+# IPOPT's return codes for a fault in its set-up, which no smaller shock would mend.
+_CANNOT_RUN = (-10, -11, -12, -100, -101, -102, -199)
+
+
+class IpoptError(Exception):
+    """IPOPT could not run at all."""
+
+
+def option_file_note() -> str:
+    if not Path(OPTION_FILE).is_file():
+        return ""
+    return f"IPOPT took options from the file {OPTION_FILE} in the working folder."
+
+
 class Ipopt:
     name = "ipopt"
 
-    def __init__(self, system: System) -> None:
-        self.system = system
+    def __init__(self, system: System, tick: Callable[[float], None]) -> None:
+        self.system, self.tick = system, tick
+        # What IPOPT said of its last run.
+        self.message = ""
 
     def __call__(self, x: Array, offset: Array, tolerance: float) -> Attempt:
         import cyipopt
 
-        callbacks = _Callbacks(self.system, x, offset)
+        callbacks = _Callbacks(self.system, x, offset, self.tick)
         zeros = np.zeros(self.system.size)
         # With one spare unknown IPOPT does not see a square system, and saves a factorisation.
         problem = cyipopt.Problem(len(x) + 1, len(x), callbacks, cl=zeros, cu=zeros)
@@ -41,12 +60,17 @@ class Ipopt:
             problem.add_option(name, value)
         solution, info = problem.solve(np.append(x, 0.0))
         problem.close()
+        self.message = f"status {info['status']}, '{info['status_msg'].decode().rstrip('.')}'"
+        if info["status"] in _CANNOT_RUN:
+            raise IpoptError(f"IPOPT could not run: {self.message}. {option_file_note()}".strip())
         return Attempt(solution[:-1], info["status"] == 0, max(len(callbacks.errors) - 1, 0))
 
 
 class _Callbacks:
-    def __init__(self, system: System, start: Array, offset: Array) -> None:
-        self.system, self.offset = system, offset
+    def __init__(
+        self, system: System, start: Array, offset: Array, tick: Callable[[float], None]
+    ) -> None:
+        self.system, self.offset, self.tick = system, offset, tick
         self.point, self.residuals = start.copy(), system.residuals(start)
         self.scales = system.scales()
         self.errors: list[float] = []
@@ -83,6 +107,7 @@ class _Callbacks:
 
     def intermediate(self, mode: int, count: int, objective: float, error: float, *_: Any) -> bool:
         self.errors.append(error)
+        self.tick(error)
         recent, earlier = self.errors[-STALL:], self.errors[1:-STALL]
         return not earlier or min(recent) < 0.8 * min(earlier)
 

@@ -1,5 +1,6 @@
 """Newton's method with a watchdog line search, which gives up early when it stalls."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,8 +34,8 @@ class _Point:
 class Newton:
     name = "newton"
 
-    def __init__(self, system: System) -> None:
-        self.system = system
+    def __init__(self, system: System, tick: Callable[[float], None]) -> None:
+        self.system, self.tick = system, tick
         self.steps: StepSolver | None = None
 
     def __call__(self, x: Array, offset: Array, tolerance: float) -> Attempt:
@@ -45,6 +46,7 @@ class Newton:
         for iteration in range(MOST_ITERATIONS):
             if point.worst < tolerance or setbacks >= MOST_SETBACKS:
                 return Attempt(point.x, point.worst < tolerance, iteration)
+            self.tick(point.worst)
             step = self._step(point, tolerance)
             if point is best:
                 if step is None:

@@ -9,6 +9,7 @@ from ...model.blocks.government.taxes import RATES
 from ...model.measures.generations import unpaid_debts
 from ...model.measures.present_values import Discounting, birth_years
 from ...model.snapshot import Snapshot
+from .realism import stray_ratios
 
 HIGH_DEBT = 3
 UNSETTLED = 1e-3
@@ -22,14 +23,21 @@ def spans(numbers: list[int]) -> str:
     return ", ".join(words[:4]) + (" and others" if len(words) > 4 else "")
 
 
-def warnings(path: Snapshot, economy: Economy) -> Iterator[str]:
+def warnings(path: Snapshot, economy: Economy, base: Snapshot | None = None) -> Iterator[str]:
     regions = economy.settings["regions"]
     last_growth = path["population.trend_growth"][..., -1]
     if "market.weight" in path and np.ptp(last_growth) > GROWTH_GAP:
         yield "Regions grow at different rates in the last year, so the world has no steady state."
     for number, region in enumerate(regions):
-        for text in _in_region(path, economy, number):
-            yield f"{region}: {text}" if len(regions) > 1 else text[0].upper() + text[1:]
+        for text in (
+            *stray_ratios(path, economy, number, base),
+            *_in_region(path, economy, number),
+        ):
+            yield in_region(text, region, regions)
+
+
+def in_region(text: str, region: str, regions: tuple[str, ...]) -> str:
+    return f"{region}: {text}" if len(regions) > 1 else text[0].upper() + text[1:]
 
 
 def _in_region(path: Snapshot, economy: Economy, region: int) -> Iterator[str]:
@@ -49,6 +57,8 @@ def _in_region(path: Snapshot, economy: Economy, region: int) -> Iterator[str]:
             yield f"implausible: negative spending on {line.name} at some ages in {found}."
     if found := years(path["firms.investment"] < 0):
         yield f"implausible: gross investment is negative in {found}."
+    if found := years(path["family.bequests"] < -1e-3 * path["firms.gdp"]):
+        yield f"implausible: bequests are negative in {found}, as too many people die in debt."
     if "portfolios.equity_at_home" in path and (
         found := years(path["portfolios.equity_at_home"] < 0)
     ):

@@ -15,10 +15,11 @@ from ...model.components import ModelError, expand
 from ...model.measures import generations
 from ...model.measures.sustainability import fiscal_gaps
 from ..numerics.driver import SOLVERS, TOLERANCE, Effort, SolveError
+from ..numerics.ipopt import IpoptError
 from ..provenance import code_hash
 from ..results import Results, ScenarioResult
 from ..workers.jobs import Progress
-from . import collect, plausibility
+from . import collect, fairness, plausibility
 from .calibrate import Calibration, calibrate
 from .paths import Stage, first_news, measured_checks, solve_stages
 from .welfare import solve_grants
@@ -85,7 +86,7 @@ class Runner:
         except SolveError as error:
             result.message = str(error) + self._hint(name)
             result.max_residual = error.residual or result.max_residual
-        except (InputError, ModelError) as error:
+        except (InputError, IpoptError, ModelError) as error:
             result.message = str(error)
         result.unknowns, result.seconds = effort.unknowns, effort.seconds
         result.iterations = dict(effort.iterations)
@@ -131,7 +132,7 @@ class Runner:
         if base and detail >= Detail.COHORTS:
             self._add_welfare(result, base[-1], stages[-1], lifetimes, effort)
         with effort.timed("results"):
-            _describe(result, stages[-1], lifetimes, detail)
+            _describe(result, stages[-1], base[-1] if base else None, lifetimes, detail)
 
     def _calibrate(self, effort: Effort) -> Calibration:
         effort.say("calibrating")
@@ -153,7 +154,7 @@ class Runner:
         effort: Effort,
     ) -> None:
         year = first_news(self.book, result.name)
-        own = Effort(self.solver)
+        own = Effort(self.solver, effort.say)
         try:
             if base.year > year:
                 raise SolveError(f"'{result.based_on}' has its own news later, in {base.year}")
@@ -172,6 +173,11 @@ class Runner:
         )
         lifetimes.cohorts.update(found.cohorts)
         lifetimes.totals.update(found.totals)
+        regions = self.book.settings["regions"]
+        for number, region in enumerate(regions):
+            if text := fairness.caveat(self.book, result.name, base, reform, number):
+                result.welfare_caveats[region] = text[0].upper() + text[1:]
+                result.warnings.append(plausibility.in_region(text, region, regions))
 
 
 def _require(checks: Iterable[tuple[str, float]]) -> None:
@@ -185,7 +191,11 @@ def _require(checks: Iterable[tuple[str, float]]) -> None:
 
 
 def _describe(
-    result: ScenarioResult, stage: Stage, lifetimes: generations.Lifetimes, detail: Detail
+    result: ScenarioResult,
+    stage: Stage,
+    base: Stage | None,
+    lifetimes: generations.Lifetimes,
+    detail: Detail,
 ) -> None:
     path, economy, settings = stage.path, stage.economy, stage.economy.settings
     target_year = settings["debt_target_year"] or min(path.years[0] + S1_YEARS, path.years[-1])
@@ -205,7 +215,7 @@ def _describe(
         for region in settings["regions"]
     }
     result.by_year, by_age = collect.path_panels(path, economy)
-    result.warnings += plausibility.warnings(path, economy)
+    result.warnings[:0] = plausibility.warnings(path, economy, base.path if base else None)
     if detail >= Detail.COHORTS:
         result.by_cohort = collect.cohort_panel(path, economy, lifetimes)
     if detail == Detail.FULL:
