@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...solve.results import Results
+from ...solve.results import Results, ScenarioResult
 from .book import Book, Table, title_of
 from .tables import PROFILE_YEARS, Tables, spending_lines
 
@@ -20,9 +20,10 @@ class Charts:
         self.where = f", {region}" if len(self.first.by_year.axes["region"]) > 1 else ""
 
     def headline(self) -> list[Any]:
+        fair = [x for x in self.solved if self.region not in x.welfare_caveats]
         return [
             self._yearly("Public debt", self.tables.shares, "public_debt", "share of GDP"),
-            *self._cohorts("Who gains: equivalent variation", "equivalent_variation_ratio"),
+            *self._cohorts("Who gains: equivalent variation", "equivalent_variation_ratio", fair),
             self._spending(),
         ]
 
@@ -49,7 +50,7 @@ class Charts:
                 self._yearly(title_of(name), years, name, "rate")
                 for name in ("retiree_income_ratio", "premium_rate", "paygo_rate")
             ),
-            *self._cohorts("Generational accounts: net benefit", "net_benefit_ratio"),
+            *self._cohorts("Generational accounts: net benefit", "net_benefit_ratio", self.solved),
             self._profiles(),
         ]
 
@@ -69,12 +70,12 @@ class Charts:
         title = f"{title_of(column)}, against the base{self.where}"
         return self.book.chart(title, "Year", "change", lines)
 
-    def _cohorts(self, title: str, column: str) -> Iterator[Any]:
+    def _cohorts(self, title: str, column: str, shown: list[ScenarioResult]) -> Iterator[Any]:
         count = len(self.first.by_age.axes["age"]) + YEARS_SHOWN // 2
         for sex in self.first.by_cohort.axes["sex"]:
             lines = [
                 self.tables.generations.line(x.name, (x.name, self.region, sex), column, count)
-                for x in self.solved
+                for x in shown
             ]
             who = self.where if sex == "both" else f", {sex}{self.where}"
             yield self.book.chart(title + who, "Birth year", "years of GDP per head", lines)

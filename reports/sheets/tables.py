@@ -142,7 +142,8 @@ def write_tables(book: Book, results: Results) -> Tables:
         ),
         book.table(
             "Generations",
-            "Lifetime results. For those alive in the first year they cover the rest of life.",
+            "Lifetime results. For those alive in the first year they cover the rest of life. "
+            "Summary says where equivalent variations are not comparable.",
             (*place, "sex", "birth_year"),
             cohorts,
         ),

@@ -10,6 +10,7 @@ from ...data.files.writing import csv_text, write_atomically
 from ...data.inputs.draws import USUAL_SHOCKS
 from ...solve.glossary import INDICATORS
 from ...solve.provenance import versions
+from ...solve.runs.fairness import NOT_COMPARABLE
 from ...solve.sweeps.spread import SweepResults
 from ..files.store import long_text
 from ..report import REPORT
@@ -107,6 +108,9 @@ def _write_counts(summary: _Sheet, results: SweepResults) -> None:
         summary.text(f"{each.name}: FAILED: {each.message[:140]}", alert)
     if warned := sum(bool(each.warnings) for each in results.outcomes):
         summary.text(f"{warned:,} solved with warnings; see the sheet Draws.", alert)
+    unfair = (x for each in results.outcomes for x in each.warnings if NOT_COMPARABLE in x)
+    if text := next(unfair, ""):
+        summary.text(text, alert)
     if results.levels:
         text = "Every point of the grid counts alike, so percentiles are not probabilities."
         summary.text(text, book.note)

@@ -13,6 +13,7 @@ from .paths import Stage
 
 # A hundredth of a point of GDP.
 OPEN = 1e-4
+NOT_COMPARABLE = "is not comparable with"
 _CLOSING = ("closure", "closure_year", "budget_instrument", "keep_base_closure")
 _TASTES = (
     "time_preference",
@@ -35,7 +36,7 @@ def caveat(book: Workbook, name: str, base: Stage, reform: Stage, region: int) -
         return ""
     reasons, remedies = (list(dict.fromkeys(each)) for each in zip(*found, strict=True))
     return (
-        f"welfare is not comparable with '{book.scenarios[name].based_on}': {'; '.join(reasons)}. "
+        f"welfare {NOT_COMPARABLE} '{book.scenarios[name].based_on}': {'; '.join(reasons)}. "
         f"For a fair comparison, {', and '.join(remedies)}."
     )
 

@@ -33,3 +33,9 @@ def test_the_demo_runs_outside_the_checkout(tmp_path, route):
     (work / "model.py").write_text("raise SystemExit('a user file shadowed the package')")
     call(programs / "olg", "demo", cwd=work)
     assert (work / "olg-demo" / "report.xlsx").stat().st_size > 100_000
+    if route == "wheel":
+        call(programs / "pip", "install", "--quiet", "pytest")
+        promises = clone / "tests" / "project" / "test_promises.py"
+        call(programs / "pytest", "-q", "-p", "no:cacheprovider", promises, cwd=work)
+        call(programs / "python", "-m", "pyolg.reports.reference", work, cwd=work)
+        assert (work / "equations.md").exists()
