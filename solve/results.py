@@ -80,6 +80,8 @@ class ScenarioResult:
     rebuild: Callable[[], Any] | None = field(default=None, repr=False)
     # Region -> why its equivalent variations do not compare like with like.
     welfare_caveats: dict[str, str] = field(default_factory=dict)
+    # Blank where the workbook names none.
+    currency: str = ""
 
     @property
     def solved(self) -> bool:

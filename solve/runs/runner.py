@@ -132,7 +132,7 @@ class Runner:
         if base and detail >= Detail.COHORTS:
             self._add_welfare(result, base[-1], stages[-1], lifetimes, effort)
         with effort.timed("results"):
-            _describe(result, stages[-1], base[-1] if base else None, lifetimes, detail)
+            describe(result, stages[-1], base[-1] if base else None, lifetimes, detail)
 
     def _calibrate(self, effort: Effort) -> Calibration:
         effort.say("calibrating")
@@ -190,7 +190,7 @@ def _require(checks: Iterable[tuple[str, float]]) -> None:
         raise SolveError(f"the equations hold, but these checks fail: {', '.join(failed)}")
 
 
-def _describe(
+def describe(
     result: ScenarioResult,
     stage: Stage,
     base: Stage | None,
@@ -208,6 +208,7 @@ def _describe(
     if any(settings.of("closure", region) == "tax_smoothing" for region in settings["regions"]):
         totals["permanent_change"] = path["closure.permanent_change"].ravel()
     result.indicators = collect.by_region(totals, settings["regions"])
+    result.currency = settings.get("currency") or ""
     result.policy = {
         region: {name: settings.of(name, region) for name in ("closure", "budget_instrument")}
         | {"closure_year": settings.of("closure_year", region) or path.years[0]}

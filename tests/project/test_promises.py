@@ -43,7 +43,8 @@ MEMBERS = {
     "solve.Design": "grid random stochastic",
     "solve.Results": "solved scenarios",
     "solve.ScenarioResult": "solved series cohorts profiles model max_residual unknowns checks "
-    "indicators warnings policy calibration accounts solver seconds iterations inputs_hash code_hash",
+    "indicators warnings policy calibration accounts solver seconds iterations "
+    "inputs_hash code_hash",
     "solve.SweepResults": "reference failed solved regions sample draws fans",
     "reports.Folder": "find save within",
 }
