@@ -33,7 +33,9 @@ def undefined_results(model: Any, plan: Snapshot) -> list[str]:
             component = model.find_component(name)
             position = np.argwhere(~np.isfinite(quantity.values))[0]
             position[3] += model.layout.history
-            where = name_of(component, component.cells.index(position))
+            where = (
+                name if component is None else name_of(component, component.cells.index(position))
+            )
             notes.append(f"{where} is not a finite number, and is left out of the results.")
     return notes
 

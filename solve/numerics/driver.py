@@ -94,6 +94,8 @@ def solve(model: Any, effort: Effort, finish: bool = True) -> float:
     if (negative := np.flatnonzero(system.positive & (x < -TOLERANCE))).size:
         culprit = name_of(*system.column_index(int(negative[0])))
         raise SolveError(f"the only solution found is meaningless: {culprit} is negative")
+    if broken := system.broken_limits():
+        raise SolveError(broken)
     return float(errors.max())
 
 

@@ -9,6 +9,7 @@ from ...data import Workbook
 from ...data.inputs.scenarios import Change
 from ...model.measures.present_values import Discounting
 from ...model.measures.sustainability import open_gap, owed
+from ...model.snapshot import Snapshot
 from .paths import Stage
 
 # A hundredth of a point of GDP.
@@ -58,7 +59,7 @@ def _differences(
     if unpaid:
         who = f"{' and '.join(unpaid)} {'leave' if len(unpaid) > 1 else 'leaves'}"
         yield f"{who} a gap in the budget that nobody pays for", _financed(book, name)
-    elif abs(_debt_taken_on(base, region) - _debt_taken_on(reform, region)) > OPEN:
+    elif abs(_extra_debt(base.path, reform.path, region)) > OPEN:
         yield (
             "public debt is written off or added at nobody's cost",
             "start both from the same debt",
@@ -90,10 +91,10 @@ def _leaves_gap(stage: Stage, region: int, here: str) -> bool:
     return bool(abs(gap) > OPEN)
 
 
-def _debt_taken_on(stage: Stage, region: int) -> float:
-    path = stage.path
-    first_gdp = (path["population.size"] * path["firms.gdp"])[region, 0, 0, 0]
-    return float(owed(path, Discounting.of(path))[region] / first_gdp)
+def _extra_debt(base: Snapshot, reform: Snapshot, region: int) -> float:
+    """Debt that one path starts with or is given and the other is not, over first-year GDP."""
+    old, new = (owed(path, Discounting.of(path))[region] for path in (base, reform))
+    return float((new - old) / (base["population.size"] * base["firms.gdp"])[region, 0, 0, 0])
 
 
 def _financed(book: Workbook, name: str) -> str:

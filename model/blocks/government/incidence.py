@@ -19,9 +19,12 @@ def add_incidence(m: Model) -> None:
     def is_traced(flow: Flow) -> bool:
         return flow.per_person is not None and ABROAD not in (flow.payer, flow.receiver)
 
+    def reaches_children(amount: Any) -> bool:
+        return bool((amount.cells.mask & ~m.is_adult).any())
+
     traced = [(sign, flow.per_person) for sign, flow in signed if is_traced(flow)]
-    for_all = [(sign, amount) for sign, amount in traced if amount.cells.mask[:, :, 0].any()]
-    for_adults = [(sign, amount) for sign, amount in traced if not amount.cells.mask[:, :, 0].any()]
+    for_all = [(sign, amount) for sign, amount in traced if reaches_children(amount)]
+    for_adults = [(sign, amount) for sign, amount in traced if not reaches_children(amount)]
     untraced = [(sign, flow.total) for sign, flow in signed if not is_traced(flow)]
 
     @b.Expression(m.people, "Spending in kind.", keep=True)
