@@ -163,11 +163,17 @@ def parser() -> argparse.ArgumentParser:
     export.add_argument("--out", metavar="FILE.nl", required=True, help="names go beside it")
 
     load = command("import", "Put downloaded demographic data into a workbook.")
-    load.add_argument("files", metavar="FILE", nargs="+", help="UN WPP, HMD or Eurostat files")
+    load.add_argument("files", metavar="FILE", nargs="+", help="from the UN, HMD, HFD or Eurostat")
     load.add_argument("--into", metavar="BOOK", required=True)
     load.add_argument("--country", metavar="NAME", help="the country to take, by name or code")
     load.add_argument("--region", help="the workbook's region to fill")
-    load.add_argument("--sex", help="female or male, for a file that does not say")
+    load.add_argument("--sex", help="female, male or both, for a file that does not say")
+    load.add_argument("--holds", metavar="INPUT", help="what is in a file that does not say")
+    text = "people, thousands, per_woman, per_1000_women, per_girl or per_100_girls"
+    load.add_argument("--unit", help=f"if not the publisher's: {text}")
+    text = "the day of a population count, if not the publisher's: 1-january, 1-july or 31-december"
+    load.add_argument("--counted", metavar="DAY", help=text)
+    load.add_argument("--variant", metavar="NAME", help="the projection to take; default: medium")
     return top
 
 

@@ -91,6 +91,7 @@ def olg_export(options: Namespace) -> int:
 def olg_import(options: Namespace) -> int:
     from ..data.importing import import_files
 
-    choices = {name: getattr(options, name) for name in ("country", "region", "sex")}
+    names = ("country", "region", "sex", "holds", "unit", "counted", "variant")
+    choices = {name: getattr(options, name) for name in names}
     print("\n".join(import_files(options.files, options.into, **choices)))
     return SOLVED

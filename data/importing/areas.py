@@ -65,7 +65,7 @@ Christmas Island|162|CX|CXR
 Cayman Islands|136|KY|CYM
 Cyprus|196|CY|CYP
 Czechia|203|CZ|CZE|Czech Republic
-Germany|276|DE|DEU|DEUTNP
+Germany|276|DE|DEU|DEUTNP|Germany (until 1990 former territory of the FRG)
 Djibouti|262|DJ|DJI
 Dominica|212|DM|DMA
 Denmark|208|DK|DNK
@@ -255,10 +255,18 @@ Yemen|887|YE|YEM
 South Africa|710|ZA|ZAF
 Zambia|894|ZM|ZMB
 Zimbabwe|716|ZW|ZWE
+European Union|EU27_2020|European Union - 27 countries (from 2020)
 World|900
 More developed regions|901
 Less developed regions|902
 """
+# Fewer than about three million people in 2020. A thousand times any other is past all projections.
+_SMALL = """\
+ABW AIA ALA ALB AND ARM ASM ATG BES BHR BHS BLM BLZ BMU BRB BRN BTN BWA COK COM CPV CUW CYM CYP DJI
+DMA ESH EST FJI FLK FRO FSM GAB GGY GIB GLP GMB GNB GNQ GRD GRL GUF GUM GUY IMN ISL JAM JEY KIR KNA
+LCA LIE LSO LTU LUX LVA MAC MAF MCO MDA MDV MHL MKD MLT MNE MNP MSR MTQ MUS MYT NAM NCL NIU NRU PLW
+PYF QAT REU SHN SLB SMR SPM STP SUR SVN SWZ SXM SYC TCA TKL TLS TON TTO TUV VAT VCT VGB VIR VUT WLF
+WSM"""
 
 
 def area_key(label: str) -> str:
@@ -273,6 +281,15 @@ def area_name(label: str) -> str:
 
 def is_known(label: str) -> bool:
     return _simple(label) in _names()
+
+
+def is_country(label: str) -> bool:
+    """Known, and not a group of countries. Only countries have a code of two letters."""
+    return re.search(rf"(?m)^{re.escape(area_name(label))}\|\d+\|[A-Z]{{2}}\|", _AREAS) is not None
+
+
+def is_small(label: str) -> bool:
+    return area_name(label) in map(area_name, _SMALL.split())
 
 
 def _simple(label: str) -> str:

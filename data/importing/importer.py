@@ -11,18 +11,20 @@ from ..declarations import Catalogue
 from ..files.cells import Cell, age_label, plain
 from ..files.sheets import Sheet
 from ..files.tables import find_header, find_table
-from ..inputs.grid import read_sex
 from ..inputs.lines import read_lines
 from ..inputs.settings import Settings, read_settings
 from ..problems import InputError, Problem, Problems, refuse
 from ..workbook.reader import named_sheets, read_workbook
-from .adoption import Adoption
-from .contents import Contents, read_contents
-from .dataset import Columns, Dataset, Kind, Unusable, sex_words
-from .downloads import read_download
-from .edits import Edits, save
-from .hmd import UNNAMED
-from .tidying import span_words, tidy_up
+from .editing.adoption import Adoption
+from .editing.contents import Block, Contents, read_contents
+from .editing.edits import Edits, save
+from .publishers.downloads import read_download
+from .series.checks import check, check_range, check_together
+from .series.dataset import UNNAMED, Columns, Dataset, Unusable, sex_words, span_words
+from .series.deaths import death_rates, years_lived
+from .series.options import Options, read_options
+from .series.tidying import tidy_up
+from .series.variants import variant_name, without_rivals
 
 PathLike = str | os.PathLike[str]
 
@@ -34,39 +36,63 @@ def import_files(
     country: str | None = None,
     region: str | None = None,
     sex: str | None = None,
+    holds: str | None = None,
+    unit: str | None = None,
+    counted: str | None = None,
+    variant: str | None = None,
 ) -> list[str]:
     """Import into an xlsx file or a CSV folder, and return the lines to print.
 
     `country` picks an area from the files, `region` is the workbook's region that gets it, and
-    `sex` picks one sex or names that of a file which does not. Raises InputError, in which case
-    the workbook is unchanged.
+    `sex` picks one sex or names that of a file which does not. `holds` names the input in a file
+    that does not, `unit` and `counted` replace the publisher's unit and day of the count, and
+    `variant` picks a projection. Raises InputError, in which case the workbook is unchanged.
     """
     book = Path(into)
     sheets = named_sheets(book)
     known, settings = _declarations(sheets)
     region = _region(region, settings)
-    sex = None if sex is None else read_sex(Cell(sex, "--sex"))
+    options = read_options(
+        country=country, sex=sex, holds=holds, unit=unit, counted=counted, variant=variant
+    )
     paths = [Path(files)] if isinstance(files, str | os.PathLike) else map(Path, files)
-    datasets, skipped = _read_all(paths, country, sex)
+    datasets, skipped = _read_all(paths, options, known)
 
     @cache
     def contents(name: str) -> Contents:
         return read_contents(known.inputs[name], sheets, settings.grid)
 
-    lines, taken = [], []
+    def people(sex: str | None) -> Block:
+        """The workbook's population of the files' area."""
+        block = contents("population").of(region).get(sex)
+        return block if block and block.area == datasets[0].area else Block("")
+
+    taken = []
+    exposures = [data for data in datasets if data.kind.name == "exposures"]
     # Deaths come last, because they are divided by the population.
     for data in sorted(datasets, key=lambda data: data.kind.name == "deaths"):
         try:
-            data = _death_rates(data, contents, region) if data.kind.name == "deaths" else data
+            if data.kind.name == "deaths":
+                data = _death_rates(data, exposures, people)
+                _check(data, known)
+            elif data.kind.name == "exposures":
+                if all(each.kind.name != "deaths" for each in datasets):
+                    text = (
+                        "holds exposures, which give death rates with the deaths in the same call"
+                    )
+                    raise Unusable(data.file, text)
+                continue
         except Unusable as error:
             skipped += error.problems
             continue
-        _check_range(data, known)
         taken.append(data)
-        lines.append(_describe(data, known))
-        lines += [f"  Replaced {each}." for each in contents(data.kind.name).take(data, region)]
+        data.findings += [
+            f"Replaced {each}." for each in contents(data.kind.name).take(data, region)
+        ]
     if not taken:
         raise InputError(skipped or [Problem(str(book), "no file to import was given")])
+    check_together(taken, lambda sex: people(sex).columns)
+    lines = [line for data in taken for line in _describe(data, known)]
     lines += [f"Skipped {each.place}: {each.text}." for each in skipped]
 
     edits = Edits(sheets)
@@ -105,14 +131,15 @@ def _region(name: str | None, settings: Settings) -> str:
 
 
 def _read_all(
-    paths: Iterable[Path], country: str | None, sex: str | None
+    paths: Iterable[Path], options: Options, known: Catalogue
 ) -> tuple[list[Dataset], list[Problem]]:
     datasets, skipped, problems = [], [], Problems()
     for path in paths:
         with problems.collect():
             try:
-                for data in read_download(path, country, sex):
+                for data in read_download(path, options):
                     tidy_up(data)
+                    _check(data, known)
                     datasets.append(data)
             except Unusable as error:
                 skipped += error.problems
@@ -121,7 +148,30 @@ def _read_all(
     if len(named) > 1:
         areas = ", ".join(f"{area} ({file})" for area, file in named.items())
         raise refuse("--country", f"the files are about different areas: {areas}")
-    return [replace(data, area=next(iter(named), UNNAMED)) for data in datasets], skipped
+    _check_answers(options, datasets)
+    datasets, rivals = without_rivals(datasets, variant_name(options.variant or ""))
+    area = next(iter(named), UNNAMED)
+    return [replace(data, area=area) for data in datasets], skipped + rivals
+
+
+def _check_answers(options: Options, datasets: list[Dataset]) -> None:
+    """An answer that fits none of the files shows a misunderstanding of one of them."""
+    names = [data.kind.name for data in datasets]
+    fits = {
+        "holds": any(options.holds in (name, name.removeprefix("total_")) for name in names),
+        "unit": any(options.in_unit(data.kind) for data in datasets),
+        "counted": "population" in names,
+    }
+    for name, fit in fits.items():
+        if datasets and getattr(options, name) and not fit:
+            held = ", ".join(dict.fromkeys(f"{x.file} holds {x.kind.name}" for x in datasets))
+            raise refuse(f"--{name}", f"'{getattr(options, name)}' fits none of the files: {held}")
+
+
+def _check(data: Dataset, known: Catalogue) -> None:
+    if declared := known.inputs.get(data.kind.name):
+        check_range(data, declared)
+    check(data)
 
 
 def _given(sheets: dict[str, Sheet]) -> set[str]:
@@ -132,47 +182,23 @@ def _given(sheets: dict[str, Sheet]) -> set[str]:
     return names
 
 
-def _death_rates(deaths: Dataset, contents: Callable[[str], Contents], region: str) -> Dataset:
-    """Deaths over the population of the same area, sex, year and ages."""
-    by_sex: dict[str | None, Columns] = {}
-    people = contents("population").of(region)
-    for sex, columns in deaths.by_sex.items():
-        counts = people[sex].columns if sex in people and people[sex].area == deaths.area else {}
-        by_sex[sex] = {}
-        for span, values in columns.items():
-            if counts.get(span, {}).keys() != values.keys():
-                continue
-            alive = counts[span]
-            # Only the UN counts at mid-year. Others' January counts are averaged with the next.
-            if not people[sex].source.startswith("UN "):
-                later = counts.get((span[0] + 1, span[0] + 1), alive)
-                alive = {ages: (count + later[ages]) / 2 for ages, count in alive.items()}
-            by_sex[sex][span] = {
-                ages: value / alive[ages] if alive[ages] else 0.0 for ages, value in values.items()
-            }
-        if not by_sex[sex]:
-            text = "holds numbers of deaths, which give death rates only with the population of"
-            text += " the same years, sexes and ages; import that first, or along with it"
-            raise Unusable(deaths.file, text)
-    kind = Kind("death_rate", "numbers of deaths, divided by the population")
-    rates = replace(deaths, kind=kind, by_sex=by_sex)
-    tidy_up(rates)
-    return rates
+def _death_rates(
+    deaths: Dataset, exposures: list[Dataset], people: Callable[[str | None], Block]
+) -> Dataset:
+    lived: dict[str | None, Columns] = {sex: {} for sex in deaths.by_sex}
+    for sex, columns in lived.items():
+        for each in exposures:
+            columns.update(each.by_sex.get(sex, {}))
+        for span in () if exposures else deaths.by_sex[sex]:
+            if mean := years_lived(people(sex).columns, people(sex).counted, span):
+                columns[span] = mean
+    files = " and ".join(each.file for each in exposures)
+    return death_rates(deaths, lived, f"the exposures in {files}" if files else "the population")
 
 
-def _check_range(data: Dataset, known: Catalogue) -> None:
-    declared = known.inputs[data.kind.name]
-    for columns in data.by_sex.values():
-        for span, values in columns.items():
-            for ages, value in values.items():
-                if fault := declared.fault(value):
-                    where = f"{span[0]}" + (f", age {age_label(ages)}" if ages else "")
-                    raise refuse(data.file, f"{fault} ({where}, read as {data.kind.unit})")
-
-
-def _describe(data: Dataset, known: Catalogue) -> str:
-    declared = known.inputs[data.kind.name]
-    parts = [span_words({span for columns in data.by_sex.values() for span in columns})]
+def _describe(data: Dataset, known: Catalogue) -> list[str]:
+    declared, origin = known.inputs[data.kind.name], data.origin
+    parts = [span_words(data.spans)]
     if "sex" in declared.axes:
         parts.append(" and ".join(sorted(map(sex_words, data.by_sex))))
     values = next(iter(next(iter(data.by_sex.values())).values()))
@@ -180,11 +206,20 @@ def _describe(data: Dataset, known: Catalogue) -> str:
         parts.append(
             f"{len(groups)} age groups from {age_label(groups[0])} to {age_label(groups[-1])}"
         )
-    unit = f"in {data.kind.unit}"
+    facts = [", ".join(parts), f"in {data.kind.unit}"]
     if data.kind.factor != 1:
-        unit += f", multiplied by {data.kind.factor:g}"
-    text = "; ".join([", ".join(parts), unit, *data.notes])
-    return f"{data.file}: took {declared.name} for {data.area} ({data.publisher}): {text}."
+        facts[-1] += f", multiplied by {data.kind.factor:g}"
+    if declared.name != "population":
+        length = max(last - first for first, last in data.spans)
+        facts.append(f"by periods of {length} years" if length else "by calendar year")
+    projected = max(data.years) > origin.last_estimate
+    facts.append(
+        f"the {data.variant or 'medium'} variant" if data.variant or projected else "estimates"
+    )
+    source = ", ".join(filter(None, [origin.publisher, origin.edition]))
+    text = "; ".join([*facts, *data.notes])
+    first = f"{data.file}: took {declared.name} for {data.area} ({source}): {text}."
+    return [first, *(f"  {each}" for each in dict.fromkeys(data.findings))]
 
 
 def _write(contents: Contents, edits: Edits) -> list[str]:

@@ -8,7 +8,8 @@ import xlsxwriter
 from pyolg.data import InputError, read_workbook
 from pyolg.data.demography import project
 from pyolg.data.files.sheets import read_sheets
-from pyolg.data.importing import edits, import_files
+from pyolg.data.importing import import_files
+from pyolg.data.importing.editing import edits
 from pyolg.data.template import example_folder
 
 BULK = "LocID,ISO3_code,Location,Variant,Time,AgeGrp,AgeGrpStart,AgeGrpSpan"
@@ -95,7 +96,7 @@ def test_un_excel_sheets(book, tmp_path):
 
 def test_calls_accumulate_and_each_leaves_a_workbook_that_reads(xlsx, download):
     head = "country_code\tcountry\t{}\n578\tNorway\t{}\n"
-    lines = import_files([download(head.format(2020, 84.5), "x.txt")], xlsx, sex="female")
+    lines = import_files([download(head.format(2020, 84.5), "e0.txt")], xlsx, sex="female")
     assert any(line.startswith("Still missing: life_expectancy for males") for line in lines)
     assert read_workbook(xlsx).settings["mortality_from"] == "mortality"
     import_files([download(head.format(2020, 81), "e0M.txt")], xlsx)

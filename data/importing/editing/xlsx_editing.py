@@ -12,9 +12,9 @@ from typing import Any
 from xml.dom import minidom
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from ..files import xlsx
-from ..files.cells import column_letters, plain
-from ..problems import refuse
+from ...files import xlsx
+from ...files.cells import column_letters, plain
+from ...problems import refuse
 from .contents import HEADER_ROW
 
 _MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"

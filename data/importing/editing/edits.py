@@ -10,10 +10,10 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ..files.cells import plain
-from ..files.sheets import Sheet, text_sheets
-from ..files.writing import csv_text, write_atomically
-from ..problems import refuse
+from ...files.cells import plain
+from ...files.sheets import Sheet, text_sheets
+from ...files.writing import csv_text, write_atomically
+from ...problems import refuse
 from .xlsx_editing import edited_xlsx
 
 

@@ -7,14 +7,14 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..catalogue.demography import SOURCES
-from ..demography.sources import offered
-from ..files.cells import plain
-from ..files.tables import find_table
-from ..inputs.grid import FIRST_CALENDAR_YEAR
-from ..inputs.settings import Settings
+from ...catalogue.demography import SOURCES
+from ...demography.sources import offered
+from ...files.cells import plain
+from ...files.tables import find_table
+from ...inputs.grid import FIRST_CALENDAR_YEAR
+from ...inputs.settings import Settings
+from ..series.dataset import Dataset
 from .contents import Contents
-from .dataset import Dataset
 from .edits import Edits
 
 _TOPICS = {
@@ -97,7 +97,7 @@ class Adoption:
         else:
             return old
         counted = [data for data in self.taken if data.kind.name == "population"] or self.taken
-        last_estimate = min(data.last_estimate for data in counted)
+        last_estimate = min(data.origin.last_estimate for data in counted)
         year = max((each for each in years if each <= last_estimate), default=min(years))
         self._set("first_year", year, reason)
         if old == 1 and self.settings["relative_years"] == "no":
@@ -119,7 +119,10 @@ class Adoption:
         meanwhile = (
             f"the workbook's {name} is used" if name else instead.get(setting, "nothing runs")
         )
-        if name == "births" or (name and setting == "migration_from"):
+        counts = setting == "migration_from" or (
+            setting == "population_from" and any("migration" in x.kind.name for x in self.taken)
+        )
+        if name == "births" or (name and counts):
             meanwhile += ", and must be in people like the imported counts"
         self.missing.append(f"{what}; until then {meanwhile}")
 

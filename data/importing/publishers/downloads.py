@@ -10,30 +10,36 @@ from pathlib import Path
 from typing import IO, Any
 from zipfile import ZipFile
 
-from .. import limits
-from ..files import text_files, xlsx
-from ..files.cells import plain, tidy
-from ..files.numerals import decimal_mark
-from ..files.sheets import first_bytes
-from ..problems import refuse
-from . import eurostat, hmd, un
-from .dataset import Collector, Dataset, Download
+from ... import limits
+from ...files import text_files, xlsx
+from ...files.cells import plain, tidy
+from ...files.numerals import decimal_mark
+from ...files.sheets import first_bytes
+from ...problems import refuse
+from ..series.collector import Collector
+from ..series.dataset import Dataset
+from ..series.options import Options
+from ..series.variants import matching, variant_name
+from . import eurostat, human_databases, un_package, un_sheets, un_tables
+from .table import Download
 
 _LAYOUTS = (
-    (un.is_sheet, un.read_sheet),
-    (un.is_portal, un.read_portal),
-    (un.is_long, un.read_long),
-    (un.is_wide, un.read_wide),
+    (un_sheets.is_sheet, un_sheets.read_sheet),
+    (un_tables.is_portal, un_tables.read_portal),
+    (un_tables.is_bulk, un_tables.read_bulk),
+    (un_package.is_long, un_package.read_long),
+    (un_package.is_wide, un_package.read_wide),
     (eurostat.is_table, eurostat.read_table),
-    (hmd.is_table, hmd.read_table),
+    (human_databases.is_mortality, human_databases.read_mortality),
+    (human_databases.is_fertility, human_databases.read_fertility),
 )
 _TITLE_ROWS = 60
 _SAMPLE_ROWS = 2000
 _LONGEST_LINE = 1 << 20
 
 
-def read_download(path: Path, country: str | None, sex: str | None) -> list[Dataset]:
-    found = Collector(path, country, sex)
+def read_download(path: Path, options: Options) -> list[Dataset]:
+    found = Collector(path, options)
     try:
         start = first_bytes(path, limits.DOWNLOAD)
         if start.startswith(xlsx.ZIP + b"\x03\x04"):
@@ -47,19 +53,20 @@ def read_download(path: Path, country: str | None, sex: str | None) -> list[Data
         raise refuse(
             str(path),
             "has no header row of a UN World Population Prospects, UN data portal, "
-            "Human Mortality Database or Eurostat table",
+            "Human Mortality Database, Human Fertility Database or Eurostat table",
         )
     return found.datasets()
 
 
 def _read_workbook(path: Path, found: Collector) -> bool:
-    recognised = False
+    recognised, wanted = False, variant_name(found.options.variant or "")
     with xlsx.damage_refused(path):
         with ZipFile(path) as archive:
             xlsx.survey(path, archive, limits.DOWNLOAD)
         for name, rows in xlsx.stream_sheets(path):
             # The UN puts each variant on a sheet of its own, and they are large.
-            if not recognised or plain(name).startswith(("estimates", "medium")):
+            central = plain(name).startswith(("estimates", "medium"))
+            if not recognised or central or (wanted and matching(wanted, [name])):
                 rows = islice(rows, 1 << 20)
                 recognised |= _read_table(path, f"{path.name} {name}", rows, ".", found)
     return recognised

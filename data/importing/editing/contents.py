@@ -1,18 +1,18 @@
 """What a workbook holds of one input, as rows that an import can add to."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..declarations import SEXES, Input
-from ..files.cells import age_label, plain
-from ..files.sheets import Sheet
-from ..files.tables import Record, find_table
-from ..inputs.grid import Grid, read_group
-from ..inputs.periods import Span, years_of
-from ..inputs.profiles import profile_table, year_columns
-from ..problems import refuse
-from .dataset import Columns, Dataset, sex_words
-from .tidying import span_words
+from ...declarations import SEXES, Input
+from ...files.cells import age_label, plain
+from ...files.sheets import Sheet
+from ...files.tables import Record, find_table
+from ...inputs.grid import Grid, read_group
+from ...inputs.periods import Span, years_of
+from ...inputs.profiles import profile_table, year_columns
+from ...problems import refuse
+from ..series.dataset import JANUARY, JULY, Columns, Dataset, sex_words, span_words
 
 HEADER_ROW = 5
 _OWN = "the workbook's own"
@@ -28,6 +28,25 @@ class Block:
     @property
     def area(self) -> str:
         return self.source.rpartition(": ")[2]
+
+    @property
+    def counted(self) -> str:
+        """The day of a population's count, which its source names unless it is the usual one."""
+        publisher = self.source.rpartition(": ")[0]
+        usual = JULY if publisher.startswith("UN ") else JANUARY
+        return next((day for day in (JANUARY, JULY) if f", {day}" in publisher), usual)
+
+    @property
+    def series(self) -> str:
+        """The source without the variant: a projection continues the estimates."""
+        return re.sub(r" \(.* variant\)(?=: )", "", self.source)
+
+
+def _new_block(data: Dataset) -> Block:
+    publisher, counted = data.origin.publisher, data.origin.counted
+    if data.kind.name == "population" and Block(f"{publisher}: ").counted != counted:
+        publisher += f", {counted}"
+    return Block(publisher + f" ({data.variant} variant)" * bool(data.variant) + f": {data.area}")
 
 
 @dataclass
@@ -59,14 +78,17 @@ class Contents:
         for sex, columns in data.by_sex.items():
             groups = next(iter(columns.values())).keys()
             kept: Columns = {}
+            taken = _new_block(data)
             for other, block in self.of(region).items():
                 if sex and other and other != sex:
                     continue
-                same = other == sex and block.source == data.source
+                same = other == sex and block.series == taken.series
                 if same and all(each.keys() == groups for each in block.columns.values()):
                     new = {year for period in years_of(columns).values() for year in period}
                     old = years_of(block.columns)
                     kept = {k: v for k, v in block.columns.items() if new.isdisjoint(old[k])}
+                    if kept == block.columns and not data.variant:
+                        taken.source = block.source
                 if lost := block.columns.keys() - kept.keys():
                     whom = f" for {sex_words(other)}" if "sex" in self.declared.axes else ""
                     replaced.append(f"{span_words(lost)}{whom} ({block.source})")
@@ -78,7 +100,7 @@ class Contents:
                 ):
                     # A rate for both sexes still stands for the other one.
                     self.blocks[region, SEXES[1 - SEXES.index(sex)]] = block
-            self.blocks[region, sex] = Block(data.source, kept | columns)
+            self.blocks[region, sex] = Block(taken.source, kept | columns)
         return list(dict.fromkeys(replaced))
 
     def rows(self) -> list[list[Any]]:

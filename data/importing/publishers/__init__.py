@@ -1,0 +1,1 @@
+"""Each publisher's layouts, units and dates, read into series. Imports `series`."""
