@@ -17,7 +17,13 @@ class Life:
         self.years, self.sex = born + self.ages - self.settings["first_year"], sex
         get = self.get
         self.is_log = self.settings["households"] == "log_with_bequests"
-        self.working, self.survival = get("households.working"), get("population.survival")
+        self.is_power = self.settings["households"] in ("separable", "no_income_effect")
+        self.survival, self.waiting = get("population.survival"), get("households.before_pension")
+        # The share in work, from the inputs.
+        career = get("households.working")
+        later = (1 - career) * get("inputs.retiree_participation") * (self.ages < self.ages[-1])
+        active = career * get("inputs.participation") + later
+        self.working = active * (1 - get("inputs.unemployment_rate"))
         self.progress = 1 + get("inputs.productivity_growth")
         self.wage, self.gross = get("firms.wage"), 1 + get("market.interest_rate")
         self.price = 1 + get("inputs.consumption_tax")
@@ -44,14 +50,15 @@ class Life:
         wages = self.wage * get("inputs.productivity") * self.working * hours
         total, premiums = np.zeros(n), np.zeros(n)
         rise = np.append(1, self.wage[1:] / self.wage[:-1])
+        if "paygo.entitlement" in self.path:
+            total += self.paygo(wages, self.working * hours, rise)
         if "notional.divisor" in self.path:
             rate = get("inputs.notional_employee_rate") + get("inputs.notional_employer_rate")
             alive, divisor = get("notional.survival"), get("notional.divisor")
             norm, account, pension = get("inputs.notional_norm"), 0.0, 0.0
             for i in range(n):
                 account *= rise[i] / alive[i - 1] if i else 0
-                before = self.working[i - 1] if i else 1
-                taken = account * (1 - self.working[i] / before if before else 1)
+                taken = account * self.drawn(i)
                 pension = pension * rise[i] / (1 + norm[i]) + taken / divisor[i]
                 account += rate[i] * wages[i] - taken
                 total[i] += pension
@@ -59,7 +66,7 @@ class Life:
             growth = self.gross / self.progress / get("funded.survival")
             rate, divisor, account = get("inputs.funded_rate"), get("funded.divisor"), 0.0
             for i in range(n):
-                pension = (1 - self.working[i]) * account / divisor[i]
+                pension = (1 - self.waiting[i]) * account / divisor[i]
                 account = (account + rate[i] * wages[i] - pension) * growth[i]
                 total[i] += pension
         if "fund.uniform_premium" in self.path:
@@ -69,10 +76,32 @@ class Life:
             aim = prices * (1 + get("inputs.wage_indexation") * (rise * self.progress - 1))
             index = (1 + get("fund.indexation_granted") * (aim - 1)) / prices / self.progress
             for i, accrued in enumerate(get("inputs.accrual_rate") * base):
-                total[i] += (1 - self.working[i]) * rights * index[i]
+                total[i] += (1 - self.waiting[i]) * rights * index[i]
                 rights = rights * index[i] + accrued
             premiums = get("fund.uniform_premium") * base
         return total, premiums
+
+    def drawn(self, i):
+        before = self.waiting[i - 1] if i else 1
+        return 1 - self.waiting[i] / before if before else 1
+
+    def paygo(self, wages, hours, rise):
+        get, paid = self.get, []
+        progress = np.append(1, self.progress[:-1])
+        indexed, revalued = (
+            (1 + get(f"inputs.paygo_{x}") * (rise * progress - 1)) / progress
+            for x in ("indexation", "revaluation")
+        )
+        reference = np.append(0, get("paygo.reference_wage")[:-1]) / progress
+        accrual, by_points = get("inputs.paygo_accrual"), get("inputs.paygo_points")
+        points = service = pension = 0.0
+        for i in range(len(wages)):
+            points, drawn = points * revalued[i], self.drawn(i)
+            pension = pension * indexed[i] + drawn * accrual[i] * (points + service * reference[i])
+            points = (1 - drawn) * points + by_points[i] * wages[i]
+            service = (1 - drawn) * service + (1 - by_points[i]) * hours[i]
+            paid.append(pension)
+        return get("paygo.benefit_factor") * paid
 
     def earned(self, hours):
         get, (pensions, premiums) = self.get, self.pensions(hours)
@@ -82,13 +111,22 @@ class Life:
             self.settings["wage_tax_on_pensions"] == "yes"
         )
         fee = get("inputs.notional_employee_rate") if "notional.divisor" in self.path else 0
+        fee = fee + (get("paygo.paygo_rate") if "paygo.entitlement" in self.path else 0)
         net_pensions = (1 - on_pensions * get("taxes.progression")) * pensions
         return (1 - tax) * (wages - premiums) - fee * wages + net_pensions
 
     def utility(self, consumption, hours, savings):
         get = self.get
-        beta, power = 1 / (1 + get("inputs.time_preference")), 1 - get("inputs.leisure_curvature")
+        beta = 1 / (1 + get("inputs.time_preference"))
         weights = np.append(1, np.cumprod(beta * self.survival)[:-1])
+        if self.is_power:
+            # All hours cost utility, as they do where participation is given.
+            power = 1 + 1 / get("inputs.labour_elasticity")
+            burden = get("inputs.work_disutility") * self.working * hours**power / power
+            if self.settings["households"] == "separable":
+                return self.smoothed(consumption, burden=burden) @ weights
+            return self.smoothed(consumption - burden) @ weights
+        power = 1 - get("inputs.leisure_curvature")
         time = 1 - get("inputs.study_time") if self.is_log else 1
         leisure = self.working * (time - hours) ** power + (1 - self.working) * time**power
         leisure = leisure * get("inputs.leisure_weight") / power
@@ -97,14 +135,16 @@ class Life:
             motive = beta * (1 - self.survival) * get("inputs.bequest_motive")
             heirs = motive * np.log(self.net * savings + (motive == 0))
             return (taste * np.log(consumption) + leisure + heirs) @ weights
-        trend = np.append(1, np.cumprod(self.progress)[:-1])
-        curve = 1 - 1 / get("inputs.intertemporal_elasticity")
         leisure = leisure * get("inputs.leisure_trend") ** (1 - power)
-        composite = consumption + leisure
+        return self.smoothed(consumption + leisure, taste) @ weights
+
+    def smoothed(self, amount, taste=1, burden=0):
+        trend = np.append(1, np.cumprod(self.progress)[:-1])
+        curve = 1 - 1 / self.get("inputs.intertemporal_elasticity")
         # Near and below zero it goes on along its tangent, so that the optimiser turns back.
-        safe = np.where(composite.real > 0.01, composite, 0.01)
-        tangent = 1 / curve + (composite - safe) / safe
-        return ((taste * trend * safe) ** curve * tangent) @ weights
+        safe = np.where(amount.real > 0.01, amount, 0.01)
+        tangent = 1 / curve + (amount - safe) / safe
+        return (taste * trend * safe) ** curve * tangent - trend**curve * burden
 
     def best(self, grant=0.0):
         """Consumption, hours, savings and utility at the optimum, from a flat first guess."""
@@ -151,7 +191,7 @@ def assert_optimal(life, tolerance=1e-4):
     for ours, direct in zip(life.plan, plan, strict=True):
         assert np.abs(ours - direct).max() < tolerance * max(1, np.abs(direct).max())
     assert life.utility(*life.plan) > utility - 1e-9
-    benefits = life.get("pensions.pension") - (1 - life.working) * life.get(
+    benefits = life.get("pensions.pension") - (1 - life.waiting) * life.get(
         "inputs.pension_benefit"
     ) * life.get("indexation.pension_benefit")
     assert np.abs(life.pensions(life.plan[1])[0] - benefits).max() < 1e-9

@@ -1,8 +1,9 @@
 """The pension pillars beyond the flat benefit, which is a spending line."""
 
-from ..declarations import BY_REGION, YES_OR_NO, Input, Setting
+from ..declarations import BY_AGE, BY_REGION, PER_PERSON, YES_OR_NO, Input, Setting
 
 SCHEMES = ("average_wage", "final_wage", "defined_contribution")
+OPENING_PILLARS = ("paygo", "notional", "funded", "occupational")
 
 SETTINGS = (
     Setting(
@@ -59,12 +60,20 @@ SETTINGS = (
 
 _PAYGO = {"paygo_pension": ("yes",)}
 _NOTIONAL = {"notional_accounts": ("yes",)}
+_FUNDED = {"funded_accounts": ("yes",)}
 _FUND = {"occupational_scheme": SCHEMES}
+
+
+def _opening(pillar: str, what: str, when: dict[str, tuple[str, ...]]) -> Input:
+    meaning = f"{what}, at the start of the first year. Zero at all ages: as in the steady state."
+    name = f"opening_{pillar}_rights"
+    return Input(name, meaning, PER_PERSON, BY_AGE, 0, default=0, when=when, adults_only=True)
+
 
 INPUTS = (
     Input(
         "paygo_accrual",
-        "First pension per year of service, as a share of the reference wage, for those retiring.",
+        "First pension per year of work, as a share of its reference wage or revalued pay.",
         "per year",
         low=0,
         high=0.2,
@@ -97,6 +106,64 @@ INPUTS = (
         default=10,
         when=_PAYGO,
     ),
+    Input(
+        "paygo_points",
+        "Share of the year's work that earns points by its own pay, in place of service.",
+        "share",
+        low=0,
+        high=1,
+        default=0,
+        when=_PAYGO,
+    ),
+    Input(
+        "paygo_revaluation",
+        "Share of real wage growth that points follow until they become a pension.",
+        "share",
+        low=0,
+        high=1,
+        default=1,
+        when=_PAYGO,
+    ),
+    Input(
+        "paygo_level",
+        "Factor on all its pensions, old and new.",
+        "index",
+        low=0,
+        high=5,
+        default=1,
+        when=_PAYGO,
+    ),
+    Input(
+        "paygo_sustainability",
+        "Per cent by which its pensions fall when pensioners per worker rise by one per cent.",
+        "elasticity",
+        low=0,
+        high=1,
+        default=0,
+        when=_PAYGO,
+    ),
+    Input(
+        "paygo_shortfall_to_rate",
+        "Share of its shortfall or surplus that the contribution rate takes.",
+        "share",
+        low=0,
+        high=1,
+        default=0,
+        when=_PAYGO,
+    ),
+    Input(
+        "paygo_shortfall_to_benefit",
+        "Share that its pensions take. The rest goes as paygo_balanced_by says.",
+        "share",
+        low=0,
+        high=1,
+        default=0,
+        when=_PAYGO,
+    ),
+    _opening("paygo", "Yearly pension earned so far, or in payment", _PAYGO),
+    _opening("notional", "The notional account, or the pension times its divisor", _NOTIONAL),
+    _opening("funded", "The funded account", _FUNDED),
+    _opening("occupational", "Yearly occupational pension earned so far, or in payment", _FUND),
     Input(
         "notional_employee_rate",
         "Employees' contribution to notional accounts; not deductible.",
@@ -171,7 +238,7 @@ INPUTS = (
         low=0,
         high=1,
         default=0,
-        when={"funded_accounts": ("yes",)},
+        when=_FUNDED,
     ),
     Input(
         "accrual_rate",

@@ -6,11 +6,12 @@ import numpy as np
 
 from ..catalogue.households.optimising import UTILITIES
 from ..catalogue.markets import ABROAD
-from ..catalogue.pensions import SCHEMES
+from ..catalogue.pensions import OPENING_PILLARS, SCHEMES
 from ..inputs.settings import Settings
 from ..problems import Problems
 from .book import Workbook
 from .economy import Economy
+from .fiscal_checks import instruments_of, interest_faults
 
 # Choices that only work with some choices of another setting.
 _NEEDS = (
@@ -47,7 +48,11 @@ _NOT_WITH_FIXED_PROPENSITIES = (
     "public_input_tax",
 )
 # They set which ages an equation covers, so calibration cannot move them.
-_AGE_RULES = ("paygo_reference_years", "drawdown_delay", "depletion_age")
+_AGE_RULES = ("paygo_reference_years", "drawdown_delay", "depletion_age", "pension_age")
+_AGE_RULES += ("participation_shift", "retirement_link")
+_OPENING = ("opening_wealth", *(f"opening_{x}_rights" for x in OPENING_PILLARS))
+_YEARS = ("closure_year", "debt_target_year", "accounts_year", "occupational_switch_year")
+_YEARS += ("retirement_link_year",)
 _PILLARS = ("paygo_pension", "notional_accounts", "funded_accounts", "occupational_scheme")
 
 
@@ -59,9 +64,14 @@ def check_settings(settings: Settings, problems: Problems) -> None:
         if chosen and settings[other] not in needed:
             text = f"{name} '{choice}' needs {other} to be {' or '.join(map(repr, needed))}"
             problems.add(settings.place(name, chosen[0]), text)
+    for name in settings:
+        rule = name.removesuffix("_paid_to") + "_indexation"
+        if name.endswith("_paid_to") and settings[name] != "everyone" and settings[rule] == "gdp":
+            text = f"{rule} 'gdp' fixes the total, so it cannot follow the number of recipients"
+            problems.add(settings.place(rule), f"{text} ({name}); choose 'output_per_head'")
     first = settings["first_year"]
     last = first + settings["horizon"] - 1
-    for name in ("closure_year", "debt_target_year", "accounts_year", "occupational_switch_year"):
+    for name in _YEARS:
         for region in settings["regions"]:
             year = settings.of(name, region)
             if year is not None and not first <= year <= last:
@@ -96,13 +106,14 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
     for name in ("gift_weight", "bequest_weight"):
         if (inputs[name].sum(axis=(1, 2)) == 0).any():
             problems.add(place(name), f"{name} must be above zero at some adult age")
-    for name, text in (*_paygo_faults(economy), *_propensity_faults(economy)):
+    faults = (*_paygo_faults(economy), *_propensity_faults(economy), *_opening_faults(economy))
+    for name, text in (*_work_faults(book, economy), *faults, *interest_faults(economy)):
         problems.add(place(name), text)
     for pairing in economy.pairings:
-        if pairing.parameter in _AGE_RULES:
+        if is_data(pairing.parameter):
             text = f"{pairing.parameter} is data; calibration cannot determine it"
             problems.add(pairing.place, text)
-        if "participation" in inputs and pairing.parameter in _NOT_WITH_FIXED_PROPENSITIES:
+        if "depletion_age" in inputs and pairing.parameter in _NOT_WITH_FIXED_PROPENSITIES:
             text = f"households 'fixed_propensities' need {pairing.parameter} to be zero"
             problems.add(pairing.place, text)
         region = settings["regions"].index(pairing.region)
@@ -112,11 +123,45 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
         if change.announced > economy.years[-1] - 2:
             text = f"news must come at least two years before the last, {economy.years[-1]}"
             problems.add(change.place, text)
+        if change.parameter in _OPENING and change.announced > economy.years[0]:
+            text = f"the row changes nothing: {change.parameter} is history by {change.announced}"
+            problems.add(change.place, text, "slip")
     for number, region in enumerate(settings["regions"]):
-        if reason := _idle_instrument(economy, number):
-            instrument = settings.of("budget_instrument", region)
+        for instrument, reason in _idle_instruments(economy, number):
             text = f"{instrument} cannot close the budget: {reason}"
             problems.add(settings.place("budget_instrument", region), text)
+
+
+def is_data(name: str) -> bool:
+    """Whether an input is read before the equations are built, so that no target can move it."""
+    return name in (*_AGE_RULES, *_OPENING) or name.endswith("_healthy_years")
+
+
+def _work_faults(book: Workbook, economy: Economy) -> Iterator[tuple[str, str]]:
+    settings, inputs = economy.settings, economy.inputs
+    if (inputs["pension_age"] != inputs["retirement_age"]).any():
+        if (inputs["pension_age"] <= settings["adult_age"]).any():
+            yield "pension_age", "pension_age must exceed adult_age"
+        if _has_pillar(settings) and (inputs["pension_age"] > settings["last_age"]).any():
+            yield "pension_age", "pensions need a pension_age up to last_age"
+    if "participation" in book.profiles:
+        if (highest := inputs["participation"].max()) > 1 + 1e-12:
+            yield "participation", f"participation must lie between 0 and 1, not {highest:g}"
+    elif settings["households"] == "fixed_propensities":
+        yield "participation", "participation is missing (Share in the labour force)"
+    working = np.arange(settings["last_age"] + 1).reshape(-1, 1) < inputs["retirement_age"]
+    idle = ~(working * inputs["participation"]).any(axis=(1, 2))
+    if idle.any() and (inputs["retirement_age"] > settings["adult_age"]).all():
+        yield "participation", "nobody works: participation must be above zero at some working age"
+
+
+def _opening_faults(economy: Economy) -> Iterator[tuple[str, str]]:
+    settings, wealth = economy.settings, economy.inputs["opening_wealth"]
+    if settings["borrowing_limit"] == "yes" and (wealth < 0).any():
+        yield "opening_wealth", "with a borrowing_limit, opening_wealth must not be negative"
+    total = (wealth * economy.people[..., :1])[:, :, settings["adult_age"] + 1 :].sum((1, 2, 3))
+    if settings["capital_market"] != "small_open" and (total[wealth.any((1, 2, 3))] <= 0).any():
+        yield "opening_wealth", "opening_wealth must add up to more than zero, to own the capital"
 
 
 def _paygo_faults(economy: Economy) -> Iterator[tuple[str, str]]:
@@ -125,12 +170,18 @@ def _paygo_faults(economy: Economy) -> Iterator[tuple[str, str]]:
         return
     if (inputs["paygo_reference_years"] % 1).any():
         yield "paygo_reference_years", "paygo_reference_years must be a whole number"
+    to_rate, to_benefit = (inputs[f"paygo_shortfall_to_{x}"] for x in ("rate", "benefit"))
+    if (to_rate + to_benefit > 1 + 1e-12).any():
+        text = "with paygo_shortfall_to_rate, it must not add up to more than one"
+        yield "paygo_shortfall_to_benefit", text
     for number, region in enumerate(settings["regions"]):
         calibrated = {each.parameter for each in economy.pairings if each.region == region}
         unearned = "paygo_accrual" not in calibrated and not inputs["paygo_accrual"][number].all()
         if unearned and settings.of("paygo_balanced_by", region) == "benefit":
             text = f"paygo_balanced_by 'benefit' needs paygo_accrual above zero in {region}"
             yield "paygo_accrual", text
+        elif unearned and to_benefit[number].any():
+            yield "paygo_accrual", "paygo_shortfall_to_benefit needs paygo_accrual above zero"
 
 
 def _propensity_faults(economy: Economy) -> Iterator[tuple[str, str]]:
@@ -142,9 +193,6 @@ def _propensity_faults(economy: Economy) -> Iterator[tuple[str, str]]:
             yield name, f"households 'fixed_propensities' need {name} to be zero"
     if (inputs["saving_in_housing"] + inputs["saving_in_business"] >= 1).any():
         yield "saving_in_business", "with saving_in_housing, it must add up to less than one"
-    working = np.arange(settings["last_age"] + 1).reshape(-1, 1) < inputs["retirement_age"]
-    if not (working * inputs["participation"]).any(axis=(1, 2)).all():
-        yield "participation", "nobody works: participation must be above zero at some working age"
     if (inputs["depletion_age"] < inputs["retirement_age"] + inputs["drawdown_delay"]).any():
         yield "depletion_age", "depletion_age must not come before assets start to be run down"
     for name in ABROAD:
@@ -152,23 +200,24 @@ def _propensity_faults(economy: Economy) -> Iterator[tuple[str, str]]:
             yield name, f"{name} must be zero with one region: there is nowhere to invest"
 
 
-def _idle_instrument(economy: Economy, number: int) -> str | None:
+def _idle_instruments(economy: Economy, number: int) -> Iterator[tuple[str, str]]:
     settings = economy.settings
     region = settings["regions"][number]
     if settings.of("closure", region) in ("none", "initial_debt"):
-        return None
+        return
     calibrated = {each.parameter for each in economy.pairings if each.region == region}
 
     def paid(name: str) -> bool:
         return name in calibrated or bool(np.any(economy.inputs[name][number]))
 
-    instrument = settings.of("budget_instrument", region)
+    instruments = instruments_of(economy, number)
     taxed = [line.name for line in economy.known.lines if line.taxed]
-    if instrument == "transfer_tax" and not any(map(paid, taxed)):
-        return "the sheet Spending has no taxed transfer"
-    if instrument == "pension_tax" and not (paid("pension_benefit") or _has_pillar(settings)):
-        return "no pensions are paid"
-    return None
+    if not instruments:
+        yield "several", "give some instruments a weight, such as wage_tax_weight"
+    if "transfer_tax" in instruments and not any(map(paid, taxed)):
+        yield "transfer_tax", "the sheet Spending has no taxed transfer"
+    if "pension_tax" in instruments and not (paid("pension_benefit") or _has_pillar(settings)):
+        yield "pension_tax", "no pensions are paid"
 
 
 def _has_pillar(settings: Settings) -> bool:

@@ -1,4 +1,4 @@
-"""Who has retired. The retirement age is policy, not a choice."""
+"""Who has left work, and who draws a pension. Both ages are policy, not a choice."""
 
 import numpy as np
 
@@ -9,32 +9,82 @@ from ..frame import Model
 
 def working_share(economy: Economy) -> Array:
     """The share not retired, by region, sex, age and year."""
-    settings = economy.settings
-    retirement = economy.inputs["retirement_age"]
-    if economy.inputs["retirement_link"].any():
-        retirement = retirement + economy.inputs["retirement_link"] * _years_gained(economy)
-        retirement = np.minimum(retirement, settings["last_age"])
-    ages = np.arange(settings["last_age"] + 1).reshape(-1, 1)
-    if (settled := settings["retirement_settled_at"]) is not None:
-        history = np.concatenate([economy.base_retirement_age, retirement], axis=3)[:, :, 0]
-        years = np.arange(retirement.shape[3]) - ages + settled
-        retirement = history[..., np.clip(years + 1, 0, retirement.shape[3])]
-    return np.clip(retirement - ages, 0, 1) * (ages >= settings["adult_age"])
+    return _younger(economy, _leaving_age(economy))
+
+
+def share_before_pension(economy: Economy) -> Array:
+    """The share that draws no pension yet."""
+    return _younger(economy, _in_force(economy, "pension_age", economy.base_pension_age))
+
+
+def years_postponed(economy: Economy) -> Array:
+    """How much later work ends than in the base year."""
+    return _leaving_age(economy) - economy.base_retirement_age
 
 
 def retiring_share(m: Model) -> Array:
-    """Of those in a cohort who had not retired last year, the share who have now."""
-    working = before = m.households.working.array[..., m.layout.history :]
+    """Of the rights that a cohort had not drawn on last year, the share that it does now."""
+    waiting = before = m.households.before_pension.array[..., m.layout.history :]
     if not m.steady:
         years = range(m.layout.years[0] - 1, m.layout.years[0])
-        known = m.past.at("households.working", years) if m.past else working[..., :1]
-        before = np.concatenate([known, working[..., :-1]], axis=3)
+        known = m.past.at("households.before_pension", years) if m.past else waiting[..., :1]
+        before = np.concatenate([known, waiting[..., :-1]], axis=3)
     before = np.roll(before, 1, axis=2)
-    return np.clip(1 - np.divide(working, before, out=np.ones_like(before), where=before > 0), 0, 1)
+    # What is earned after the pension age becomes a pension in the next year.
+    kept = np.divide(waiting, before, out=(waiting > 0) * 1.0, where=before > 0)
+    return np.clip(1 - kept, 0, 1)
+
+
+def remaining_years(mortality: Array) -> Array:
+    """The whole years still to be lived, at each age and at one year's mortality."""
+    years = np.zeros_like(mortality)
+    for age in reversed(range(mortality.shape[2] - 1)):
+        years[:, :, age] = (1 - mortality[:, :, age]) * (1 + years[:, :, age + 1])
+    return years
+
+
+def aged_later(economy: Economy, profile: Array, years: Array) -> Array:
+    """A profile in which, from the middle of working life on, people act `years` younger."""
+    ages = np.arange(profile.shape[2]).reshape(-1, 1)
+    middle = (economy.settings["adult_age"] + economy.base_retirement_age) // 2
+    source = np.where(ages > middle, np.clip(ages - years, middle, ages[-1]), ages)
+    source, profile = np.broadcast_arrays(source, profile)
+    below, above = (
+        np.take_along_axis(profile, whole(source).astype(int), axis=2)
+        for whole in (np.floor, np.ceil)
+    )
+    return below + source % 1 * (above - below)
+
+
+def _leaving_age(economy: Economy) -> Array:
+    return _in_force(economy, "retirement_age", economy.base_retirement_age)
+
+
+def _in_force(economy: Economy, name: str, base: Array) -> Array:
+    """The age that applies to each cohort and year."""
+    settings, age = economy.settings, economy.inputs[name]
+    if economy.inputs["retirement_link"].any():
+        age = age + economy.inputs["retirement_link"] * _years_gained(economy)
+        age = np.minimum(age, settings["last_age"])
+    if (settled := settings["retirement_settled_at"]) is not None:
+        history = np.concatenate([np.broadcast_to(base, age[..., :1].shape), age], axis=3)[:, :, 0]
+        years = np.arange(age.shape[3]) - _ages(economy) + settled
+        age = history[..., np.clip(years + 1, 0, age.shape[3])]
+    return age
+
+
+def _ages(economy: Economy) -> Array:
+    return np.arange(economy.settings["last_age"] + 1).reshape(-1, 1)
+
+
+def _younger(economy: Economy, age: Array) -> Array:
+    ages = _ages(economy)
+    return np.clip(age - ages, 0, 1) * (ages >= economy.settings["adult_age"])
 
 
 def _years_gained(economy: Economy) -> Array:
     """The rise in remaining life expectancy at the old retirement age, both sexes alike."""
-    survival = 1 - economy.mortality[:, :, int(economy.base_retirement_age.min()) :]
-    expectancy = survival.cumprod(axis=2).sum(axis=2, keepdims=True).mean(axis=1, keepdims=True)
-    return expectancy - expectancy[..., :1]
+    age = min(int(economy.base_retirement_age.min()), economy.settings["last_age"])
+    expectancy = remaining_years(economy.mortality)[:, :, [age]].mean(axis=1, keepdims=True)
+    start = (economy.settings["retirement_link_year"] or economy.years[0]) - economy.years[0]
+    return (expectancy - expectancy[..., [start]]) * (np.arange(expectancy.shape[3]) >= start)

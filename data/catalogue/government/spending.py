@@ -6,6 +6,7 @@ from ...declarations import BY_AGE, BY_AGE_AND_YEAR, BY_REGION, PER_PERSON, Inpu
 
 KINDS = ("consumption", "investment", "transfer", "subsidy", "abroad", "levy")
 INDEXATION = ("productivity", "wages", "gdp", "output_per_head", "prices", "fixed_growth")
+RECIPIENTS = ("everyone", "labour_force", "unemployed", "inactive", "out_of_work")
 
 STANDARD_LINES = (
     Line("public_consumption", "consumption", meaning="Public consumption outside other lines."),
@@ -17,10 +18,13 @@ def settings(lines: tuple[Line, ...]) -> Iterator[Setting]:
     for line in lines:
         meaning = f"What {line.name} per person grows with."
         yield Setting(f"{line.name}_indexation", meaning, "productivity", INDEXATION)
+        if line.kind == "transfer":
+            meaning = f"Who gets {line.name}; its amount is per recipient."
+            yield Setting(f"{line.name}_paid_to", meaning, "everyone", RECIPIENTS, structural=True)
     yield Setting(
         "indexation_until",
-        "Year after which lines tied to prices or fixed growth follow productivity. "
-        "Blank: the last year solved.",
+        "Year after which lines tied to prices or fixed growth follow productivity, and all "
+        "cost elasticities are one. Blank: the last year solved.",
         None,
         high=20_000,
     )
@@ -53,7 +57,26 @@ def inputs(lines: tuple[Line, ...]) -> Iterator[Input]:
             low=-0.2,
             high=0.2,
             when={f"{line.name}_indexation": ("fixed_growth",)},
+            acts_next_year=True,
         )
+        yield Input(
+            f"{line.name}_cost_elasticity",
+            f"Income elasticity: growth of {line.name} per person, over that of what it follows.",
+            "elasticity",
+            low=0,
+            high=3,
+            default=1,
+            when={f"{line.name}_indexation": INDEXATION[:4]},
+        )
+        if line.kind != "pension":
+            yield Input(
+                f"{line.name}_healthy_years",
+                f"Share of a year's gain in life expectancy that postpones {line.name} by age.",
+                "share",
+                low=0,
+                high=1,
+                default=0,
+            )
 
 
 def targets(lines: tuple[Line, ...]) -> Iterator[Input]:

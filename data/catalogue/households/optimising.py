@@ -48,6 +48,21 @@ SETTINGS = (
         high=130,
         structural=True,
     ),
+    Setting(
+        "retirement_link_year",
+        "Year from which retirement_link counts the gain in life expectancy. Blank: the first.",
+        None,
+        high=20_000,
+    ),
+    Setting(
+        "work_disutility_from",
+        "The hours at which work costs no utility. At normal_hours, a longer career costs next to "
+        "nothing. Automatic: zero_hours if the workbook gives participation, unemployment or a "
+        "pension_age of its own.",
+        "automatic",
+        ("automatic", "normal_hours", "zero_hours"),
+        structural=True,
+    ),
 )
 
 _POWER = {"households": ("separable", "no_income_effect")}
@@ -161,7 +176,7 @@ INPUTS = (
     ),
     Input(
         "hours_profile",
-        "Base-year hours of someone not retired, for the target hours_by_age.",
+        "Base-year hours of someone in work, for the target hours_by_age.",
         "share of time",
         BY_AGE,
         0.001,
@@ -210,12 +225,71 @@ INPUTS = (
     ),
     Input(
         "retirement_link",
-        "Years added to retirement_age for each year gained, since the first year, in "
-        "life expectancy at the base year's retirement age.",
+        "Years added to retirement_age and pension_age for each year gained in life expectancy "
+        "at the base year's retirement age.",
         "share",
         low=0,
         high=1.5,
         default=0,
+    ),
+    Input(
+        "pension_age",
+        "Age from which every pillar pays. If it is not given, it is retirement_age.",
+        "years",
+        BY_SEX_AND_YEAR,
+        1,
+        131,
+        optional=True,
+        follows="retirement_age",
+    ),
+    Input(
+        "participation",
+        "Share in the labour force, of those not retired. If it is not given, one stands for the "
+        "base year's, and a scenario may go above one.",
+        "share",
+        BY_AGE_AND_YEAR,
+        0,
+        2,
+        default=1,
+        adults_only=True,
+    ),
+    Input(
+        "retiree_participation",
+        "Share in the labour force, of those retired.",
+        "share",
+        BY_AGE_AND_YEAR,
+        0,
+        1,
+        default=0,
+        adults_only=True,
+    ),
+    Input(
+        "unemployment_rate",
+        "Share of the labour force without work.",
+        "share",
+        BY_AGE_AND_YEAR,
+        0,
+        0.99,
+        default=0,
+        adults_only=True,
+    ),
+    Input(
+        "participation_shift",
+        "Years of age by which both rates of participation move, in later working life, for each "
+        "year that retirement comes later than in the base year.",
+        "share",
+        BY_REGION,
+        0,
+        1,
+        default=0,
+    ),
+    Input(
+        "opening_wealth",
+        "Assets at the start of the first year. Zero at all ages: those of the steady state.",
+        PER_PERSON,
+        BY_AGE,
+        default=0,
+        adults_only=True,
     ),
     Input(
         "gifts",
@@ -248,7 +322,7 @@ INPUTS = (
 
 TARGETS = (
     Input("labour_per_head", "Labour per inhabitant.", "efficiency units", BY_REGION, low=1e-9),
-    Input("average_hours", "Hours of those not retired.", "share of time", BY_REGION, 1e-6, 2),
+    Input("average_hours", "Hours of those in work.", "share of time", BY_REGION, 1e-6, 2),
     Input(
         "frisch_elasticity",
         "Frisch elasticity at average hours, apart from study time.",

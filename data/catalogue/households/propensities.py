@@ -23,9 +23,6 @@ def _propensity(source: str, what: str, default: float | None = None) -> Input:
 SETTINGS = ()
 
 INPUTS = (
-    _by_age("participation", "Share in the labour force, of those not retired."),
-    _by_age("retiree_participation", "Share in the labour force, of those retired.", 0),
-    _by_age("unemployment_rate", "Share of the labour force without work.", 0, 0.99),
     Input(
         "experience_premium",
         "Relative pay is one plus this, times the logarithm of one plus the years worked.",

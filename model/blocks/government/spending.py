@@ -1,5 +1,6 @@
 """Spending lines: an amount by age and sex, times an index."""
 
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, RENTS, added
 from ...units import MONEY, RATIO
-from ..retirement import working_share
+from ..retirement import aged_later, remaining_years, share_before_pension
+from ..usage import departs
 
 _PARTIES = {
     "consumption": (GOVERNMENT, GOODS),
@@ -20,6 +22,13 @@ _PARTIES = {
     "subsidy": (GOVERNMENT, RENTS),
     "abroad": (GOVERNMENT, ABROAD),
     "levy": (HOUSEHOLDS, GOVERNMENT),
+}
+# The share of a cohort behind each choice of LINE_paid_to, in the block households.
+_RECIPIENTS = {
+    "labour_force": "in_labour_force",
+    "unemployed": "unemployed",
+    "inactive": "inactive",
+    "out_of_work": "out_of_work",
 }
 
 
@@ -78,11 +87,15 @@ def _add_line(m: Model, line: Line) -> None:
     name = "general_consumption" if line.name == "public_consumption" else name
     parties = _PARTIES[line.kind]
     per_death = [m.inputs.component(f"{line.name}_per_death")] * (line.kind == "consumption")
+    factors = _health_factor(m, line.name)
+    if paid_to := _RECIPIENTS.get(m.settings.get(f"{line.name}_paid_to")):
+        factors.append(m.households.component(paid_to))
 
     @m.spending.Expression(m.adults if HOUSEHOLDS in parties else m.people, amount.doc, name)
     def flow(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         more_deaths = 1 - m.population.survival[r, s, a, t] - b.base_mortality[r, s, a]
-        return (amount[r, s, a, t] + added(per_death, r, s, a) * more_deaths) * index[r, t]
+        usual = prod([each[r, s, a, t] for each in factors], start=amount[r, s, a, t])
+        return (usual + added(per_death, r, s, a) * more_deaths) * index[r, t]
 
     total = m.ledger.lines[line.name] = m.ledger.add(flow, *parties)
     m.ledger.lines_of_kind[line.kind].append(total)
@@ -90,12 +103,28 @@ def _add_line(m: Model, line: Line) -> None:
         m.ledger.taxed_transfers.append(flow)
 
 
+def _health_factor(m: Model, name: str) -> list[Any]:
+    """Where added years of life are healthy, people cost what the somewhat younger did."""
+    healthy, amount = m.economy.inputs[f"{name}_healthy_years"], m.economy.inputs[name]
+    if m.steady or not healthy.any():
+        return []
+    base = remaining_years(m.spending.base_mortality.array)
+    gained = np.diff(remaining_years(m.economy.mortality), axis=3, prepend=base)
+    younger = aged_later(m.economy, amount, (healthy * gained).cumsum(axis=3))
+    ratio = np.divide(younger, amount, out=np.ones_like(younger), where=amount > 0)
+    factor = Param(m.people, m.window(ratio), f"What better health leaves of {name} at this age.")
+    m.spending.add_component(f"{name}_health_factor", factor)
+    return [factor]
+
+
 def _add_index(m: Model, line: Line) -> None:
     b, people, name = m.indexation, m.population, line.name
     rule = "productivity" if m.steady else m.settings[f"{name}_indexation"]
     # Each year links to the last, so a new rule starts from the level that the old one reached.
     inherited = m.inherited(f"indexation.{name}", 1)
-    moves = rule != "productivity"
+    elasticity = m.inputs.component(f"{name}_cost_elasticity")
+    elastic = elasticity is not None and not m.steady and departs(m, elasticity.local_name, 1)
+    moves = rule != "productivity" or elastic
     index = Var(m.yearly.where(moves), f"Index of {name}.", start=1, rest=inherited)
     b.add_component(name, index)
     if not moves:
@@ -115,17 +144,27 @@ def _add_index(m: Model, line: Line) -> None:
     def output(r: Region, t: Year) -> Term:
         return m.firms.basic_gdp[r, t] / m.firms.basic_gdp[r, t - 1]
 
-    link = {
-        "wages": lambda r, t: m.firms.wage[r, t] / m.firms.wage[r, t - 1],
+    def wage(r: Region, t: Year) -> Term:
+        return m.firms.wage[r, t] / m.firms.wage[r, t - 1]
+
+    followed = {
+        "productivity": lambda r, t: 1,
+        "wages": wage,
         "output_per_head": output,
-        "gdp": lambda r, t: output(r, t) * spread[r, t],
+        "gdp": output,
         "prices": lambda r, t: real(0, r, t),
         "fixed_growth": lambda r, t: real(m.inputs.component(f"{name}_growth")[r, t - 1], r, t),
     }[rule]
 
+    def beyond(r: Region, t: Year) -> Term:
+        growth = followed(r, t) * people.progress[r, t - 1]
+        return growth ** ((elasticity[r, t] - 1) * drifting[r, t])
+
+    links = [followed, *[beyond] * elastic, *[lambda r, t: spread[r, t]] * (rule == "gdp")]
+
     @b.Constraint(m.yearly, f"{name} follows {rule}.", f"{name}_rule")
     def follows(b: Block, r: Region, t: Year) -> Equation:
-        return index[r, t] == index[r, t - 1] * link(r, t)
+        return index[r, t] == prod([link(r, t) for link in links], start=index[r, t - 1])
 
 
 def _spread(m: Model, name: str) -> np.ndarray:
@@ -133,7 +172,7 @@ def _spread(m: Model, name: str) -> np.ndarray:
     people, amount = m.economy.people, m.economy.inputs[name]
     share = people / people.sum(axis=(1, 2), keepdims=True)
     if name == "pension_benefit":
-        share = share * (1 - working_share(m.economy))
+        share = share * (1 - share_before_pension(m.economy))
     before = (share[..., :-1] * amount[..., :-1]).sum(axis=(1, 2), keepdims=True)
     after = (share[..., 1:] * amount[..., :-1]).sum(axis=(1, 2), keepdims=True)
     ratio = np.divide(before, after, out=np.ones_like(after), where=after != 0)

@@ -9,11 +9,14 @@ from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import GOODS, HOUSEHOLDS, LABOUR, Position, added
 from ...units import MONEY, PEOPLE, PER_PERSON, TIME
 from ..retirement import working_share
+from .opening import with_opening_data
+from .work import add_work
 
 
 def add_households(m: Model) -> None:
     b = m.households = Block(doc="One representative adult per region, sex and birth year.")
     people, ledger = m.population, m.ledger
+    m.past = with_opening_data(m)
     working = working_share(m.economy)
     m.employed = m.adults.where(m.window(working) > 0)
     ever_retired = np.flatnonzero((m.is_adult & (working < 1)).any(axis=(0, 1, 3)))
@@ -50,6 +53,8 @@ def add_households(m: Model) -> None:
     def closing_assets(b: Block, r: Region, t: Year) -> Term:
         return m.summed(people.carried, b.held, r, t)
 
+    add_work(m)
+
 
 def add_planned_budget(m: Model) -> None:
     b, people, ledger = m.households, m.population, m.ledger
@@ -66,7 +71,7 @@ def add_planned_budget(m: Model) -> None:
     b.bequeathed = Param(
         m.people, np.where(insured, 0, 1 - survival), "Share of a cohort's savings left to heirs."
     )
-    b.hours = Var(m.workers, "Hours of someone not retired.", 0.5, report=TIME, positive=True)
+    b.hours = Var(m.workers, "Hours of someone in work.", 0.5, report=TIME, positive=True)
     b.savings = Var(m.adults, "Assets at the end of the year.", report=PER_PERSON)
 
     @b.Expression(m.adults, "Assets at the start of the year, with interest.", report=PER_PERSON)
@@ -81,7 +86,7 @@ def add_planned_budget(m: Model) -> None:
 
     @b.Expression(m.adults, "Hours per person, retirees included.")
     def hours_worked(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        return b.working[r, s, a, t] * b.hours[r, s, a, t]
+        return b.employment_rate[r, s, a, t] * b.hours[r, s, a, t]
 
     @b.Expression(m.adults, "Labour supplied, in efficiency units.")
     def supply(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:

@@ -6,7 +6,7 @@ from ...block import Block
 from ...components import Var, alias
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
-from ...units import PEOPLE, TIME, YEARS
+from ...units import YEARS
 
 
 def add_given_employment(m: Model) -> None:
@@ -14,21 +14,8 @@ def add_given_employment(m: Model) -> None:
     b.experience = Var(m.adults, "Years worked so far, this one included.", 10, report=YEARS)
     b.average_scale = Var(m.yearly, "The pay scale's average over workers.", 1, positive=True)
 
-    @b.Expression(m.adults, "Share of the cohort that is in the labour force and not retired.")
-    def service(b: Block, *index: Label) -> Term:
-        return b.working[index] * inputs.participation[index]
-
-    @b.Expression(m.adults, "Share of the cohort in the labour force.")
-    def in_labour_force(b: Block, *index: Label) -> Term:
-        return b.service[index] + (1 - b.working[index]) * inputs.retiree_participation[index]
-
-    @b.Expression(m.adults, "Share of the cohort in work.")
-    def hours_worked(b: Block, *index: Label) -> Term:
-        return b.in_labour_force[index] * (1 - inputs.unemployment_rate[index])
-
-    b.Expression(m.adults, b.hours_worked.doc, "employment_rate", report=TIME)(
-        alias(b.hours_worked)
-    )
+    b.Expression(m.adults, b.in_career.doc, "service")(alias(b.in_career))
+    b.Expression(m.adults, b.employment_rate.doc, "hours_worked")(alias(b.employment_rate))
 
     @b.Constraint(m.adults, "Each year in work adds to experience.")
     def learning(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
@@ -57,7 +44,3 @@ def add_given_employment(m: Model) -> None:
     def wage_rate(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         relative = b.pay_scale[r, s, a, t] / b.average_scale[r, t]
         return m.firms.wage[r, t] * inputs.productivity[r, s, a, t] * relative
-
-    @b.Expression(m.yearly, "People in work or looking for it.", report=PEOPLE)
-    def labour_force(b: Block, r: Region, t: Year) -> Term:
-        return m.summed(share, b.in_labour_force, r, t)

@@ -11,6 +11,11 @@ from ...components import Param
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Sides, Term, Year
 from .smoothing import OfPlan, add_own_discount, add_smoothing
+from .work import has_own_pension_age, has_participation
+
+
+def _in_work(plan: Block) -> Param:
+    return getattr(plan, "employment_rate", plan.working)
 
 
 def add_separable(m: Model) -> None:
@@ -26,10 +31,21 @@ def add_no_income_effect(m: Model) -> None:
 
 
 def _disutility(m: Model) -> OfPlan:
+    origin = m.settings["work_disutility_from"]
+    if origin == "automatic":
+        # The base year decides, so that all scenarios have the same tastes.
+        plain = not (has_participation(m) or has_own_pension_age(m))
+        free = m.inherited("households.normal_is_free", plain)
+    else:
+        free = origin == "normal_hours"
+    m.households.normal_is_free = Param(m.regional, free, "One if normal hours cost no utility.")
+
     def disutility(plan: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         power = 1 + 1 / m.inputs.labour_elasticity[r]
-        excess = plan.hours[r, s, a, t] ** power - m.inputs.normal_hours[r] ** power
-        return plan.working[r, s, a, t] * m.inputs.work_disutility[r, s, a] * excess / power
+        worked = _in_work(plan)[r, s, a, t] * plan.hours[r, s, a, t] ** power
+        spared = m.households.normal_is_free[r] * m.inputs.normal_hours[r] ** power
+        excess = worked - plan.working[r, s, a, t] * spared
+        return m.inputs.work_disutility[r, s, a] * excess / power
 
     return disutility
 
@@ -55,7 +71,7 @@ def _add_leisure(m: Model, free_time: OfPlan, weight: OfPlan, worth: OfPlan) -> 
 
     def of_leisure(plan: Block, r: Region, *rest: Label) -> Term:
         index, time, power = (r, *rest), free_time(plan, r, *rest), 1 - curvature[r]
-        working = plan.working[index]
+        working = _in_work(plan)[index]
         mean = working * (time - plan.hours[index]) ** power + (1 - working) * time**power
         return weight(plan, *index) * mean / power
 

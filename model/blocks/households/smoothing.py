@@ -11,7 +11,7 @@ from ...components import Param
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Sides, Term, Year
 
-# A function of a plan and an index. A plan has consumption, hours and working.
+# A function of a plan and an index. A plan has consumption, hours, working and employment_rate.
 OfPlan = Callable[..., Any]
 # Consumption of a cohort that cannot repay its debts, relative to a normal level.
 SUBSISTENCE = 1e-7

@@ -39,20 +39,20 @@ def add_funded_accounts(m: Model) -> None:
         later = b.survival[r, a, t] * b.divisor[r, a + 1, t + 1] / market.gross_return[r, t]
         return b.divisor[r, a, t] == 1 + later
 
-    @b.Expression(m.adults, "A survivor's account at the end of the year.")
+    @b.Expression(m.adults, "A survivor's account at the end of the year.", keep=m.steady)
     def held(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return b.funded_account[r, s, a, t] / b.survival[r, a, t]
 
     def growth(r: Region, t: Year) -> Term:
         return market.gross_return[r, t] / people.progress[r, t]
 
-    @b.Expression(m.adults, "The account at the start of the year.")
+    @b.Expression(m.adults, "The account at the start of the year.", keep=m.steady)
     def opening(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return b.held[r, s, a - 1, t - 1] * growth(r, t - 1)
 
     @b.Expression(m.adults, "Share of the account that is paid out.")
     def drawn(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        return (1 - households.working[r, s, a, t]) / b.divisor[r, a, t]
+        return (1 - households.before_pension[r, s, a, t]) / b.divisor[r, a, t]
 
     @b.Expression(m.adults, "Pension from funded accounts.")
     def funded_pension(b: Block, *index: Label) -> Term:

@@ -30,11 +30,11 @@ def add_notional_accounts(m: Model) -> None:
         retiring_share(m),
         "Share of the account that is turned into a pension this year.",
     )
-    b.notional_account = Var(m.employed, "Notional account at the year's end.", report=PER_PERSON)
+    b.notional_account = Var(m.insured, "Notional account at the year's end.", report=PER_PERSON)
     b.notional_pension = Var(m.pensioners, "Pension from notional accounts.")
     young = ~m.is_oldest
     b.account_value = Var(
-        m.employed.where(young), "What a unit in the account is worth to its owner."
+        m.insured.where(young), "What a unit in the account is worth to its owner."
     )
     b.pension_value = Var(m.pensioners, "What a unit of pension is worth, from this year on.")
     balancing = m.settings["automatic_balancing"] == "yes" and not m.steady
@@ -60,6 +60,11 @@ def add_notional_accounts(m: Model) -> None:
         growth = b.indexation[r, t] / b.survival[r, a - 1, t - 1]
         return b.notional_account[r, s, a - 1, t - 1] * growth
 
+    @b.Expression(m.adults, "The same, with the value of pensions in payment.", keep=m.steady)
+    def opening_rights(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        pension = b.notional_pension[r, s, a - 1, t - 1] * b.pension_growth[r, t]
+        return b.opening[r, s, a, t] + pension * b.divisor[r, a, t]
+
     @b.Expression(m.adults, "Employees' contributions to notional accounts.")
     def notional_employee_contributions(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return inputs.notional_employee_rate[r, t] * households.wages[r, s, a, t]
@@ -72,7 +77,7 @@ def add_notional_accounts(m: Model) -> None:
     def paid_in(b: Block, *index: Label) -> Term:
         return b.notional_employee_contributions[index] + b.notional_employer_contributions[index]
 
-    @b.Constraint(m.employed, "Contributions add to what is not yet a pension.")
+    @b.Constraint(m.insured, "Contributions add to what is not yet a pension.")
     def accrual(b: Block, *index: Label) -> Equation:
         kept = (1 - b.retiring[index]) * b.opening[index]
         return b.notional_account[index] == kept + b.paid_in[index]
@@ -93,7 +98,7 @@ def add_notional_accounts(m: Model) -> None:
     def last_pension_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         return b.pension_value[r, s, a, t] == 1 - m.taxes.pension_rate[r, t]
 
-    @b.Constraint(m.employed.where(young), "The account is worth what it becomes next year.")
+    @b.Constraint(m.insured.where(young), "The account is worth what it becomes next year.")
     def account_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         later = r, s, a + 1, t + 1
         as_pension = b.retiring[later] * b.pension_value[later] / b.divisor[r, a + 1, t + 1]

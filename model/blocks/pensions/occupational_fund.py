@@ -87,7 +87,7 @@ def add_fund(m: Model, individual: np.ndarray) -> None:
 
     _add_individual_terms(m, individual)
 
-    @b.Expression(m.adults, "A survivor's part of the fund at the end of the year.")
+    @b.Expression(m.adults, "A survivor's part of the fund at the end of the year.", keep=m.steady)
     def stake(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         index, own = (r, s, a, t), members.individual[r, t]
         shared = b.funding_ratio[r, t] * b.claim[index]
@@ -163,7 +163,7 @@ def _add_checks(m: Model) -> None:
 
 def _annuity(m: Model, value: Any, *index: Label) -> Term:
     """This year's payment on a unit of rights, and the `value` of the later ones."""
-    return 1 - m.households.working[index] + m.population.survival[index] * value[index]
+    return 1 - m.households.before_pension[index] + m.population.survival[index] * value[index]
 
 
 def _add_individual_terms(m: Model, individual: np.ndarray) -> None:

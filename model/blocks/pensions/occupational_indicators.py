@@ -87,7 +87,7 @@ def add_fund_indicators(m: Model) -> None:
 
     @b.Expression(m.yearly, "The average pension over the average full-time wage.", report=RATE)
     def average_replacement(b: Block, r: Region, t: Year) -> Term:
-        retirees = people.adults[r, t] - m.summed(share, households.working, r, t)
+        retirees = people.adults[r, t] - m.summed(share, households.before_pension, r, t)
         return pensions(r, t) / retirees / (totals.wages[r, t] / households.employment[r, t])
 
     if m.settings["adult_age"] <= LATE_CAREER < m.layout.last_age:

@@ -64,7 +64,7 @@ def add_occupational_pensions(m: Model) -> None:
     def accrual_rate(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return mixed(m.fund.bought[r, s, a, t], b.promised[r, t], r, t)
 
-    @b.Expression(m.adults, "Rights at the start of the year.")
+    @b.Expression(m.adults, "Rights at the start of the year.", keep=m.steady)
     def opening(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return b.pension_rights[r, s, a - 1, t - 1] * b.revaluation[r, s, a, t]
 
@@ -74,7 +74,7 @@ def add_occupational_pensions(m: Model) -> None:
 
     @b.Expression(m.adults, "Occupational pension.")
     def occupational_pension(b: Block, *index: Label) -> Term:
-        return (1 - households.working[index]) * b.opening[index]
+        return (1 - households.before_pension[index]) * b.opening[index]
 
     @b.Expression(m.adults, "Occupational pension premiums, deductible from taxable wages.")
     def occupational_premiums(b: Block, *index: Label) -> Term:
@@ -83,7 +83,7 @@ def add_occupational_pensions(m: Model) -> None:
     @b.Constraint(young, "Rights are worth next year's pension and the rights that remain.")
     def rights_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         later = r, s, a + 1, t + 1
-        paid = (1 - households.working[later]) * (1 - m.taxes.pension_rate[r, t + 1])
+        paid = (1 - households.before_pension[later]) * (1 - m.taxes.pension_rate[r, t + 1])
         worth = b.revaluation[later] * (paid + b.rights_value[later])
         return b.rights_value[r, s, a, t] == households.discount[r, s, a, t] * worth
 

@@ -1,7 +1,10 @@
 """An earnings-related public pension, paid from the year's contributions (IIASA, 4.7).
 
 The first pension is the accrual rate, times years of service, times the pay of the last years.
+Work can earn points instead, which count the revalued pay of every year.
 """
+
+from typing import Any
 
 import numpy as np
 
@@ -10,26 +13,28 @@ from ...components import Param, Var
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, added
-from ...units import MONEY, RATE
-from ..retirement import retiring_share, working_share
-from ..returns import carried
+from ...units import PER_PERSON, RATE
+from ..retirement import retiring_share, share_before_pension, working_share
+from .paygo_balance import add_balancing
 
 
 def add_paygo_pension(m: Model) -> None:
     b = m.paygo = Block(doc="The earnings-related pay-as-you-go pension.")
     inputs, households, people, ledger = m.inputs, m.households, m.population, m.ledger
     b.retiring = Param(m.people, retiring_share(m), "Share of those not retired who retire now.")
-    b.service = Var(m.employed, "Years of service that are not yet a pension.")
+    b.service = Var(m.insured, "Years of service that are not yet a pension.")
     b.reference_wage = Var(m.adults, "Average pay over the reference years so far.", 1)
     b.entitlement = Var(m.pensioners, "The pension, before any balancing.")
     b.paygo_rate = Var(m.yearly, "Contribution rate of the pay-as-you-go pension.", report=RATE)
     b.benefit_factor = Var(m.yearly, "Share of entitlements that is paid.", 1, report=RATE)
     _add_reference_weights(m)
+    _add_points(m)
 
-    @b.Constraint(m.employed, "Service adds up until retirement.")
+    @b.Constraint(m.insured, "Service adds up until retirement.")
     def serving(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         kept = (1 - b.retiring[r, s, a, t]) * b.service[r, s, a - 1, t - 1]
-        return b.service[r, s, a, t] == kept + households.service[r, s, a, t]
+        new = (1 - inputs.paygo_points[r, t]) * households.service[r, s, a, t]
+        return b.service[r, s, a, t] == kept + new
 
     @b.Expression(m.adults, "The reference wage up to last year. Past pay is not revalued.")
     def past_wage(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
@@ -46,15 +51,25 @@ def add_paygo_pension(m: Model) -> None:
 
     @b.Expression(m.yearly, "Indexation since last year, beyond trend productivity.")
     def indexation(b: Block, r: Region, t: Year) -> Term:
-        trend = people.progress[r, t - 1]
-        growth = trend * m.firms.wage[r, t] / m.firms.wage[r, t - 1] - 1
-        return (1 + inputs.paygo_indexation[r, t] * growth) / trend
+        return _following(m, inputs.paygo_indexation, r, t)
+
+    @b.Expression(m.adults, "The pension that past work would give if it started now.")
+    def earned(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        by_service = b.past_wage[r, s, a, t] * b.service[r, s, a - 1, t - 1]
+        by_points = b.revaluation[r, t] * b.points[r, s, a - 1, t - 1]
+        return inputs.paygo_accrual[r, t] * (by_service + by_points)
+
+    @b.Expression(m.adults, "Last year's pension, indexed.")
+    def indexed(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return b.entitlement[r, s, a - 1, t - 1] * b.indexation[r, t]
+
+    @b.Expression(m.adults, "The pension earned so far, in payment or not.", keep=m.steady)
+    def opening_rights(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return b.benefit_factor[r, t] * (b.indexed[r, s, a, t] + b.earned[r, s, a, t])
 
     @b.Constraint(m.pensioners, "Pensions are indexed, and new ones are added.")
-    def payout(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
-        old = b.entitlement[r, s, a - 1, t - 1] * b.indexation[r, t]
-        new = b.awarded[r, s, a, t] * b.service[r, s, a - 1, t - 1]
-        return b.entitlement[r, s, a, t] == old + new
+    def payout(b: Block, *index: Label) -> Equation:
+        return b.entitlement[index] == b.indexed[index] + b.retiring[index] * b.earned[index]
 
     @b.Expression(m.adults, "Earnings-related public pension.")
     def paygo_pension(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
@@ -64,23 +79,57 @@ def add_paygo_pension(m: Model) -> None:
     def own_rate(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return b.paygo_rate[r, t]
 
+    @b.Expression(m.adults, "Earnings that bear contributions.")
+    def base(b: Block, *index: Label) -> Term:
+        return households.wages[index] + added(ledger.other_earnings, *index)
+
     @b.Expression(m.adults, "Contributions to the earnings-related public pension.")
     def paygo_contributions(b: Block, *index: Label) -> Term:
-        return b.own_rate[index] * (households.wages[index] + added(ledger.other_earnings, *index))
+        return b.own_rate[index] * b.base[index]
 
     ledger.add(b.paygo_contributions, HOUSEHOLDS, GOVERNMENT)
     ledger.public_pensions.append(ledger.add(b.paygo_pension, GOVERNMENT, HOUSEHOLDS))
     ledger.earnings_rates.append(b.own_rate)
     ledger.pensions["paygo_pension"] = b.paygo_pension
     ledger.contributions["paygo_pension"].append(b.paygo_contributions)
-    _add_balancing(m)
+    add_balancing(m)
     if m.settings["households"] != "fixed_propensities":
         _add_reward(m)
 
 
+def _following(m: Model, share: Any, r: Region, t: Year) -> Term:
+    """Growth beyond the trend of an amount that follows prices, and a share of real wage growth."""
+    trend = m.population.progress[r, t - 1]
+    growth = trend * m.firms.wage[r, t] / m.firms.wage[r, t - 1] - 1
+    return (1 + share[r, t] * growth) / trend
+
+
+def _add_points(m: Model) -> None:
+    """Points are held at their value in money: a year at average pay adds that pay."""
+    b, inputs, households = m.paygo, m.inputs, m.households
+    used = bool(m.uses("paygo_points") or np.any(m.inherited("paygo.points.free", 0)))
+    b.points = Var(
+        m.insured.where(used),
+        "Revalued pay that has earned points and is not yet a pension.",
+        report=PER_PERSON if used else None,
+    )
+
+    @b.Expression(m.yearly, "Revaluation of points since last year, beyond trend productivity.")
+    def revaluation(b: Block, r: Region, t: Year) -> Term:
+        return _following(m, inputs.paygo_revaluation, r, t)
+
+    @b.Constraint(b.points.cells, "Points are revalued, and add up until they are drawn.")
+    def scoring(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
+        index = r, s, a, t
+        kept = (1 - b.retiring[index]) * b.revaluation[r, t] * b.points[r, s, a - 1, t - 1]
+        pay = households.service[index] * households.wage_rate[index]
+        return b.points[index] == kept + inputs.paygo_points[r, t] * pay
+
+
 def _add_reference_weights(m: Model) -> None:
     """A year counts as far as the cohort works in it, and has retired the reference years on."""
-    b, working = m.paygo, working_share(m.economy)
+    b = m.paygo
+    working = np.minimum(working_share(m.economy), share_before_pension(m.economy))
     ages, years = (np.arange(size) for size in working.shape[2:])
     then = np.zeros_like(working)
     for region, span in enumerate(m.economy.inputs["paygo_reference_years"].astype(int).flat):
@@ -101,44 +150,12 @@ def _add_reference_weights(m: Model) -> None:
     b.latest = Param(m.people, latest, "Weight of this year's pay in the reference wage.")
 
 
-def _add_balancing(m: Model) -> None:
-    b, totals = m.paygo, m.totals
-    # The base year's rates are data, and need not balance: see the target paygo_balance_share.
-    way = np.where(m.steady, "deficit", m.by_region("paygo_balanced_by"))
-    b.unbalanced = Param(m.regional, way == "deficit", "One where the budget takes the balance.")
-    b.closing_reserve = Var(m.yearly.where(not m.steady), "The reserve at the end of the year.")
-
-    @b.Expression(m.yearly, "Pay-as-you-go contributions less pensions.", report=MONEY)
-    def paygo_balance(b: Block, r: Region, t: Year) -> Term:
-        return totals.paygo_contributions[r, t] - totals.paygo_pension[r, t]
-
-    @b.Constraint(m.yearly.where(way != "deficit"), "Contributions pay for the year's pensions.")
-    def balancing(b: Block, r: Region, t: Year) -> Equation:
-        return b.paygo_balance[r, t] == 0
-
-    @b.Constraint(m.yearly.where(way != "contribution_rate"), "The contribution rate is given.")
-    def given_rate(b: Block, r: Region, t: Year) -> Equation:
-        return b.paygo_rate[r, t] == m.inputs.paygo_contribution[r, t]
-
-    @b.Constraint(m.yearly.where(way != "benefit"), "Entitlements are paid in full.")
-    def full_benefit(b: Block, r: Region, t: Year) -> Equation:
-        return b.benefit_factor[r, t] == 1
-
-    @b.Expression(m.yearly, "Its past balances with interest; part of the budget.", report=MONEY)
-    def paygo_reserve(b: Block, r: Region, t: Year) -> Term:
-        return carried(m, b.closing_reserve, m.market.bond_return, r, t)
-
-    @b.Constraint(b.closing_reserve.cells, "Surpluses and deficits add up.")
-    def reserving(b: Block, r: Region, t: Year) -> Equation:
-        kept = b.unbalanced[r] * b.paygo_balance[r, t]
-        return b.closing_reserve[r, t] == b.paygo_reserve[r, t] + kept
-
-
 def _add_reward(m: Model) -> None:
     """What work earns in rights, for households that choose their hours."""
     b, households, young = m.paygo, m.households, ~m.is_oldest
     b.pension_value = Var(m.pensioners, "What a unit of entitlement is worth, from this year on.")
-    b.service_value = Var(m.employed.where(young), "What a year of service is worth to its owner.")
+    b.service_value = Var(m.insured.where(young), "What a year of service is worth to its owner.")
+    b.point_value = Var(b.points.cells.where(young), "What a unit of points is worth to its owner.")
 
     def this_year(r: Region, t: Year) -> Term:
         return b.benefit_factor[r, t] * (1 - m.taxes.pension_rate[r, t])
@@ -160,8 +177,18 @@ def _add_reward(m: Model) -> None:
         worth = as_pension + (1 - b.retiring[later]) * b.service_value[later]
         return b.service_value[r, s, a, t] == households.discount[r, s, a, t] * worth
 
+    @b.Constraint(b.point_value.cells, "So are points.")
+    def point_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
+        later = r, s, a + 1, t + 1
+        as_pension = m.inputs.paygo_accrual[r, t + 1] * b.pension_value[later]
+        worth = b.retiring[later] * as_pension + (1 - b.retiring[later]) * b.point_value[later]
+        growth = households.discount[r, s, a, t] * b.revaluation[r, t + 1]
+        return b.point_value[r, s, a, t] == growth * worth
+
     @b.Expression(m.adults, "Rights earned by a unit of wages, less the contribution.", keep=True)
-    def reward(b: Block, *index: Label) -> Term:
-        return b.service_value[index] / households.wage_rate[index] - b.own_rate[index]
+    def reward(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        index, points = (r, s, a, t), m.inputs.paygo_points[r, t]
+        by_service = b.service_value[index] / households.wage_rate[index]
+        return (1 - points) * by_service + points * b.point_value[index] - b.own_rate[index]
 
     m.ledger.work_rewards.append(b.reward)

@@ -17,7 +17,7 @@ def add_pensions(m: Model) -> None:
 
     @b.Expression(m.adults, "Flat pension, paid from the budget.")
     def flat_pension(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        retired = 1 - m.households.working[r, s, a, t]
+        retired = 1 - m.households.before_pension[r, s, a, t]
         return retired * m.inputs.pension_benefit[r, s, a, t] * m.indexation.pension_benefit[r, t]
 
     total = ledger.lines["pension_benefit"] = ledger.add(b.flat_pension, GOVERNMENT, HOUSEHOLDS)
@@ -32,9 +32,12 @@ def add_pensions(m: Model) -> None:
     def pension_spending(b: Block, r: Region, t: Year) -> Term:
         return added(ledger.public_pensions, r, t)
 
+    fixed = m.settings["households"] == "fixed_propensities"
+    earning = m.households.working if fixed else m.households.employment_rate
+
     @b.Expression(m.yearly, "Pension per retiree over wages per worker, before tax.", report=RATE)
     def retiree_income_ratio(b: Block, r: Region, t: Year) -> Term:
-        workers = m.summed(m.population.share, m.households.working, r, t)
+        workers = m.summed(m.population.share, earning, r, t)
         relative = m.taxes.pension_level[r, t] * m.firms.wage[r, t] / m.totals.wages[r, t]
         return relative * workers
 
