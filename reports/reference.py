@@ -33,6 +33,12 @@ _REPETITIVE = (
 _VARIANTS = (
     ("sweden", {"automatic_balancing": "yes", "closure": "tax_smoothing"}),
     ("netherlands", {"occupational_scheme": "defined_contribution", "borrowing_limit": "yes"}),
+    (
+        "ak-open",
+        {"paygo_pension": "yes", "paygo_accrual": 0.01, "paygo_contribution": 0.1}
+        | {"paygo_points": 1, "paygo_sustainability": 0.25, "paygo_shortfall_to_benefit": 0.5}
+        | {"participation_shift": 1, "public_consumption_healthy_years": 0.5},
+    ),
 )
 
 

@@ -117,6 +117,9 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
             text = f"households 'fixed_propensities' need {pairing.parameter} to be zero"
             problems.add(pairing.place, text)
         region = settings["regions"].index(pairing.region)
+        if pairing.first_year and (data := _given_by(economy, pairing.target, region)):
+            text = f"{data} already gives {pairing.target} in the first year; leave met_in blank"
+            problems.add(pairing.place, text)
         if pairing.how == "scale" and not inputs[pairing.parameter][region, ..., 0].any():
             problems.add(pairing.place, f"{pairing.parameter} is zero, so it cannot be scaled")
     for change in changes:
@@ -153,6 +156,15 @@ def _work_faults(book: Workbook, economy: Economy) -> Iterator[tuple[str, str]]:
     idle = ~(working * inputs["participation"]).any(axis=(1, 2))
     if idle.any() and (inputs["retirement_age"] > settings["adult_age"]).all():
         yield "participation", "nobody works: participation must be above zero at some working age"
+
+
+def _given_by(economy: Economy, target: str, region: int) -> str | None:
+    """The opening data, if any, that leave a target no room to move in the first year."""
+    sources = {"paygo_pension_share": "opening_paygo_rights"}
+    if economy.settings["capital_market"] == "small_open":
+        sources["wealth_ratio"] = "opening_wealth"
+    name = sources.get(target)
+    return name if name and economy.inputs[name][region].any() else None
 
 
 def _opening_faults(economy: Economy) -> Iterator[tuple[str, str]]:

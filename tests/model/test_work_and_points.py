@@ -63,6 +63,14 @@ PILLARS = mixed(
     {"sheets": {"opening_funded_rights": by_age(0.1, 0.4, 0.3)}},
     {"sheets": {"opening_occupational_rights": by_age(0.03, 0.1, 0.15)}},
 )
+IN_FIRST_YEAR = {
+    "sheets": {
+        "Calibration": [
+            ["target", "value", "determines", "met_in"],
+            ["wealth_ratio", 1, "time_preference", "first_year"],
+        ]
+    }
+}
 REFORM = AGEING + (
     "ageing,paygo_shortfall_to_rate,set,0.4,6 ageing,paygo_shortfall_to_benefit,set,0.3,6 "
     "ageing,paygo_level,multiply,0.9,8,,5 ageing,paygo_points,set,0.5,7,9 "
@@ -72,11 +80,11 @@ REFORM = AGEING + (
 ALL = (PARTICIPATION, POINTS, BENEFITS, HEALTH, WEALTH, RIGHTS)
 ECONOMIES = {
     "separable, closed": (LATE_PENSION,),
-    "no income effect, open": (NO_INCOME_EFFECT, SMALL_OPEN, EARLY_PENSION),
-    "bequests, open": (BEQUESTS, SMALL_OPEN),
     "composite, every pillar, two sexes": (COMPOSITE, PILLARS, TWO_SEXES, EARLY_PENSION),
 }
 OTHERS = {
+    "no income effect, open": (NO_INCOME_EFFECT, SMALL_OPEN, EARLY_PENSION),
+    "bequests, open": (BEQUESTS, SMALL_OPEN),
     "separable, open, two sexes": (SMALL_OPEN, TWO_SEXES),
     "no income effect, closed": (NO_INCOME_EFFECT, TWO_SEXES),
     "bequests, every pillar, closed": (BEQUESTS, PILLARS, TWO_SEXES, LATE_PENSION),
@@ -133,6 +141,7 @@ def test_all_checks_hold_with_each_alone(tmp_path, variant, market):
     assert max(solved["ageing"].checks.values()) < 1e-8
 
 
+@pytest.mark.full
 def test_fixed_propensities_take_the_same_mechanisms(tmp_path):
     changes = world(
         {"horizon": 20, "sexes": "pooled"} | BENEFITS["settings"],
@@ -241,6 +250,7 @@ def test_the_link_can_count_from_a_later_year(tmp_path):
         (mixed(BENEFITS, {"settings": {"sickness_indexation": "gdp"}}), "", "fixes the total"),
         (mixed(BEQUESTS, {"parameters": {"opening_wealth": -1}}), "", "must not be negative"),
         ({"targets": {"wealth_ratio": (1, "opening_wealth", "shift")}}, "", "is data"),
+        (mixed(WEALTH, SMALL_OPEN, IN_FIRST_YEAR), "", "Calibration!C2.*already gives"),
     ],
 )
 def test_what_cannot_work_is_refused_with_its_cell(tmp_path, changes, rows, message):
