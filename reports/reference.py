@@ -30,7 +30,7 @@ _REPETITIVE = (
     "calibration",
 )
 # Variants that no example's baseline uses.
-_VARIANTS = (
+_VARIANTS: tuple[tuple[str, dict[str, Any]], ...] = (
     ("sweden", {"automatic_balancing": "yes", "closure": "tax_smoothing"}),
     ("netherlands", {"occupational_scheme": "defined_contribution", "borrowing_limit": "yes"}),
     (

@@ -1,5 +1,7 @@
 """The pension pillars beyond the flat benefit, which is a spending line."""
 
+from collections.abc import Mapping
+
 from ..declarations import BY_AGE, BY_REGION, PER_PERSON, YES_OR_NO, Input, Setting
 
 SCHEMES = ("average_wage", "final_wage", "defined_contribution")
@@ -64,7 +66,7 @@ _FUNDED = {"funded_accounts": ("yes",)}
 _FUND = {"occupational_scheme": SCHEMES}
 
 
-def _opening(pillar: str, what: str, when: dict[str, tuple[str, ...]]) -> Input:
+def _opening(pillar: str, what: str, when: Mapping[str, tuple[str, ...]]) -> Input:
     meaning = f"{what}, at the start of the first year. Zero at all ages: as in the steady state."
     name = f"opening_{pillar}_rights"
     return Input(name, meaning, PER_PERSON, BY_AGE, 0, default=0, when=when, adults_only=True)

@@ -47,12 +47,23 @@ _NOT_WITH_FIXED_PROPENSITIES = (
     "public_depreciation",
     "public_input_tax",
 )
-# They set which ages an equation covers, so calibration cannot move them.
-_AGE_RULES = ("paygo_reference_years", "drawdown_delay", "depletion_age", "pension_age")
-_AGE_RULES += ("participation_shift", "retirement_link")
+# They set which ages an equation covers, or move a profile, so calibration cannot move them.
+_AGE_RULES = (
+    "paygo_reference_years",
+    "drawdown_delay",
+    "depletion_age",
+    "pension_age",
+    "participation_shift",
+    "retirement_link",
+)
 _OPENING = ("opening_wealth", *(f"opening_{x}_rights" for x in OPENING_PILLARS))
-_YEARS = ("closure_year", "debt_target_year", "accounts_year", "occupational_switch_year")
-_YEARS += ("retirement_link_year",)
+_YEARS = (
+    "closure_year",
+    "debt_target_year",
+    "accounts_year",
+    "occupational_switch_year",
+    "retirement_link_year",
+)
 _PILLARS = ("paygo_pension", "notional_accounts", "funded_accounts", "occupational_scheme")
 
 

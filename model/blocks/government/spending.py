@@ -88,7 +88,7 @@ def _add_line(m: Model, line: Line) -> None:
     parties = _PARTIES[line.kind]
     per_death = [m.inputs.component(f"{line.name}_per_death")] * (line.kind == "consumption")
     factors = _health_factor(m, line.name)
-    if paid_to := _RECIPIENTS.get(m.settings.get(f"{line.name}_paid_to")):
+    if paid_to := _RECIPIENTS.get(m.settings.get(f"{line.name}_paid_to", "everyone")):
         factors.append(m.households.component(paid_to))
 
     @m.spending.Expression(m.adults if HOUSEHOLDS in parties else m.people, amount.doc, name)

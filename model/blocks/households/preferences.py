@@ -4,6 +4,8 @@ Where utility is not logarithmic, the taste for leisure grows with productivity,
 have no trend.
 """
 
+from typing import Any
+
 from pyomo.core import log
 
 from ...block import Block
@@ -14,7 +16,7 @@ from .smoothing import OfPlan, add_own_discount, add_smoothing
 from .work import has_own_pension_age, has_participation
 
 
-def _in_work(plan: Block) -> Param:
+def _in_work(plan: Block) -> Any:
     return getattr(plan, "employment_rate", plan.working)
 
 
