@@ -12,6 +12,7 @@ from .files.sheets import Sheet, read_sheets
 from .files.tables import find_table
 from .files.writing import new_xlsx, write_atomically
 from .inputs import lines, scenarios
+from .inputs.goals import declared_target
 from .problems import refuse
 from .workbook import calibration
 from .workbook.own_blocks import BlockFiles, with_blocks
@@ -33,7 +34,7 @@ _WIDTHS = {
     "value": 18,
     "kind": 14,
     "indexation": 16,
-    "met_in": 13,
+    "met_in": 22,
 }
 _WIDTHS |= dict.fromkeys(("setting", "parameter", "target", "determines", "scenario", "line"), 29)
 _SPARE_ROWS = 200
@@ -171,7 +172,7 @@ class _Writer:
     def _calibration(self, sheet: Sheet) -> None:
         rows = _records(sheet, "target")
         for row in rows:
-            declared = self.known.targets[row["target"]]
+            declared = declared_target(row["target"], self.known)
             row.update(unit=declared.unit, meaning=declared.meaning)
         columns = ["target", "value", "determines", "how", "met_in", "region"]
         columns += ["unit", "meaning", "source"]

@@ -1,14 +1,16 @@
 """Puts the blocks that a workbook's settings pick into one model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
 import pyomo.core as pyo
 
 from ..data import Workbook
+from ..data.inputs.goals import Goal
 from ..data.inputs.scenarios import BASELINE
 from ..data.problems import refuse, suggestion
+from ..data.workbook.calibration import Pairing
 from ..data.workbook.economy import Economy
 from ..data.workbook.own_blocks import BlockFiles, load, with_blocks
 from .blocks.firms.investment import add_investment
@@ -27,6 +29,7 @@ from .blocks.households.family import add_family
 from .blocks.households.preferences import PREFERENCES
 from .blocks.households.propensities import add_propensities
 from .blocks.households.welfare import add_authority
+from .blocks.households.work import add_work
 from .blocks.inputs import add_inputs
 from .blocks.markets.capital_market import add_market
 from .blocks.markets.national_accounts import add_national_accounts
@@ -50,6 +53,7 @@ def _sectors(m: Model) -> dict[str, Builder]:
         "population": add_population,
         "returns": add_returns,
         "households": add_households,
+        "work": add_work,
     }
     if optimising:
         steps |= {
@@ -85,7 +89,8 @@ def _sectors(m: Model) -> dict[str, Builder]:
     return steps
 
 
-def _assemble(m: Model, compared_with: Snapshot | None = None) -> Model:
+def _assemble(m: Model, compared_with: Snapshot | None = None, goals: Sequence[Goal] = ()) -> Model:
+    m.goals = tuple(goals)
     add_inputs(m, compared_with)
     for add in _sectors(m).values():
         add(m)
@@ -95,7 +100,7 @@ def _assemble(m: Model, compared_with: Snapshot | None = None) -> Model:
     if not m.steady:
         add_closure(m)
         add_incidence(m)
-    if m.steady or m.pairings:
+    if m.steady:
         add_targets(m)
     return m
 
@@ -105,11 +110,20 @@ def steady_state(economy: Economy) -> Model:
     return _assemble(Model(economy, steady=True))
 
 
-def calibrating_path(economy: Economy, base_year: Snapshot) -> Model:
-    """The baseline, with the targets that are to be met in its first year as equations."""
-    m = Model(economy, past=base_year)
-    m.pairings = [pairing for pairing in economy.pairings if pairing.first_year]
-    _assemble(m).start_from(base_year)
+def aiming_path(
+    economy: Economy,
+    pairings: Sequence[Pairing],
+    goals: Sequence[Goal],
+    past: Snapshot | None,
+    first_year: int | None,
+    guess: Snapshot | None,
+    compared_with: Snapshot | None,
+) -> Model:
+    """A path with first-year targets and goals as equations, and their inputs as unknowns."""
+    m = Model(economy, past=past, first_year=first_year)
+    m.pairings = list(pairings)
+    add_targets(_assemble(m, compared_with, goals))
+    m.start_from(guess)
     return m
 
 

@@ -60,6 +60,7 @@ INPUTS = (
         low=-0.1,
         high=0.2,
         default=0,
+        acts_next_year=True,
     ),
     Input(
         "inflation",
@@ -68,7 +69,53 @@ INPUTS = (
         low=-0.1,
         high=0.5,
         default=0,
+        acts_next_year=True,
     ),
 )
 
-TARGETS = (Input("gdp_per_head", "GDP per inhabitant.", "money", BY_REGION, low=1e-9),)
+# Each has a series NAME_revenue.
+TAXES = {
+    "consumption_tax": "Tax on private consumption.",
+    "wage_tax": "Tax that households pay on wages.",
+    "payroll_tax": "Tax that employers pay on wages.",
+    "pension_tax": "Tax on pensions, with any wage_tax on them.",
+    "transfer_tax": "Tax on transfers.",
+    "lump_sum_tax": "Lump-sum tax.",
+    "capital_tax": "Tax on households' capital income and wealth.",
+    "investment_tax": "Tax on firms' investment.",
+    "output_tax": "Tax on firms' output.",
+    "input_tax": "Tax included in public consumption.",
+}
+
+
+def _share(name: str, meaning: str, **when: tuple[str, ...]) -> Input:
+    return Input(f"{name}_share", meaning, "share of GDP", BY_REGION, -1, 1, when=when)
+
+
+# A workbook's own spending line may take the name of one of these.
+SERIES = (
+    Input("gdp", "GDP, in the unit of totals.", "money", BY_REGION, low=1e-9),
+    Input("gdp_growth", "Real growth of GDP.", "on the year before", BY_REGION, -0.5, 0.5),
+    Input("employment", "Hours worked, as full-time equivalents.", "people", BY_REGION, low=0),
+    Input(
+        "employment_growth", "Growth of hours worked.", "on the year before", BY_REGION, -0.5, 0.5
+    ),
+    Input("employment_rate", "Share in work, at the ages 20 to 64.", "share", BY_REGION, 0, 1),
+    Input(
+        "participation_rate", "Share in the labour force, at those ages.", "share", BY_REGION, 0, 1
+    ),
+    Input("labour_force_share", "The labour force, per inhabitant.", "share", BY_REGION, 0, 1),
+    *(_share(name, meaning) for name, meaning in TAXES.items()),
+    _share("output_subsidy", "Subsidy to firms' output."),
+    _share("resource_revenue", "Revenue from natural resources."),
+    _share("asset_revenue", "The real return on public assets."),
+    _share("pension_spending", "Public pensions of all pillars, before tax."),
+    _share("paygo_contribution", "Pay-as-you-go contributions.", paygo_pension=("yes",)),
+    _share("notional_pension", "Pensions from notional accounts.", notional_accounts=("yes",)),
+    _share("notional_contribution", "Contributions to them.", notional_accounts=("yes",)),
+    _share("primary_spending", "Spending other than interest."),
+    _share("budget_balance", "The balance with nominal interest."),
+    _share("trade_balance", "Exports less imports."),
+)
+
+TARGETS = (Input("gdp_per_head", "GDP per inhabitant.", "money", BY_REGION, low=1e-9), *SERIES)

@@ -120,6 +120,7 @@ INPUTS = (
         low=-0.1,
         high=0.1,
         default=0,
+        acts_next_year=True,
     ),
     Input(
         "resource_revenue",

@@ -3,6 +3,7 @@
 import re
 
 from ..catalogue import catalogue
+from ..catalogue.economy import SERIES
 from ..catalogue.government.spending import KINDS
 from ..declarations import Line
 from ..files.cells import Cell, plain
@@ -11,6 +12,15 @@ from ..files.tables import find_table
 from ..problems import Problems, refuse
 
 COLUMNS = ("line", "kind", "indexation", "taxed")
+_SUFFIXES = (
+    "growth",
+    "per_death",
+    "share",
+    "indexation",
+    "paid_to",
+    "cost_elasticity",
+    "healthy_years",
+)
 # Names of sheets and results that a line's own sheet and series would collide with.
 _TAKEN = (
     "contents",
@@ -49,7 +59,9 @@ def _read_name(cell: Cell, lines: list[Line]) -> str:
     if not re.fullmatch(r"[a-z][a-z0-9_]{0,23}", name):
         raise refuse(cell.place, "a line needs a name of up to 24 letters, digits and underscores")
     known = catalogue(lines)
-    taken = {*known.inputs, *known.settings, *known.targets, *_TAKEN}
-    if taken & {name, f"{name}_growth", f"{name}_per_death", f"{name}_share", f"{name}_indexation"}:
+    # A line may replace the targets that workbooks of format 1 could not know of.
+    targets = {x for x, each in known.targets.items() if each not in SERIES} - {"interest_share"}
+    taken = {*known.inputs, *known.settings, *targets, *_TAKEN}
+    if taken & {name, *(f"{name}_{suffix}" for suffix in _SUFFIXES)}:
         raise refuse(cell.place, f"the name '{name}' is already in use")
     return name

@@ -1,8 +1,9 @@
 """Scenario rows: read from a sheet, and applied to settings and input arrays."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
@@ -14,6 +15,8 @@ from ..files.cells import plain
 from ..files.sheets import Sheet
 from ..files.tables import Record, find_table
 from ..problems import Problems, refuse, suggestion
+from .forecast import Forecast
+from .goals import Adjustment, Goal, Paths, is_target
 from .grid import FIRST_CALENDAR_YEAR, Grid, Group, read_group
 from .settings import Settings, checked_whole, names_a_year, read_setting
 
@@ -74,6 +77,33 @@ class Change:
         return settings.changed(name, value, self.place, region)
 
 
+@dataclass(frozen=True, kw_only=True)
+class Freed(Change):
+    """An input whose path a goal determines. It changes nothing until that `path` is found."""
+
+    goal: Goal
+    path: Adjustment | None = field(default=None, compare=False)
+
+    def on_array(
+        self, values: Array, grid: Grid, predetermined: bool = False, spread: Array | None = None
+    ) -> Array:
+        index, result = self.group.index(grid), values.copy()
+        if self.path:
+            # The scenario that found it may have had a shorter horizon.
+            years = np.arange(values.shape[3])
+            parts = (x.take(years, 3, mode="clip") for x in (self.path.shift, self.path.scale))
+            result[index] = Adjustment(*parts).on(values[index])
+        return result
+
+
+def goals_in(changes: Iterable[Change]) -> list[Goal]:
+    return list(dict.fromkeys(row.goal for row in changes if isinstance(row, Freed)))
+
+
+def with_paths(changes: Iterable[Change], paths: Paths) -> list[Change]:
+    return [replace(x, path=paths.get(x.goal)) if isinstance(x, Freed) else x for x in changes]
+
+
 @dataclass
 class Scenario:
     name: str
@@ -84,9 +114,14 @@ class Scenario:
 
 
 def read_scenarios(
-    sheets: Iterable[Sheet], known: Catalogue, grid: Grid, problems: Problems
+    sheets: Iterable[Sheet],
+    known: Catalogue,
+    grid: Grid,
+    problems: Problems,
+    forecast: Sheet | None = None,
 ) -> dict[str, Scenario]:
-    found = {BASELINE: Scenario(BASELINE)}
+    """The scenarios, from sheets of rows and from a sheet of targets by year."""
+    found, targets = {BASELINE: Scenario(BASELINE)}, Forecast(known, grid)
     for sheet in sheets:
         earlier = dict(found)
         with problems.collect():
@@ -102,7 +137,33 @@ def read_scenarios(
                     scenario = found.setdefault(
                         plain(name), Scenario(name, record["scenario"].place, BASELINE)
                     )
-                    _read_row(record, scenario, known, grid, problems)
+                    if is_target(record["parameter"], known):
+                        targets.read_scenario_row(record, scenario.name)
+                    else:
+                        _read_row(record, scenario, known, grid, problems)
+
+    def scenario_of(record: Record) -> str:
+        cell = record["scenario"]
+        name = BASELINE if plain(cell.checked()) in ("", BASELINE) else _read_name(record, {})
+        return found.setdefault(plain(name), Scenario(name, cell.place, BASELINE)).name
+
+    if forecast:
+        targets.read_sheet(forecast, scenario_of, problems)
+    # They come last, so that they move the inputs as the scenario's own rows leave them.
+    for goal in targets.goals(problems):
+        found[plain(goal.scenario)].changes += [
+            Freed(
+                name,
+                goal.how,
+                None,
+                goal.announced,
+                goal.start,
+                group=goal.group,
+                place=goal.place,
+                goal=goal,
+            )
+            for name in goal.parameters
+        ]
     _link(found, problems)
     return {scenario.name: scenario for scenario in found.values()}
 
@@ -117,7 +178,9 @@ def _read_name(record: Record, earlier: dict[str, Scenario]) -> str:
         raise refuse(cell.place, f"the scenario '{cell.text}' is already in {other.place}")
     # The name becomes a folder on any system, beside report.xlsx.
     reserved = re.fullmatch(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?|report\.xlsx", cell.text, re.I)
-    if reserved or not re.fullmatch(r"\w[\w .+%()-]{0,79}(?<!\.)", cell.text):
+    # Many scripts write vowels as marks, which are no letters to a regular expression.
+    letters = "".join(x for x in cell.text if not unicodedata.category(x).startswith("M"))
+    if reserved or len(cell.text) > 80 or not re.fullmatch(r"\w[\w .+%()-]*(?<!\.)", letters):
         raise refuse(
             cell.place,
             f"'{cell.shown}' cannot name a results folder; start with a letter or digit, and use "
@@ -177,6 +240,9 @@ def _read_timing(
     for column in given:
         if not yearly and column != "announced" and (column, start) != ("from_year", announced):
             hint = "; closure_year says when a closure starts" if "closure" in name else ""
+            if name == "paygo_balanced_by":
+                shares = "paygo_shortfall_to_rate or paygo_shortfall_to_benefit"
+                hint = f"; to balance from a given year, set {shares} to 1"
             text = f"{name} does not vary by year; leave this cell blank{hint}"
             raise refuse(record[column].place, text)
     if announced < grid.first_year:

@@ -9,7 +9,7 @@ from ..declarations import Array, Catalogue
 from ..problems import Problems, refuse
 from .grid import Grid, describe
 from .profiles import Profile
-from .scenarios import Change
+from .scenarios import Change, Freed
 from .settings import Settings
 
 # Scaling these up cannot be wrong just because the oldest ages are near their limit already.
@@ -23,6 +23,8 @@ class Inputs:
     profiles: Mapping[str, Profile]
     changes: Sequence[Change]
     problems: Problems = field(default_factory=Problems)
+    # Inputs that the sheet Calibration determines.
+    determined: frozenset[str] = frozenset()
     # Inputs whose level is still to be calibrated, so that their range cannot be judged.
     provisional: frozenset[str] = frozenset()
     used: set[str] = field(default_factory=set)
@@ -67,7 +69,8 @@ class Inputs:
                 values = row.on_array(values, grid, declared.predetermined, spread(row))
             if name in _CAPPED and row.operation == "multiply":
                 values = np.minimum(values, np.maximum(before, declared.high))
-            self._report_idle(row, before, values, grid)
+            if not isinstance(row, Freed):
+                self._report_idle(row, before, values, grid)
         outside = ~self._in_range(name, values) & inside
         if declared.adults_only:
             outside[:, :, : self.settings["adult_age"]] = False

@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field, replace
 
 from ..declarations import Catalogue
+from ..inputs.goals import Adjustment
 from ..inputs.profiles import Profile
-from ..inputs.scenarios import Change, Scenario
+from ..inputs.scenarios import Change, Freed, Scenario
 from ..inputs.settings import Settings
 from ..inputs.view import Inputs
 from ..problems import Problem, Problems, refuse, suggestion
-from .calibration import Adjustment, Pairing
+from .calibration import Pairing
 from .economy import Economy, assemble
 
 
@@ -58,8 +59,11 @@ class Workbook:
     ) -> Economy:
         """The arrays after calibration, if it has been done, and then after `changes`."""
         inputs = self.inputs(changes)
-        if calibrated is None:
-            inputs.provisional = frozenset(each.parameter for each in self.pairings)
+        inputs.determined = frozenset(each.parameter for each in self.pairings)
+        unfound = {row.parameter for row in changes if isinstance(row, Freed) and not row.path}
+        inputs.provisional = frozenset(
+            unfound if calibrated is not None else unfound | inputs.determined
+        )
         if problems is not None:
             inputs.problems = problems
         return assemble(inputs, self.pairings, calibrated or {})

@@ -2,20 +2,27 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from ..declarations import Array, Catalogue
-from ..demography import DEMOGRAPHIC
+from ..declarations import Catalogue
 from ..files.sheets import Sheet
 from ..files.tables import Record, find_table
+from ..inputs.goals import WAYS, is_growth, is_stock, read_target
 from ..inputs.grid import read_group
 from ..inputs.profiles import read_value
 from ..inputs.settings import Settings
 from ..problems import Problems, refuse
+from .goal_checks import settled, unfit
 
 COLUMNS = ("target", "region", "value", "determines", "how", "met_in")
-WAYS = ("shift", "scale")
-MOMENTS = ("steady_state", "first_year")
+MOMENTS = ("steady_state", "first_year", "first_year_and_before")
+# Like stocks, these come mostly from the years before the first.
+_INHERITED = (
+    "wealth_to_wages",
+    "inheritance_rate",
+    "occupational_pension_share",
+    "notional_pension_share",
+    "interest_share",
+    "asset_revenue_share",
+)
 
 
 @dataclass(frozen=True)
@@ -30,17 +37,8 @@ class Pairing:
     place: str
     # Met again in the baseline's first year, which is no steady state where the population ages.
     first_year: bool = False
-
-
-@dataclass(frozen=True)
-class Adjustment:
-    """What calibration found for one input. It applies to every year."""
-
-    shift: Array
-    scale: Array
-
-    def on(self, values: Array) -> Array:
-        return np.broadcast_to(values * self.scale + self.shift, values.shape).copy()
+    # It is met there by an input that has had its value before, so through the steady state.
+    inherited: bool = False
 
 
 def read_calibration(
@@ -57,30 +55,28 @@ def read_calibration(
 
 
 def _read_row(record: Record, known: Catalogue, settings: Settings) -> list[Pairing]:
-    target = known.targets[record["target"].choice(known.targets, "target")]
-    cell = record["determines"]
+    target, cell = read_target(record["target"], known), record["determines"]
     parameter = known.inputs[cell.choice(known.inputs, "parameter")]
-    if parameter.name in (*DEMOGRAPHIC, "retirement_age", "debt_target"):
-        raise refuse(cell.place, f"{parameter.name} is data; calibration cannot determine it")
-    if not parameter.applies(settings):
-        raise refuse(cell.place, f"this economy does not use {parameter.name}")
-    if not target.applies(settings):
-        raise refuse(record["target"].place, f"this economy has no {target.name}")
+    if reason := unfit(target.name, parameter.name, known, settings):
+        raise refuse((cell if parameter.name in reason.split() else record["target"]).place, reason)
     if not set(target.axes) <= set(parameter.axes):
         raise refuse(cell.place, f"{target.name} varies by age, and {parameter.name} does not")
-    if target.name == "interest_rate" and settings["capital_market"] == "small_open":
-        text = "the interest rate of a small open economy is world_interest_rate, not a target"
-        raise refuse(record["target"].place, text)
     value = read_value(record["value"], target)
     how = "shift" if record["how"].blank else record["how"].choice(WAYS, "way")
     region = read_group(record, target.name, ("region",), settings["regions"]).region
     regions = [region] if region else settings["regions"]
-    moment = record["met_in"]
-    again = not moment.blank and moment.choice(MOMENTS, "moment") == "first_year"
-    if again and "age" in target.axes:
-        raise refuse(moment.place, "a target by age can only be met in the steady state")
+    met_in = record["met_in"]
+    moment = "steady_state" if met_in.blank else met_in.choice(MOMENTS, "moment")
+    again = moment != "steady_state"
+    if again and ("age" in target.axes or is_growth(target)):
+        kind = "by age" if "age" in target.axes else "for growth"
+        raise refuse(met_in.place, f"a target {kind} can only be met in the steady state")
+    inherited = again and (moment != "first_year" or is_stock(target) or target.name in _INHERITED)
+    for each in regions if again and not is_stock(target) else ():
+        if reason := settled(target.name, parameter.name, settings, each, settings["first_year"]):
+            raise refuse(met_in.place, f"{target.name} cannot be met in the first year: {reason}")
     return [
-        Pairing(target.name, value, parameter.name, how, each, cell.place, again)
+        Pairing(target.name, value, parameter.name, how, each, cell.place, again, inherited)
         for each in regions
     ]
 

@@ -7,9 +7,12 @@ import numpy as np
 
 from ..declarations import SEXES, Array, Catalogue, Input
 from ..demography import DEMOGRAPHIC, Population, project
+from ..inputs.goals import Adjustment
+from ..inputs.scenarios import BASELINE, Freed, goals_in
 from ..inputs.settings import Settings
 from ..inputs.view import Inputs
-from .calibration import Adjustment, Pairing
+from .calibration import Pairing
+from .goal_checks import goal_faults
 
 # Leaves a few survivors at every age, so that each cohort's plan stays defined.
 HIGHEST_MORTALITY = 0.999
@@ -29,6 +32,13 @@ class Economy:
     # As it stood before any scenario row, for cohorts whose retirement was already settled.
     base_retirement_age: Array
     base_pension_age: Array
+    # The inputs whose paths targets determine.
+    freed: Sequence[Freed] = ()
+
+    @property
+    def determined(self) -> set[str]:
+        """The inputs that some target moves."""
+        return {each.parameter for each in self.pairings} | {row.parameter for row in self.freed}
 
     @property
     def sexes(self) -> tuple[str, ...]:
@@ -44,7 +54,7 @@ def assemble(
     inputs: Inputs, pairings: Sequence[Pairing], calibrated: Mapping[str, Adjustment]
 ) -> Economy:
     settings, problems = inputs.settings, inputs.problems
-    arrays = {}
+    arrays: dict[str, Array] = {}
     for name, declared in inputs.known.inputs.items():
         if name in DEMOGRAPHIC or not declared.applies(settings):
             continue
@@ -57,6 +67,14 @@ def assemble(
     population = None
     with problems.collect():
         population = project(inputs)
+    freed = [row for row in inputs.changes if isinstance(row, Freed)]
+    # Paths that a scenario takes over from its base are settled already.
+    own = [goal for goal in goals_in(freed) if goal.scenario == freed[-1].goal.scenario]
+    if own and isinstance(inputs.changes[-1], Freed) and not problems.errors:
+        again = [x for x in pairings if x.first_year and own[0].scenario == BASELINE]
+        met_first = [(each.region, each.target, each.parameter) for each in again]
+        for place, reason in goal_faults(own, met_first, inputs, arrays):
+            problems.add(place, reason)
     for change in inputs.changes:
         name = change.parameter
         if name in inputs.known.inputs and name not in inputs.used and not problems.errors:
@@ -76,7 +94,16 @@ def assemble(
     mortality = np.minimum(mortality, HIGHEST_MORTALITY)
     mortality[:, :, -1] = 1
     return Economy(
-        inputs.known, settings, pairings, arrays, population, people, mortality, retirement, pension
+        inputs.known,
+        settings,
+        pairings,
+        arrays,
+        population,
+        people,
+        mortality,
+        retirement,
+        pension,
+        freed,
     )
 
 

@@ -1,48 +1,127 @@
-"""What each calibration target measures, and the equations that make it hold."""
+"""What each target measures, and the equations that make it hold."""
 
 from typing import Any
 
 import numpy as np
 
+from ...data.catalogue.economy import TAXES
+from ...data.inputs.goals import Goal, declared_target, terms_of
+from ...data.workbook.calibration import Pairing
+from ...data.workbook.economy import Economy
 from ..block import Block
-from ..components import Param, Rule, alias
+from ..components import Param, Rule, Var, alias
 from ..frame import Model
 from ..indices import Age, Equation, Label, Region, Sex, Term, Year
 from ..ledger import LABOUR, added
+from ..snapshot import Snapshot
+from .inputs import identifier, in_regions, path_of
 
 
 def add_targets(m: Model) -> None:
-    b = m.targets = Block(doc="Base-year figures that calibration can aim for.")
-    m.calibration = Block(doc="The targets that the workbook sets.")
-    for name, rule in _measures(m).items():
-        declared = m.economy.known.targets[name]
-        if not declared.applies(m.settings):
-            continue
-        cells = (m.adults if "age" in declared.axes else m.yearly).where(m.is_first)
-        measure = b.Expression(cells, declared.meaning, name, keep=True)(rule)
+    b = m.targets = Block(doc="Figures that calibration and forecasts can aim for.")
+    m.calibration = Block(doc="The targets that the workbook sets for the base year.")
+    known = m.economy.known
+    aimed = dict.fromkeys([each.target for each in (*m.economy.pairings, *m.goals)])
+    rules = _measures(m)
+    for name in [*rules, *(each for each in aimed if each not in rules)]:
+        declared = declared_target(name, known)
+        if declared.applies(m.settings) and (m.steady or "age" not in declared.axes):
+            cells = (m.adults if "age" in declared.axes else m.yearly).where(
+                m.is_first | bool(m.goals)
+            )
+            rule = rules.get(name) or _sum_of(m, name)
+            b.Expression(cells, declared.meaning, identifier(name), keep=m.steady or name in aimed)(
+                rule
+            )
+    for name in dict.fromkeys(each.target for each in m.pairings):
         wanted = {each.region: each.value for each in m.pairings if each.target == name}
-        if wanted:
-            values = np.array([wanted.get(region, np.nan) for region in m.layout.regions])
-            _require(m, measure, values.reshape(-1, 1, 1, 1))
+        values = np.array([wanted.get(region, np.nan) for region in m.layout.regions])
+        _require(m, m.calibration, identifier(name), name, values.reshape(-1, 1, 1, 1))
+    if m.goals:
+        m.following = Block(doc="The targets that the workbook sets by year.")
+    for number, goal in enumerate(m.goals, 1):
+        _follow(m, goal, f"{identifier(goal.target)}_{number}")
 
 
-def _require(m: Model, measure: Any, values: np.ndarray) -> None:
-    wanted = Param(m.regional, np.nan_to_num(values), f"Target for {measure.local_name}.")
-    m.calibration.add_component(f"wanted_{measure.local_name}", wanted)
+def measured(path: Snapshot, pairing: Pairing, economy: Economy) -> float:
+    """A target's value in the path's first year."""
+    region = economy.settings["regions"].index(pairing.region)
+    return float(path[f"targets.{identifier(pairing.target)}"][region, 0, 0, 0])
 
-    @m.calibration.Constraint(
-        measure.cells.where(~np.isnan(values)), measure.doc, measure.local_name
+
+def _sum_of(m: Model, target: str) -> Rule:
+    terms = [(sign, m.targets.component(name)) for sign, name in terms_of(target)]
+    return lambda b, r, t: sum([sign * term[r, t] for sign, term in terms])
+
+
+def _require(
+    m: Model, b: Block, name: str, target: str, values: np.ndarray, since: int | None = None
+) -> None:
+    """The target has `values` where they are numbers; with one value, in the first year."""
+    measure, yearly = m.targets.component(identifier(target)), values.shape[3] > 1
+    wanted = Param(
+        m.yearly if yearly else m.regional, np.nan_to_num(values), f"Target for {target}."
     )
+    b.add_component(f"wanted_{name}", wanted)
+    # A count of people would dwarf the other equations.
+    size = max(1.0, float(np.abs(wanted.array).max()))
+    base, width = [since] * (since is not None), len(wanted.cells.axes)
+
+    @b.Constraint(measure.cells.where(~np.isnan(values) & (yearly | m.is_first)), measure.doc, name)
     def met(b: Block, *index: Label) -> Equation:
-        return measure[index] == wanted[index[0]]
+        reached = measure[index] - sum([measure[index[0], year] for year in base])
+        return reached / size == wanted[index[:width]] / size
+
+
+def _follow(m: Model, goal: Goal, name: str) -> None:
+    """One unknown for each year with a target; it runs straight between, then stays or fades."""
+    b, move, given = m.following, path_of(m, goal), dict(goal.values)
+    values = np.array([given.get(year, np.nan) for year in m.layout.years])
+    values = np.where(in_regions(m, [goal.group.region]), values, np.nan)
+    _require(m, b, name, goal.target, values, goal.since)
+    after = m.year + goal.lag - max(given)
+    left = np.maximum((goal.fade_out or 0) - after, 0)
+    kept = left / (left + 1) if goal.fade_out else 1
+    back = Param(m.yearly, np.where(after > 0, kept, 0.5), "Weight of last year's move.")
+    ahead = Param(m.yearly, np.where(after > 0, 0, 0.5), "Weight of next year's move.")
+    b.add_component(f"back_{name}", back)
+    b.add_component(f"ahead_{name}", ahead)
+    others = move.cells.where(~np.isin(m.year + goal.lag, list(given)))
+
+    @b.Constraint(
+        others, "In years without a target, the move follows its neighbours.", f"between_{name}"
+    )
+    def between(b: Block, r: Region, t: Year) -> Equation:
+        return move[r, t] == back[r, t] * move[r, t - 1] + ahead[r, t] * move[r, t + 1]
+
+
+def _trend(m: Model) -> Any:
+    """Trend productivity, which is unknown while a goal moves its growth."""
+    index, b = m.population.productivity_index, m.targets
+    if not any("productivity_growth" in goal.parameters for goal in m.goals):
+        return index
+    known = index.array[..., 1:]
+    b.trend = Var(m.yearly.where(~m.is_first), index.doc, known, rest=known)
+
+    @b.Constraint(b.trend.cells, "Productivity grows from year to year.")
+    def progress(b: Block, r: Region, t: Year) -> Equation:
+        return b.trend[r, t] / b.trend[r, t - 1] == m.population.progress[r, t - 1]
+
+    return b.trend
 
 
 def _measures(m: Model) -> dict[str, Rule]:
     firms, households, government, market = m.firms, m.households, m.government, m.market
     inputs, totals, ledger, share = m.inputs, m.totals, m.ledger, m.population.share
-    b = m.targets
+    b, people, trend = m.targets, m.population, _trend(m)
     b.prime = Param(m.people, (m.age >= 20) & (m.age < 65), "One at the ages 20 to 64.")
     b.entering = Param(m.people, m.age == m.settings["adult_age"], "One at the first adult age.")
+
+    prime = share.array[..., m.layout.history :] * b.prime.array[..., :1]
+    prime = prime / np.maximum(prime.sum(axis=(1, 2), keepdims=True), np.finfo(float).tiny)
+    b.prime_share = Param(m.people, prime, "Share of all aged 20 to 64.")
+    fixed = m.settings["households"] == "fixed_propensities"
+    in_work = households.working if fixed else households.employment_rate
 
     def of_gdp(*parts: Any) -> Rule:
         return lambda b, r, t: added(parts, r, t) / firms.gdp[r, t]
@@ -51,8 +130,17 @@ def _measures(m: Model) -> dict[str, Rule]:
         found = m.find_component(name)
         return of_gdp() if found is None else of_gdp(found)
 
+    def flows(*names: str) -> Rule:
+        return of_gdp(*(each.total for each in ledger.flows if each.total.local_name in names))
+
+    def growth(total: Any, factor: Any) -> Rule:
+        return lambda b, r, t: total[r, t] * factor[r, t - 1] / total[r, t - 1] - 1
+
     def average_hours(b: Block, r: Region, t: Year) -> Term:
-        return households.employment[r, t] / m.summed(share, households.working, r, t)
+        return households.employment[r, t] / m.summed(share, in_work, r, t)
+
+    def of_prime(part: Any) -> Rule:
+        return lambda b, r, t: m.summed(b.prime_share, part, r, t)
 
     def frisch_elasticity(b: Block, r: Region, t: Year) -> Term:
         return (1 / average_hours(b, r, t) - 1) / inputs.leisure_curvature[r]
@@ -76,10 +164,17 @@ def _measures(m: Model) -> dict[str, Rule]:
         )
 
     measures: dict[str, Rule] = {
-        "gdp_per_head": alias(firms.gdp),
+        "gdp_per_head": lambda b, r, t: firms.gdp[r, t] * trend[r, t],
+        "gdp": lambda b, r, t: b.gdp_per_head[r, t] * people.size[r, t],
+        "gdp_growth": growth(firms.gdp, people.trend_growth),
+        "employment": lambda b, r, t: households.employment[r, t] * people.size[r, t],
+        "employment_growth": growth(households.employment, people.growth),
         "interest_rate": alias(market.interest_rate),
         "foreign_asset_ratio": of_gdp(market.net_foreign_assets),
         "labour_per_head": alias(firms.labour),
+        "employment_rate": of_prime(households.employment_rate),
+        "participation_rate": of_prime(households.in_labour_force),
+        "labour_force_share": alias(households.labour_force),
         "average_hours": average_hours,
         "frisch_elasticity": frisch_elasticity,
         "consumption_share": of_gdp(totals.consumption),
@@ -98,7 +193,7 @@ def _measures(m: Model) -> dict[str, Rule]:
             households.hours[r, s, a, t] / inputs.hours_profile[r, s, a]
         ),
         "consumption_by_age": consumption_by_age,
-        "wage": alias(firms.wage),
+        "wage": lambda b, r, t: firms.wage[r, t] * trend[r, t],
         "investment_share": investment_share,
         "labour_share": lambda b, r, t: ledger.income(LABOUR, r, t) / firms.gdp[r, t],
         "capital_ratio": of_gdp(firms.capital),
@@ -116,5 +211,19 @@ def _measures(m: Model) -> dict[str, Rule]:
         "paygo_balance_share": named("paygo.paygo_balance"),
         "occupational_premium_share": named("totals.occupational_premiums"),
         "occupational_pension_share": named("totals.occupational_pension"),
+        "primary_spending_share": of_gdp(government.primary_spending),
+        "budget_balance_share": of_gdp(m.balance_sheet.budget_balance),
+        "interest_share": of_gdp(m.balance_sheet.interest_payments),
+        "trade_balance_share": of_gdp(market.trade_balance),
+        "pension_spending_share": of_gdp(*ledger.public_pensions),
+        "paygo_contribution_share": flows("paygo_contributions"),
+        "notional_pension_share": flows("notional_pension"),
+        "notional_contribution_share": flows(
+            "notional_employee_contributions", "notional_employer_contributions"
+        ),
+        "output_subsidy_share": flows("output_subsidy_spending"),
+        "resource_revenue_share": flows("resource_revenue"),
+        "asset_revenue_share": flows("asset_revenue"),
+        **{f"{name}_share": flows(f"{name}_revenue") for name in TAXES},
     }
     return measures | {f"{name}_share": of_gdp(total) for name, total in ledger.lines.items()}

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from operator import itemgetter
 from typing import Any, Protocol
 
+import numpy as np
+
 from ...data import Workbook
 from ..provenance import code_hash
 from ..results import Results, ScenarioResult
@@ -13,6 +15,7 @@ from ..workers.choice import choose_pool
 from ..workers.jobs import Failure, Job, Progress, Shared
 from ..workers.pools import Pool
 from .calibrate import Calibration
+from .idle import idle_rows
 from .paths import Stage
 from .runner import Detail, Runner, check_solver, in_order, unsolved_base
 
@@ -153,8 +156,23 @@ def _solve(start: Start, order: Order, say: Progress | None) -> tuple[ScenarioRe
     runner, name = start.runner(say), order.blank.name
     result = runner.solve(name, order.detail, order.blank.inputs_hash)
     result.code_hash = order.blank.code_hash
+    if result.solved and order.detail == Detail.FULL and not _evident(runner, result):
+        for problem in idle_rows(start.book, [name]):
+            result.warnings.append(str(problem))
+            tell(say, f"warning: {problem}")
     if not order.keep_model:
         result.rebuild = None
     if not (order.needed and result.solved):
         return result, None
     return result, (runner.calibration, {name: runner.stages[name]})
+
+
+def _evident(runner: Runner, result: ScenarioResult) -> bool:
+    """Whether a scenario has only one row, and its path shows that this row matters."""
+    if result.based_on is None or len(runner.book.scenarios[result.name].changes) > 1:
+        return False
+    ours, theirs = (runner.stages[x][-1].path for x in (result.name, result.based_on))
+    return ours.years != theirs.years or any(
+        not np.allclose(ours[x], theirs[x], rtol=1e-7)
+        for x in ("households.consumption", "government.closing_debt")
+    )

@@ -1,23 +1,29 @@
-"""Solves the base year, and reads off the inputs that its targets determine."""
+"""Solves the base year, and reads off the inputs that the baseline's targets determine."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...data import Workbook
-from ...data.workbook.calibration import Adjustment
-from ...model.blocks.inputs import factor_of, move_name, shift_unit
-from ...model.build import calibrating_path, steady_state
+from ...data.inputs.scenarios import BASELINE, goals_in
+from ...data.workbook.calibration import Pairing
+from ...model.blocks.targets import measured
+from ...model.build import steady_state
 from ...model.snapshot import Snapshot
 from ..compiler.system import take_snapshot
-from ..numerics.driver import Effort, improve, solve
+from ..numerics.driver import Effort, SolveError, improve, solve
+from .aiming import MOST_ROUNDS, Aim, Found, read_off, require_read, unread
+
+# How far a first-year target that is met through the steady state may be missed.
+NEARNESS = 1e-10
 
 
 @dataclass(frozen=True)
 class Calibration:
     state: Snapshot
-    adjustments: dict[str, Adjustment]
+    found: Found
     # The best start for the baseline.
     guess: Snapshot
 
@@ -35,31 +41,77 @@ def _aggregates(component: Any) -> bool:
 
 
 def calibrate(book: Workbook, effort: Effort) -> Calibration:
-    effort = replace(effort, say=lambda text: None)
-    model = steady_state(book.economy())
+    model: Any = steady_state(book.economy())
     # Rough starting values settle first: prices, then cohorts, then both, then the targets.
     for chosen in (_aggregates, _cohorts, _uncalibrated):
         improve(model, chosen, effort)
+    base = _base_year(model, effort)
+    changes = book.changes(BASELINE)
+    again = [each for each in book.pairings if each.first_year]
+    if not again and not changes:
+        return base
+    effort.say("meeting the baseline's targets")
+    direct = [each for each in again if not each.inherited]
+    aim = Aim(book, changes, direct, goals_in(changes), base.state)
+    model = aim.model(base.found, base.state)
+    if idle := unread(model):
+        require_read(idle)
+        aim, model = replace(aim, pairings=[each for each in direct if each not in idle]), None
+    try:
+        return _on_path(aim, base, [x for x in again if x not in aim.pairings], effort, model)
+    except SolveError:
+        if not aim.pairings or aim.goals:
+            raise
+    # An input may have too weak a hold on the first year, once the years before are given.
+    effort.say("meeting them through the steady state")
+    return _on_path(replace(aim, pairings=()), base, again, effort, None)
+
+
+def _base_year(model: Any, effort: Effort) -> Calibration:
     solve(model, effort)
-    guess = state = take_snapshot(model)
-    adjustments = _adjusted({}, model, state)
-    if any(pairing.first_year for pairing in book.pairings):
-        model = calibrating_path(book.economy((), adjustments), state)
-        solve(model, effort, finish=False)
-        guess = take_snapshot(model)
-        adjustments = _adjusted(adjustments, model, guess)
-    return Calibration(state, adjustments, guess)
+    state = take_snapshot(model)
+    return Calibration(state, read_off(model), state)
 
 
-def _adjusted(before: dict[str, Adjustment], model: Any, found: Snapshot) -> dict[str, Adjustment]:
-    after = dict(before)
-    for name in dict.fromkeys(pairing.parameter for pairing in model.pairings):
-        moves = {"shift": np.zeros(1), "scale": np.zeros(1)}
-        for how, target in {(p.how, p.target) for p in model.pairings if p.parameter == name}:
-            moves[how] = moves[how] + found[f"moves.{move_name(model, name, how, target)}"]
-        declared = model.economy.known.inputs[name]
-        shift = shift_unit(model, declared) * moves["shift"]
-        scale = factor_of(declared, np.exp)(moves["scale"])
-        old = before.get(name, Adjustment(np.zeros(1), np.ones(1)))
-        after[name] = Adjustment(old.shift * scale + shift, old.scale * scale)
-    return after
+def _on_path(
+    aim: Aim, base: Calibration, inherited: Sequence[Pairing], effort: Effort, model: Any
+) -> Calibration:
+    """Meets `aim`, and moves the steady state's targets until the path meets `inherited` too."""
+    economy = aim.book.economy()
+    wanted = np.array([each.value for each in inherited])
+    size = np.where(np.abs(wanted) > 1, wanted, 1)
+    values, slopes, last = wanted, np.eye(len(wanted)), None
+    on_path, guess = Found(), base.state
+    for _ in range(MOST_ROUNDS):
+        aim = replace(aim, past=base.state)
+        added, guess = aim.meet(base.found.then(on_path), guess, effort, model)
+        on_path, model = on_path.then(added), None
+        reached = np.array([measured(guess, each, economy) for each in inherited])
+        miss = (reached - wanted) / size
+        if not (np.abs(miss) > NEARNESS).any():
+            return Calibration(base.state, base.found.then(on_path), guess)
+        effort.say(f"the first year misses its targets by {np.abs(miss).max():.1e}")
+        if last is None:
+            # Mostly the first year differs from the steady state by a factor, as its GDP does.
+            ratio = np.divide(reached, wanted, out=np.ones_like(wanted), where=wanted != 0)
+            slopes = np.diag(np.where(np.abs(ratio - 1) < 0.2, ratio, 1))
+        else:
+            # Broyden's update.
+            step, change = last[0], miss - last[1]
+            slopes = slopes + np.outer(change - slopes @ step, step) / (step @ step)
+        last = -np.linalg.lstsq(slopes, miss)[0], miss
+        if not last[0].any():
+            break
+        values = values + last[0] * size
+        aims = dict(zip(inherited, values, strict=True))
+        pairings = [replace(each, value=aims.get(each, each.value)) for each in economy.pairings]
+        steady = steady_state(replace(economy, pairings=pairings))
+        steady.start_from(base.state)
+        try:
+            base = _base_year(steady, effort)
+        except SolveError:
+            break
+    worst = inherited[int(np.abs(miss).argmax())]
+    raise SolveError(
+        f"{worst.parameter} cannot meet {worst.target} in the first year ({worst.place})"
+    )

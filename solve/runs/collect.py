@@ -7,6 +7,7 @@ import numpy as np
 from ...data import Workbook
 from ...data.declarations import AXES, SEXES, Array
 from ...data.demography import Population
+from ...data.inputs.goals import declared_target
 from ...data.workbook.economy import Economy
 from ...model.measures import accounts
 from ...model.measures.generations import Lifetimes
@@ -71,7 +72,17 @@ def path_panels(path: Snapshot, economy: Economy) -> tuple[Panel, Panel]:
         else:
             by_year.columns[name] = Column(values[:, 0, 0], unit.name, quantity.doc)
     by_year.columns = {name: by_year.columns[name] for name in _FIRST} | by_year.columns
+    for name in dict.fromkeys(row.parameter for row in economy.freed):
+        declared, values = economy.known.inputs[name], path[f"inputs.{name}"]
+        weights = path["population.share"] * _counted(economy.settings, declared.adults_only)
+        mean = (weights * values).sum(axis=(1, 2)) / weights.sum(axis=(1, 2))
+        meaning = f"The path found for {name}{', on average' * ('sex' in declared.axes)}."
+        by_year.columns[f"{name}_found"] = Column(mean, declared.unit, meaning)
     return by_year, by_age
+
+
+def _counted(settings: Any, adults_only: bool) -> Array:
+    return (np.arange(settings["last_age"] + 1) >= adults_only * settings["adult_age"])[:, None]
 
 
 def cohort_panel(path: Snapshot, economy: Economy, lifetimes: Lifetimes) -> Panel:
@@ -110,13 +121,14 @@ def by_region(totals: dict[str, Array], regions: tuple[str, ...]) -> dict[str, d
 def calibration_rows(book: Workbook, calibration: Calibration) -> list[dict[str, Any]]:
     """Each target beside the input that it determined; a profile is averaged over people."""
     rows, state = [], calibration.state
-    given, calibrated = (book.economy((), x).inputs for x in (None, calibration.adjustments))
+    given, calibrated = (book.economy((), x).inputs for x in (None, calibration.found.adjustments))
     for pairing in book.pairings:
         region = book.settings["regions"].index(pairing.region)
         declared = book.known.inputs[pairing.parameter]
-        weights = state["population.share"][region].copy()
-        if declared.adults_only or "age" in book.known.targets[pairing.target].axes:
-            weights[:, : book.settings["adult_age"]] = 0
+        by_age = "age" in declared_target(pairing.target, book.known).axes
+        weights = state["population.share"][region] * _counted(
+            book.settings, declared.adults_only or by_age
+        )
         before, after = (
             float((weights * values[region, ..., :1]).sum() / weights.sum())
             for values in (given[declared.name], calibrated[declared.name])

@@ -1,11 +1,12 @@
 """A scenario's path: one perfect-foresight solution for each year in which news arrives."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from ...data import Workbook
+from ...data.inputs.scenarios import goals_in
 from ...data.workbook.economy import Economy
 from ...model.build import transition
 from ...model.measures.accounts import total_accounts
@@ -13,6 +14,7 @@ from ...model.snapshot import Quantity, Snapshot
 from ..compiler.system import evaluate, take_snapshot
 from ..numerics.diagnosis import undefined_results
 from ..numerics.driver import Effort, solve
+from .aiming import Aim, Found, require_read, unread
 from .calibrate import Calibration
 
 
@@ -27,6 +29,7 @@ class Stage:
     path: Snapshot
     residual: float = 0.0
     checks: tuple[tuple[str, float], ...] = ()
+    found: Found = field(default_factory=Found)
 
     def model(self, year: int | None = None) -> Any:
         """The Pyomo model at `path`, from this stage's year or a later one."""
@@ -51,24 +54,37 @@ def solve_stages(
 ) -> list[Stage]:
     changes, parting = book.changes(name), first_news(book, name)
     stages = [stage for stage in base if stage.year < parting]
+    found, compared_with = (base[-1].found, base[-1].path) if base else (calibration.found, None)
     for year in sorted({parting} | {row.announced for row in changes if row.announced > parting}):
         if year > book.settings["first_year"]:
             effort.say(f"news in {year}")
         past = stages[-1].path if stages else calibration.state
+        known = [row for row in changes if row.announced <= year]
+        guess = past if stages else base[0].path if base else calibration.guess
+        if goals := [goal for goal in goals_in(known) if goal not in found.paths]:
+            effort.say("meeting its targets")
+            aim = Aim(book, known, (), goals, past, year, compared_with)
+            model = aim.model(found, guess)
+            require_read(unread(model))
+            added, guess = aim.meet(found, guess, effort, model)
+            found = found.then(added)
         with effort.timed("build"):
-            known = [row for row in changes if row.announced <= year]
-            economy = book.economy(known, calibration.adjustments)
-            guess = past if stages else base[0].path if base else calibration.guess
-            stage = Stage(year, economy, past, base[-1].path if base else None, guess)
+            stage = Stage(year, found.economy(book, known), past, compared_with, guess, found=found)
             model = stage.model()
         residual = solve(model, effort, finish)
         with effort.timed("results"):
-            plan = _with_instrument_yield(model, take_snapshot(model))
+            plan = plan_of(model)
             effort.notes += undefined_results(model, plan)
-            plan.quantities.update(total_accounts(model.ledger, plan))
         path = past.continued_by(plan) if stages else plan
         stages.append(replace(stage, path=path, residual=residual, checks=measured_checks(plan)))
     return stages
+
+
+def plan_of(model: Any) -> Snapshot:
+    """All that results are made from."""
+    plan = _with_instrument_yield(model, take_snapshot(model))
+    plan.quantities.update(total_accounts(model.ledger, plan))
+    return plan
 
 
 def measured_checks(state: Snapshot) -> tuple[tuple[str, float], ...]:

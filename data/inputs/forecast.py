@@ -1,0 +1,152 @@
+"""Reads targets by year, from the sheet Forecast and from scenario rows."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from ..declarations import Catalogue, Input
+from ..files.cells import Cell
+from ..files.sheets import Sheet
+from ..files.tables import Record, find_table
+from ..problems import InputError, Problems, refuse
+from .goals import WAYS, Goal, declared_target, is_growth, is_stock, read_target
+from .grid import Grid, Group, read_group
+from .periods import years_of
+from .profiles import read_value, year_columns
+
+COLUMNS = ("scenario", "target", "determines", "how", "since", "fade_out")
+SELECTORS = ("region", "sex", "ages", "announced")
+_NEEDED = ("target", "determines")
+
+
+def take_forecast(sheets: dict[str, Sheet]) -> Sheet | None:
+    """Takes out the sheet Forecast, unless it is somebody's notes of that name."""
+    with suppress(KeyError, InputError):
+        find_table(sheets["forecast"], _NEEDED)
+        return sheets.pop("forecast")
+    return None
+
+
+@dataclass
+class Forecast:
+    """Rows that differ only in their years make one goal."""
+
+    known: Catalogue
+    grid: Grid
+    values: dict[Goal, dict[int, float]] = field(default_factory=dict)
+
+    def read_sheet(
+        self, sheet: Sheet, scenario_of: Callable[[Record], str], problems: Problems
+    ) -> None:
+        table = find_table(sheet, _NEEDED)
+        columns = year_columns(table)
+        periods = years_of(columns.values())
+        for record in table.records([*COLUMNS, *(columns or ("year", "value"))], SELECTORS):
+            with problems.collect():
+                cells = [(periods[span], record[name]) for name, span in columns.items()]
+                if not columns:
+                    year = record["year"].whole()
+                    cells = [(range(year, year + 1), record["value"])]
+                goals = _read_goals(record, "target", scenario_of(record), self.known, self.grid)
+                for years, cell in cells:
+                    first = self.grid.year(years.start)
+                    self._add(goals, range(first, first + len(years) * (not cell.blank)), cell)
+        problems.extend(sheet.problems)
+
+    def read_scenario_row(self, record: Record, scenario: str) -> None:
+        goals = _read_goals(record, "parameter", scenario, self.known, self.grid)
+        if record["operation"].choice(("set", "add", "multiply"), "operation") != "set":
+            text = "a target can only be set; for a change from some year, give that year as since"
+            raise refuse(record["operation"].place, text)
+        if not record["phase_in"].blank:
+            raise refuse(
+                record["phase_in"].place, "a target has no phase_in; give a row for each step"
+            )
+        first, last = (_year(record[x], self.grid) for x in ("from_year", "to_year"))
+        first = goals[0].announced if first is None else first
+        if last is not None and last < first:
+            raise refuse(record["to_year"].place, f"the target ends before it starts, in {first}")
+        end = self.grid.first_year + self.grid.horizon
+        years = range(max(first, self.grid.first_year), end if last is None else min(last + 1, end))
+        self._add(goals, years, record["value"])
+
+    def _add(self, goals: list[Goal], years: range, cell: Cell) -> None:
+        for goal in goals:
+            values, target = (
+                self.values.setdefault(goal, {}),
+                declared_target(goal.target, self.known),
+            )
+            if twice := values.keys() & years:
+                raise refuse(cell.place, f"{goal.target} has two values for {min(twice)}")
+            if goal.since is not None:
+                target = replace(target, low=-abs(target.high), high=abs(target.high))
+            if years:
+                values.update(dict.fromkeys(years, read_value(cell, target)))
+
+    def goals(self, problems: Problems) -> Iterator[Goal]:
+        """Without years that are history, or among the last two solved, which end the path."""
+        last = self.grid.first_year + self.grid.horizon - 3
+        for goal in sorted(self.values, key=lambda goal: goal.announced):
+            grows = is_growth(declared_target(goal.target, self.known))
+            first = goal.announced + (goal.lag or grows) if goal.since is None else goal.since + 1
+            if values := sorted(x for x in self.values[goal].items() if first <= x[0] <= last):
+                yield replace(goal, values=tuple(values))
+            else:
+                text = f"the row changes nothing: it has no value for the years {first} to {last}"
+                problems.add(goal.place, text, "slip")
+
+
+def _read_goals(
+    record: Record, column: str, scenario: str, known: Catalogue, grid: Grid
+) -> list[Goal]:
+    """A row's goal for each of its regions, so far without values. `column` has the target."""
+    target, cell = read_target(record[column], known), record["determines"]
+    if "age" in target.axes:
+        raise refuse(record[column].place, "a target by age can only be met in the steady state")
+    if cell.blank:
+        text = f"{target.name} is a target; name the input that gives way in the column determines"
+        raise refuse(record[column].place, text)
+    names = (Cell(x, cell.place).choice(known.inputs, "parameter") for x in cell.text.split("+"))
+    freed = [known.inputs[name] for name in dict.fromkeys(names)]
+    how = "shift" if record["how"].blank else record["how"].choice(WAYS, "way")
+    for declared in freed:
+        if "year" not in declared.axes:
+            raise refuse(cell.place, f"{declared.name} does not vary by year, so it has no path")
+        group = read_group(record, declared.name, declared.axes, grid.regions, ages="ages")
+    if len({_kind(each, how) for each in freed}) > 1:
+        raise refuse(cell.place, f"these inputs are too unlike to {how} by one amount")
+    announced, since = (_year(record[x], grid) for x in ("announced", "since"))
+    announced = grid.first_year if announced is None else announced
+    if announced < grid.first_year:
+        raise refuse(record["announced"].place, f"the first year is {grid.first_year}")
+    if since is not None and since < announced + is_growth(target):
+        text = f"changes can be measured from {announced + is_growth(target)} on, not from {since}"
+        raise refuse(record["since"].place, text)
+    fade_out = None if record["fade_out"].blank else record["fade_out"].whole()
+    if fade_out is not None and fade_out < 1:
+        raise refuse(record["fade_out"].place, "fade_out is a number of years, 1 or more")
+    # A flow moves next year's stock; only an input that is a total is a stock itself.
+    lag = int(is_stock(target) and freed[0].unit != "money")
+    lag |= freed[0].acts_next_year and target.unit != "per year"
+    about = scenario, target.name, tuple(each.name for each in freed), how
+    return [
+        Goal(
+            *about,
+            Group(region, group.sex, group.ages),
+            announced,
+            since,
+            fade_out,
+            lag,
+            (),
+            cell.place,
+        )
+        for region in ([group.region] if group.region else grid.regions)
+    ]
+
+
+def _kind(declared: Input, how: str) -> tuple[object, ...]:
+    return declared.acts_next_year, declared.unit if how == "shift" else declared.low < 0
+
+
+def _year(cell: Cell, grid: Grid) -> int | None:
+    return None if cell.blank else grid.year(cell.whole())
