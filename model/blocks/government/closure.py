@@ -6,12 +6,16 @@ import numpy as np
 
 from ....data.catalogue.government.budget import INSTRUMENTS, SEVERAL
 from ...block import Block
-from ...components import Param, Rule, Var
+from ...components import Param, Rule, Var, larger
 from ...frame import Model
 from ...indices import Equation, Region, Sides, Term, Year
 from ...layout import Cells
 from ...ledger import RENTS, added
 from ...units import RATE
+
+# A higher consumption tax next year raises GDP at market prices, and so lets more be borrowed this
+# year. With much debt the tax then swings ever wider, so debt beyond this ratio follows a year late.
+FOLLOWS_AT_ONCE = 0.4
 
 
 def instrument_years(m: Model) -> np.ndarray:
@@ -29,7 +33,7 @@ def moving_years(m: Model, name: str) -> np.ndarray:
 
 def add_closure(m: Model) -> None:
     b = m.closure = Block(doc="How the public budget is closed.")
-    government, gdp = m.government, m.firms.gdp
+    government = m.government
     closure, active = m.by_region("closure"), instrument_years(m)
     smooths = closure == "tax_smoothing"
 
@@ -37,11 +41,7 @@ def add_closure(m: Model) -> None:
     def debt_path(b: Block, r: Region, t: Year) -> Equation:
         return government.next_debt[r, t] == government.planned_debt[r, t + 1]
 
-    @b.Constraint(m.yearly.where(active & (closure == "debt_ratio")), "Debt grows with GDP.")
-    def debt_ratio(b: Block, r: Region, t: Year) -> Equation:
-        return (
-            government.next_debt[r, t] == government.public_debt[r, t] * gdp[r, t + 1] / gdp[r, t]
-        )
+    _add_debt_ratio(m, active & np.isin(closure, ["debt_ratio", "gradual_return"]))
 
     @b.Constraint(
         m.yearly.where(m.is_last & (smooths | (closure == "initial_debt"))),
@@ -50,15 +50,6 @@ def add_closure(m: Model) -> None:
     def terminal_debt(b: Block, r: Region, t: Year) -> Equation:
         then = government.next_debt[r, t] + government.next_saved[r, t]
         return then == government.public_debt[r, t] + government.interest_saved[r, t]
-
-    returning = m.yearly.where(active & (closure == "gradual_return"))
-    b.goes_on = Param(m.yearly, ~m.is_last, "Zero in the last year, after which all ratios stay.")
-
-    @b.Constraint(returning, "The debt ratio covers a share of the distance to its target.")
-    def gradual_return(b: Block, r: Region, t: Year) -> Equation:
-        ratio = government.public_debt[r, t] / gdp[r, t]
-        step = b.goes_on[r, t] * m.inputs.return_speed[r, t] * (m.inputs.debt_target[r] - ratio)
-        return government.next_debt[r, t] == (ratio + step) * gdp[r, t + 1]
 
     b.permanent_change = Var(m.regional.where(smooths), "The one change under tax_smoothing.")
     instruments = m.by_region("budget_instrument")
@@ -71,6 +62,34 @@ def add_closure(m: Model) -> None:
         for name in dict.fromkeys(instruments[closure == rule]):
             lever = b.joint_adjustment if name == SEVERAL else m.moves.component(name)
             add(m, name, lever, m.yearly.where(active & (closure == rule) & (instruments == name)))
+
+
+def _add_debt_ratio(m: Model, active: np.ndarray) -> None:
+    b, government, gdp, cells = m.closure, m.government, m.firms.gdp, m.yearly.where(active)
+    opening = government.inherited_debt.array / m.inherited("firms.gdp", 1)
+    # An unknown of its own, so that Newton's steps do not rest on the debt of the path it starts from.
+    b.aimed_ratio = Var(cells, "The debt ratio that next year is to start with.", opening)
+    b.starts = Param(m.yearly, active & (active.cumsum(axis=3) == 1), "One as the closure starts.")
+    returns = (m.by_region("closure") == "gradual_return") & ~m.is_last
+    b.returns = Param(m.yearly, returns, "One in the years in which the ratio moves to its target.")
+
+    @b.Constraint(cells, "The ratio stays, or covers a share of the distance to its target.")
+    def aiming(b: Block, r: Region, t: Year) -> Equation:
+        first = government.public_debt[r, t] / gdp[r, t]
+        ratio = b.starts[r, t] * first + (1 - b.starts[r, t]) * b.aimed_ratio[r, t - 1]
+        speed = b.returns[r, t] * m.inputs.return_speed[r, t]
+        return b.aimed_ratio[r, t] == ratio + speed * (m.inputs.debt_target[r] - ratio)
+
+    in_gdp = (
+        m.settings["gdp_measure"] == "market_prices" and moving_years(m, "consumption_tax").any()
+    )
+    moves = [m.moves.consumption_tax] if in_gdp else []
+
+    @b.Constraint(cells, "Debt grows with GDP.")
+    def debt_ratio(b: Block, r: Region, t: Year) -> Equation:
+        rise = (added(moves, r, t + 1) - added(moves, r, t)) * m.totals.consumption[r, t + 1]
+        late = larger(b.aimed_ratio[r, t] - FOLLOWS_AT_ONCE, 0) * rise
+        return government.next_debt[r, t] == b.aimed_ratio[r, t] * gdp[r, t + 1] - late
 
 
 def _add_smoothing(m: Model, name: str, change: Var, cells: Cells) -> None:

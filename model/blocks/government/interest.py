@@ -84,7 +84,7 @@ def _add_new_debt(m: Model) -> None:
 
 def _add_interest_saved(m: Model, differs: bool) -> None:
     """Interest below the discount rate is the price of risk, so no closure may spend it."""
-    b, gdp = m.government, m.firms.gdp
+    b = m.government
     inherited = m.inherited("government.interest_saved", 0)
     differs = (differs or bool(np.any(inherited))) and not m.steady
     b.interest_saved = Var(
@@ -108,9 +108,9 @@ def _add_interest_saved(m: Model, differs: bool) -> None:
     def saving(b: Block, r: Region, t: Year) -> Equation:
         return b.interest_saved[r, t] == b.next_saved[r, t - 1]
 
-    @b.Constraint(b.risk_charge.cells, "Under the closure, the saving no longer outgrows GDP.")
+    @b.Constraint(b.risk_charge.cells, "Under the closure, the saving only follows the trend.")
     def charging(b: Block, r: Region, t: Year) -> Equation:
-        return b.next_saved[r, t] == b.interest_saved[r, t] * gdp[r, t + 1] / gdp[r, t]
+        return b.next_saved[r, t] == b.interest_saved[r, t]
 
 
 def _charged_years(m: Model) -> np.ndarray:
