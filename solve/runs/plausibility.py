@@ -57,7 +57,9 @@ def _in_region(path: Snapshot, economy: Economy, region: int) -> Iterator[str]:
             yield f"implausible: negative spending on {line.name} at some ages in {found}."
     if found := years(path["firms.investment"] < 0):
         yield f"implausible: gross investment is negative in {found}."
-    if found := years(path["family.bequests"] < -1e-3 * path["firms.gdp"]):
+    if "family.bequests" in path and (
+        found := years(path["family.bequests"] < -1e-3 * path["firms.gdp"])
+    ):
         yield f"implausible: bequests are negative in {found}, as too many people die in debt."
     if "portfolios.equity_at_home" in path and (
         found := years(path["portfolios.equity_at_home"] < 0)

@@ -13,8 +13,8 @@ from ...layout import Cells
 from ...ledger import RENTS, added
 from ...units import RATE
 
-# A higher consumption tax next year raises GDP at market prices, and so lets more be borrowed this
-# year. With much debt the tax then swings ever wider, so debt beyond this ratio follows a year late.
+# A higher consumption tax next year raises GDP at market prices, so more can be borrowed this year.
+# With much debt the tax then swings ever wider, so debt beyond this ratio follows it a year late.
 FOLLOWS_AT_ONCE = 0.4
 
 
@@ -67,7 +67,7 @@ def add_closure(m: Model) -> None:
 def _add_debt_ratio(m: Model, active: np.ndarray) -> None:
     b, government, gdp, cells = m.closure, m.government, m.firms.gdp, m.yearly.where(active)
     opening = government.inherited_debt.array / m.inherited("firms.gdp", 1)
-    # An unknown of its own, so that Newton's steps do not rest on the debt of the path it starts from.
+    # An unknown of its own, so that Newton's steps do not rest on a start with exploding debt.
     b.aimed_ratio = Var(cells, "The debt ratio that next year is to start with.", opening)
     b.starts = Param(m.yearly, active & (active.cumsum(axis=3) == 1), "One as the closure starts.")
     returns = (m.by_region("closure") == "gradual_return") & ~m.is_last

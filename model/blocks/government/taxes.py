@@ -95,7 +95,7 @@ def _add_progression(m: Model) -> None:
 
     @b.Expression(m.yearly, "The average pension over the wage.", keep=m.steady)
     def pension_level(b: Block, r: Region, t: Year) -> Term:
-        retirees = people.adults[r, t] - m.summed(people.share, m.households.working, r, t)
+        retirees = people.adults[r, t] - m.summed(people.share, m.households.before_pension, r, t)
         paid = m.summed(people.share, m.pensions.pension, r, t)
         return (paid + 1e-12) / (retirees + 1e-12) / m.firms.wage[r, t]
 

@@ -35,7 +35,7 @@ def add_compensation(m: Model, reference: Snapshot) -> None:
         plan = m.households.consumption
         np.copyto(plan.array, b.consumption.array, where=plan.free)
         plan = m.households.hours
-        np.copyto(plan.array, b.hours.array, where=plan.free & (b.working.array > 0))
+        np.copyto(plan.array, b.hours.array, where=plan.free & (b.employment_rate.array > 0))
 
     @b.Constraint(m.entrants, "With its grant, the cohort is as well off as on the other path.")
     def indifference(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
@@ -101,12 +101,22 @@ def _add_gain(m: Model, b: Block, reference: Snapshot) -> Any:
     households, years = m.households, m.layout.years
     trend = m.population.productivity_index.array[..., 1:]
     trend = reference.at("population.productivity_index", years) / trend
-    consumption = np.where(m.is_adult, reference.at("households.consumption", years) * trend, 1)
+    consumption = reference.at("households.consumption", years)
+    # What makes up for work grows with productivity. Set against this path's larger amount,
+    # consumption on a slower path could leave nothing, and have no utility at all.
+    enjoyed = (
+        reference.at("households.smoothed", years)
+        if "households.smoothed" in reference
+        else consumption
+    )
+    consumption = np.where(m.is_adult, consumption + enjoyed * (trend - 1), 1)
     b.consumption = Param(m.people, consumption, "Consumption on the other path.")
     b.hours = Param(m.people, reference.at("households.hours", years), "Hours on the other path.")
     b.working = Param(
         m.people, reference.at("households.working", years), "Working share on the other path."
     )
+    employed = reference.at("households.employment_rate", years)
+    b.employment_rate = Param(m.people, employed, "Share in work on the other path.")
     if "households.estate" in reference:
         estate = reference.at("households.estate", years) * trend
         b.estate = Param(m.people, estate, "The bequest on the other path.")
