@@ -84,7 +84,7 @@ class Model(pyo.ConcreteModel):
 
     def uses(self, *names: str) -> bool:
         """Whether any of these inputs is, was, or may be calibrated to be, other than zero."""
-        calibrated = {pairing.parameter for pairing in self.economy.pairings}
+        calibrated = self.economy.determined
         return any(
             name in calibrated
             or self.economy.inputs[name].any()
