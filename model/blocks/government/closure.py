@@ -11,6 +11,7 @@ from ...frame import Model
 from ...indices import Equation, Region, Sides, Term, Year
 from ...layout import Cells
 from ...ledger import RENTS, added
+from ...snapshot import Snapshot
 from ...units import RATE
 
 # A higher consumption tax next year raises GDP at market prices, so more can be borrowed this year.
@@ -36,6 +37,7 @@ def add_closure(m: Model) -> None:
     government = m.government
     closure, active = m.by_region("closure"), instrument_years(m)
     smooths = closure == "tax_smoothing"
+    b.is_active = Param(m.yearly, active, "One in the years in which the instrument moves.")
 
     @b.Constraint(m.yearly.where(active & (closure == "debt_path")), "Debt follows its path.")
     def debt_path(b: Block, r: Region, t: Year) -> Equation:
@@ -62,6 +64,17 @@ def add_closure(m: Model) -> None:
         for name in dict.fromkeys(instruments[closure == rule]):
             lever = b.joint_adjustment if name == SEVERAL else m.moves.component(name)
             add(m, name, lever, m.yearly.where(active & (closure == rule) & (instruments == name)))
+
+
+def start_closure(m: Model, guess: Snapshot | None) -> None:
+    """Where the path to start from had no closure, its exploding debt is no place to start."""
+    if guess is None or "closure.is_active" not in guess:
+        return
+    fresh = instrument_years(m) & (guess.at("closure.is_active", m.layout.years) == 0)
+    first = fresh.argmax(axis=3, keepdims=True)
+    for name in ("public_debt", "closing_debt", "interest_saved"):
+        values = m.government.component(name).array[..., m.layout.history :]
+        np.copyto(values, np.take_along_axis(values, first, axis=3), where=fresh)
 
 
 def _add_debt_ratio(m: Model, active: np.ndarray) -> None:
