@@ -161,7 +161,7 @@ def _check_count(data: Dataset, own: Figures, sex: str | None) -> None:
         raise refuse(data.file, f"holds a negative count, {min(counts):g}")
     for each in (own, *(figures(data, sex) for sex in data.by_sex)):
         hundreds = all(abs(x / data.kind.factor - 100) < 0.06 for x in each.values())
-        if hundreds and len(each) > 1 and not _answered(data):
+        if hundreds and len(each) > 1 and data.origin.unrounded and not _answered(data):
             raise refuse(data.file, "every year adds up to 100, so it holds per cent, not counts")
     least = min(own, key=own.__getitem__)
     shown, hint = _shown(data, own[least], least, sex), unit_hint(data.kind)
