@@ -4,11 +4,12 @@ import argparse
 import errno
 import re
 import sys
+import unicodedata
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from . import startup
-from .console import BAD_INPUT, FAILED, INTERRUPTED, cannot_write
+from .console import BAD_INPUT, FAILED, INTERRUPTED, attended, cannot_write
 
 EXAMPLES = "ak-closed, ak-open, ak-no-income-effect, sweden, netherlands, world-accounting or world"
 _FULL = (errno.ENOSPC, errno.EDQUOT)
@@ -20,6 +21,11 @@ class _Version(argparse.Action):
 
         print(f"pyolg {metadata.version('pyolg')}")
         parser.exit()
+
+
+def _name(text: str) -> str:
+    """In the Unicode form that a workbook's names are read in."""
+    return unicodedata.normalize("NFC", text)
 
 
 def _assignment(text: str) -> tuple[str, str]:
@@ -67,7 +73,7 @@ def _add_sweep_options(command: argparse.ArgumentParser) -> None:
     def many(flag: str, metavar: str, text: str, kind: Callable[[str], Any] = str) -> None:
         add(flag, action="append", default=[], type=kind, metavar=metavar, help=text)
 
-    many("--scenario", "NAME", "the scenario to build on; default: baseline")
+    many("--scenario", "NAME", "the scenario to build on; default: baseline", _name)
     many(
         "--grid",
         "NAME=VALUES",
@@ -143,6 +149,7 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--scenario",
         action="append",
+        type=_name,
         metavar="NAME",
         help="solve only this one, with those it rests on (repeatable)",
     )
@@ -159,7 +166,9 @@ def parser() -> argparse.ArgumentParser:
     explain.add_argument("name", metavar="NAME", nargs="?", help="an equation, variable or input")
 
     export = command("export", "Solve a scenario and write its model as an NL file.", book=True)
-    export.add_argument("--scenario", metavar="NAME", default="baseline", help="default: baseline")
+    export.add_argument(
+        "--scenario", type=_name, metavar="NAME", default="baseline", help="default: baseline"
+    )
     export.add_argument("--out", metavar="FILE.nl", required=True, help="names go beside it")
 
     load = command("import", "Put downloaded demographic data into a workbook.")
@@ -190,6 +199,11 @@ def _perform(options: argparse.Namespace) -> int:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run `olg` with these arguments, and return its exit status."""
+    with attended():
+        return _main(arguments)
+
+
+def _main(arguments: Sequence[str] | None) -> int:
     options = parser().parse_args(arguments)
     if arguments is None:
         startup.prepare()

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +14,7 @@ from .numerals import parse_number
 OLDEST = 999
 _HIGHEST_AGE = 200
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
 _ERROR = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|SPILL!|CALC!|#+)|Err:\d+")
 _AGES = re.compile(
@@ -28,14 +29,22 @@ _DATE = re.compile(
 def tidy(value: Any) -> str:
     """A value as text, without the spaces and invisible marks that pasting leaves around it."""
     text = "" if value is None else str(value)
-    text = (text if text.isascii() else text.translate(_INVISIBLE)).strip()
+    if not text.isascii():
+        # A Mac may write an accent as a character of its own.
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    text = text.strip()
     # The apostrophe only tells a spreadsheet that no formula follows.
     return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
 
 
 def plain(text: Any) -> str:
     """A name without its letter case and spacing: ' Wage Tax' is 'wage_tax'."""
-    return re.sub(r"[\s_-]+", "_", tidy(text).casefold())
+    return re.sub(r"[\s_-]+", "_", _ordinary(tidy(text)).casefold())
+
+
+def _ordinary(text: str) -> str:
+    """With full-width letters, ligatures and dashes in their usual form."""
+    return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_DASHES)
 
 
 def column_letters(index: int) -> str:
@@ -124,7 +133,7 @@ class Cell:
 
     def ages(self) -> tuple[int, int]:
         """The first and last age of `40`, `59-98` or `65+`."""
-        text = self.checked().lstrip("'").translate(_DASHES).casefold()
+        text = _ordinary(self.checked()).lstrip("'").casefold()
         found = _AGES.fullmatch(text)
         serial = found is not None and 20_000 < int(found[1]) < 80_000
         if serial or isinstance(self.value, datetime.date) or _DATE.fullmatch(text):
@@ -143,7 +152,7 @@ class Cell:
 
     def years(self) -> tuple[int, int] | None:
         """The two years of `2020-2025`, or one year twice. None if the cell holds neither."""
-        text = self.text.lstrip("'").translate(_DASHES)
+        text = _ordinary(self.text).lstrip("'")
         found = re.fullmatch(r"(\d{1,5})(?:[.,]0*|\s*(?:-|to)\s*(\d{1,5}))?", text)
         return (int(found[1]), int(found[2] or found[1])) if found else None
 

@@ -1,14 +1,16 @@
 """Workbooks, CSV folders and single files as plain grids of values."""
 
 import io
+import re
 import stat
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from .. import limits
 from ..problems import Problems, refuse
 from . import text_files, xlsx
+from .cells import tidy
 from .numerals import decimal_mark
 
 
@@ -21,13 +23,22 @@ class Sheet:
     decimal: str = "."
     # Faults in the sheet's form that do not stop it from being read.
     problems: Problems = field(default_factory=Problems)
+    # Whether `rows` are the file's columns.
+    turned: bool = False
+    # Saved with all other sheets by a spreadsheet program, which leaves merged cells blank.
+    exported: bool = False
 
 
 def read_sheets(path: Path) -> list[Sheet]:
     """Every sheet of an xlsx file or a CSV folder, or the one sheet of a CSV file."""
     try:
         if path.is_dir():
-            return _read_texts(text_sheets(path), str(path))
+            files = text_sheets(path)
+            prefix, sheets = book_prefix(files), _read_texts(files, str(path))
+            return [
+                replace(sheet, name=sheet_name(sheet.name, prefix), exported=bool(prefix))
+                for sheet in sheets
+            ]
         start = first_bytes(path, limits.WORKBOOK)
         if not start.startswith(xlsx.ZIP + b"\x03\x04") and path.suffix.lower() != ".xlsx":
             return _read_texts([path], str(path))
@@ -42,6 +53,20 @@ def text_sheets(folder: Path) -> list[Path]:
     """The sheets of a CSV folder, without the hidden and lock files that programs leave there."""
     files = sorted(file for file in folder.iterdir() if file.suffix.lower() in (".csv", ".tsv"))
     return [file for file in files if not file.name.startswith((".", "~$"))]
+
+
+def book_prefix(files: list[Path]) -> str:
+    """LibreOffice saves all sheets as BOOK-SHEET.csv, and Google Sheets as BOOK - SHEET.csv."""
+    starts = (re.fullmatch(r"(.*[-_ ]|)settings", tidy(file.stem), re.I) for file in files)
+    found = sorted({each[1] for each in starts if each})
+    if len(found) > 1 and found[0]:
+        books = ", ".join(each.strip("-_ ") for each in found)
+        raise refuse(str(files[0].parent), f"holds the sheets of several workbooks: {books}")
+    return found[0] if found else ""
+
+
+def sheet_name(stem: str, prefix: str) -> str:
+    return tidy(stem).removeprefix(prefix)
 
 
 def first_bytes(path: Path, allowed: limits.Limits) -> bytes:

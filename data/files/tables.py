@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from ..problems import nearest, refuse
 from .cells import Cell, Unreadable, column_letters, plain, tidy
@@ -21,6 +22,12 @@ _SYNONYMS = {
     "announced": ("announcement", "announcement_year", "announced_year"),
 }
 _TITLE_ROWS = 1000
+_NOTE_WORD = re.compile(r"(data )?sources?|(foot)?notes?|remarks?|comments?", re.I)
+# Words and a colon before more than a number, or the mark of a footnote.
+_NOTE_START = re.compile(
+    r"[^\W\d][\w .]{0,30}:(?!\s*[-+\d.,% ]+$)|[*†‡©]|\(?\w\)\s|\[\w\]\s|\d\.\s+[^\W\d]|[¹²³]"
+)
+_NAMES = ("parameter", "setting", "scenario", "line", "target")
 
 
 @dataclass
@@ -33,8 +40,13 @@ class Table:
 
     def cell(self, row: int, column: int) -> Cell:
         values = self.sheet.rows[row]
-        place = f"{self.sheet.name}!{column_letters(column)}{row + 1}"
+        down, along = (column, row) if self.sheet.turned else (row, column)
+        place = f"{self.sheet.name}!{column_letters(along)}{down + 1}"
         return Cell(values[column] if column < len(values) else None, place, self.sheet.decimal)
+
+    @property
+    def headed(self) -> set[int]:
+        return {*self.columns.values(), *self.repeated.values()}
 
     def heading(self, name: str) -> Cell:
         return self.cell(self.header_row, self.columns[name])
@@ -56,14 +68,51 @@ class Table:
     def records(self, wanted: Sequence[str], optional: Sequence[str] = ()) -> Iterator["Record"]:
         """The rows that have something in one of the `wanted` columns."""
         self.expect([*wanted, *optional])
-        present = {self.columns[name]: name for name in wanted if name in self.columns}
-        header = self.sheet.rows[self.header_row]
+        present = [self.columns[name] for name in wanted if name in self.columns]
+        for row in self.filled_rows(present):
+            if self.sheet.exported and "scenario" in self.columns:
+                self._merge_down(row, self.columns["scenario"])
+            yield Record(self, row)
+
+    def _merge_down(self, row: int, column: int) -> None:
+        cell, above = self.cell(row, column), self.cell(row - 1, column)
+        follows = row - 1 > self.header_row and not above.blank and not self._comment(row - 1)
+        if follows and cell.blank and column < len(self.sheet.rows[row]):
+            self.sheet.rows[row][column] = above.value
+            text = f"the blank is read as '{above.shown}', merged down from the row above"
+            self.sheet.problems.add(cell.place, text, "note")
+
+    def filled_rows(self, columns: Sequence[int]) -> Iterator[int]:
+        header, noting = self.sheet.rows[self.header_row], False
         for row in range(self.header_row + 1, len(self.sheet.rows)):
             values = self.sheet.rows[row]
-            filled = any(column < len(values) and tidy(values[column]) for column in present)
+            filled = any(column < len(values) and tidy(values[column]) for column in columns)
             # A header comes again where it is merged downwards, or where tables were pasted.
             if filled and values != header and not self._comment(row):
-                yield Record(self, row)
+                noting = is_note(values) or self._prose(row, noting)
+                if not noting:
+                    yield row
+
+    def _prose(self, row: int, noting: bool) -> bool:
+        """Words without a value. A name that lacks its value may have several words too."""
+        values = self.sheet.rows[row]
+        column, text = next((n, text) for n, text in enumerate(map(tidy, values)) if text)
+        if " " not in text and not noting:
+            return False
+        filled = list(filter(None, map(tidy, values)))
+        named = any(name in self.columns for name in _NAMES)
+        sentence = len(text.split()) > (5 if named else 2) or re.search(r"\w[.,;] |\w \w+\.$", text)
+        if named and len(filled) > (2 if self.sheet.separator == "," else 1):
+            return False
+        if not (sentence or (noting and not named)) or not _wordy(filled):
+            return False
+        if re.match(r"\d+\s*(-|to|and|or)\b", text):
+            return False
+        if not noting:
+            self.sheet.problems.add(
+                self.cell(row, column).place, "this row is taken for a note", "note"
+            )
+        return True
 
     def _comment(self, row: int) -> bool:
         """A row is set aside by a # at the start of its first cell, or of its name."""
@@ -80,12 +129,14 @@ class Record:
     def __getitem__(self, name: str) -> Cell:
         """The cell under a heading; a blank one where the table has no such column."""
         if name not in self.table.columns:
-            return Cell(None, f"{self.table.sheet.name}!A{self.row + 1}")
+            return Cell(None, self.table.cell(self.row, 0).place)
         column = self.table.columns[name]
-        cell = self.table.cell(self.row, column)
-        if self.table.sheet.separator == "," and (name == "value" or name[0].isdigit()):
-            return self._unsplit(cell, column)
-        return cell
+        numeric = name == "value" or name[0].isdigit()
+        return self.number(column) if numeric else self.table.cell(self.row, column)
+
+    def number(self, column: int) -> Cell:
+        cell, sheet = self.table.cell(self.row, column), self.table.sheet
+        return self._unsplit(cell, column) if sheet.separator == "," and not sheet.turned else cell
 
     def _unsplit(self, cell: Cell, column: int) -> Cell:
         """Refuse the front half of a number that an unquoted comma has cut in two."""
@@ -104,6 +155,26 @@ class Record:
             )
             return Cell(Unreadable(cell.text, reason), cell.place)
         return cell
+
+
+def is_note(values: Sequence[Any]) -> bool:
+    """Whether a row starts as a source line or a footnote does."""
+    first = next(filter(None, map(tidy, values)), "")
+    if not (_NOTE_WORD.match(first) or _NOTE_START.match(first)):
+        return False
+    filled = list(filter(None, map(tidy, values)))
+    if _NOTE_WORD.fullmatch(filled[0].partition(":")[0].strip()):
+        return ":" in filled[0] or len(filled) < 3
+    # A comma in a note cuts it into cells, but a starred name with its value is a row.
+    return (
+        bool(_NOTE_START.match(filled[0]))
+        and (" " in filled[0] or len(filled) == 1)
+        and _wordy(filled)
+    )
+
+
+def _wordy(texts: list[str]) -> bool:
+    return all(re.search(r"[^\W\d_]{2}|^(19|20)\d\d\W*$", text) for text in texts)
 
 
 def _meant(heading: str, names: Sequence[str], present: Sequence[str]) -> str | None:

@@ -11,8 +11,8 @@ from ..problems import refuse
 
 FIRST_CALENDAR_YEAR = 1000
 _EVERYONE = ("", "all", "both", "both_sexes")
-_SEX_WORDS = dict.fromkeys(("f", "females", "women", "woman"), "female")
-_SEX_WORDS |= dict.fromkeys(("m", "males", "men", "man"), "male")
+SEX_WORDS = dict.fromkeys(("female", "f", "females", "women", "woman"), "female")
+SEX_WORDS |= dict.fromkeys(("male", "m", "males", "men", "man"), "male")
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def _one(names: tuple[str, ...], name: str | None) -> slice:
 
 
 def read_sex(cell: Cell) -> str:
-    return _SEX_WORDS.get(plain(cell.text)) or cell.choice(SEXES, "sex")
+    return SEX_WORDS.get(plain(cell.text)) or cell.choice(SEXES, "sex")
 
 
 def read_group(

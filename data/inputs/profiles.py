@@ -12,12 +12,12 @@ from ..catalogue import demography
 from ..declarations import Array, Input
 from ..files.cells import Cell, Unreadable, plain
 from ..files.sheets import Sheet
-from ..files.tables import Record, Table, find_header
+from ..files.tables import Record, Table
 from ..problems import Problem, Problems, refuse
 from .grid import Grid, Group, describe, read_group
+from .layouts import LABELS, profile_table, year_columns
 from .periods import Span, by_year, years_of
 
-LABELS = ("region", "sex", "age")
 _PER_THOUSAND = ("fertility", "death_rate", "mortality")
 
 
@@ -103,54 +103,12 @@ def read_value(cell: Cell, declared: Input) -> float:
     return value
 
 
-def profile_table(sheet: Sheet) -> Table:
-    """The table with a `value` column, or with a column per year or period."""
-
-    def years(names: list[str]) -> int:
-        return sum(_year_like(name) for name in names)
-
-    def labelled(names: list[str]) -> bool:
-        return bool({*LABELS, "ages", "year"} & {*names}) and ("value" in names or years(names) > 0)
-
-    table = (
-        find_header(sheet, labelled)
-        or find_header(sheet, lambda names: "value" in names or bool({*LABELS, "year"} & {*names}))
-        or find_header(sheet, lambda names: years(names) == len(names) > 1)
-    )
-    if table is None:
-        text = "no header row with the column age, and either value or one column per year"
-        raise refuse(f"{sheet.name}!A1", text)
-    return table
-
-
-def _year_like(name: str) -> bool:
-    return Cell(name.replace("_", "-"), "").years() is not None
-
-
-def year_columns(table: Table) -> dict[str, Span]:
-    """The headings that are years or periods. One that is nearly so is reported, not skipped."""
-    spans: dict[str, Span] = {}
-    for name in table.columns:
-        cell = table.heading(name)
-        span = cell.years()
-        if span is None or span[1] < span[0] or span[1] - span[0] > 1000:
-            nearly = re.fullmatch(r"[\d\W_]*[a-z]?[\d\W_]*|year_?\d+", name)
-            if nearly and len(re.findall(r"\d", name)) > 2:
-                text = f"'{cell.shown}' is not a year or period; write 2020 or 2020-2025"
-                table.sheet.problems.add(cell.place, text)
-        elif span in spans.values():
-            table.sheet.problems.add(cell.place, f"a second column '{cell.shown}'")
-        else:
-            spans[name] = span
-    return spans
-
-
 def read_profile(sheet: Sheet, declared: Input, grid: Grid, problems: Problems) -> Profile:
-    """A sheet with ages down and years across, or with a `year` and a `value` column."""
+    """A sheet in any of the layouts that `profile_table` knows."""
     profile = Profile(declared, f"{sheet.name}!A1", placed=False)
     found = Problems()
     with found.collect():
-        _fill(profile, profile_table(sheet), grid, found)
+        _fill(profile, profile_table(sheet, declared, grid), grid, found)
     profile.faults = [*sheet.problems.errors, *found.errors]
     problems.extend([*sheet.problems, *found])
     return profile
@@ -241,8 +199,9 @@ def _values(
 def _report_unheaded(table: Table, problems: Problems) -> None:
     """A column of numbers without a heading has most likely lost its year."""
     below = table.sheet.rows[table.header_row + 1 :]
-    for column in range(min(table.columns.values()), max(table.columns.values())):
-        if column not in table.columns.values() and column not in table.repeated.values():
+    headed = table.headed
+    for column in range(min(headed), max(headed)):
+        if column not in headed:
             texts = [plain(row[column]) for row in below if column < len(row)]
             if any(re.fullmatch(r"_?[\d.,]+", text) for text in texts):
                 place = table.cell(table.header_row, column).place

@@ -13,8 +13,9 @@ from ..files.cells import Cell, plain
 from ..files.sheets import Sheet, read_sheets
 from ..files.tables import Record, find_table
 from ..inputs.grid import FIRST_CALENDAR_YEAR, Grid, Group, read_group
+from ..inputs.layouts import LABELS
 from ..inputs.lines import read_lines
-from ..inputs.profiles import LABELS, Entry, Profile, read_profile, read_value
+from ..inputs.profiles import Entry, Profile, read_profile, read_value
 from ..inputs.scenarios import BASELINE, read_scenarios
 from ..inputs.settings import read_settings
 from ..problems import InputError, Problems, nearest, refuse
@@ -22,6 +23,7 @@ from .book import Workbook
 from .calibration import Pairing, read_calibration
 from .consistency import check_economy, check_settings
 from .own_blocks import BlockFiles, with_blocks
+from .sheet_names import unread_sheet
 
 FIXED_SHEETS = ("contents", "settings", "parameters", "calibration", "spending", "scenarios")
 # With one of these unknown, every age, year or region in the workbook could look wrong.
@@ -52,6 +54,11 @@ def read_workbook(
         problems.extend(sheets["settings"].problems)
         problems.raise_errors()
     profiles = _read_profiles(sheets, known, grid, problems)
+    names = [*known.inputs, *FIXED_SHEETS]
+    used = [sheets[name] for name in names if name in sheets]
+    for sheet in sheets.values():
+        if not any(sheet is each for each in used):
+            problems.extend([unread_sheet(sheet, names, {*sheets, *profiles})])
     pairings = read_calibration(sheets.get("calibration"), known, settings, problems)
     for name in [name for name in replaced if name in known.inputs]:
         with problems.collect():
@@ -106,8 +113,7 @@ def _read_profiles(
     for name, sheet in list(sheets.items()):
         if name not in known.inputs and name not in FIXED_SHEETS:
             near = nearest(name, [*known.inputs, *FIXED_SHEETS], 0.85)
-            if near is None or near in sheets:
-                problems.add(f"{sheet.name}!A1", "this sheet is not read", "note")
+            if near is None or near in sheets or name.startswith("#"):
                 continue
             # Reading on under the likely name finds its faults, and reports nothing as missing.
             problems.add(f"{sheet.name}!A1", f"unknown sheet; did you mean '{near}'?")

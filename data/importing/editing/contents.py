@@ -9,8 +9,8 @@ from ...files.cells import age_label, plain
 from ...files.sheets import Sheet
 from ...files.tables import Record, find_table
 from ...inputs.grid import Grid, read_group
+from ...inputs.layouts import profile_table, year_columns
 from ...inputs.periods import Span, years_of
-from ...inputs.profiles import profile_table, year_columns
 from ...problems import refuse
 from ..series.dataset import JANUARY, JULY, Columns, Dataset, sex_words, span_words
 
@@ -150,7 +150,7 @@ def read_contents(declared: Input, sheets: dict[str, Sheet], grid: Grid) -> Cont
                         raise refuse(record[name].place, f"duplicate row of {declared.name}")
 
     if (sheet := sheets.get(declared.name)) and sheet.rows:
-        table = profile_table(sheet)
+        table = profile_table(sheet, declared, grid)
         columns = {span: name for name, span in year_columns(table).items()}
         above = sheet.rows[: table.header_row]
         stated = next((str(r[1]) for r in above if len(r) > 1 and plain(r[0]) == "source"), "")

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ...files.cells import plain
-from ...files.sheets import Sheet, text_sheets
+from ...files.sheets import Sheet, book_prefix, sheet_name, text_sheets
 from ...files.writing import csv_text, write_atomically
 from ...problems import refuse
 from .xlsx_editing import edited_xlsx
@@ -89,11 +89,12 @@ def _remove(backup: Path) -> None:
 
 
 def _csv_files(edits: Edits, folder: Path) -> dict[Path, bytes]:
-    paths = {plain(file.stem): file for file in text_sheets(folder)}
+    prefix = book_prefix(text_sheets(folder))
+    paths = {plain(sheet_name(file.stem, prefix)): file for file in text_sheets(folder)}
     files = {}
     for name, rows in edits.written.items():
         safe = [[csv_text(each) if isinstance(each, str) else each for each in row] for row in rows]
-        files[paths.get(name, folder / f"{name}.csv")] = _csv(safe, ",")
+        files[paths.get(name, folder / f"{prefix}{name}.csv")] = _csv(safe, ",")
     for name, cells in edits.cells.items():
         rows = [list(row) for row in edits.sheets[name].rows]
         for (row, column), value in cells.items():
