@@ -34,7 +34,12 @@ def olg_check(options: Namespace) -> int:
         from ..model.build import steady_state
 
         steady_state(book.economy())
-    if any(problem.severity == "slip" for problem in book.warnings):
+    idle: list[Problem] = []
+    if any(scenario.changes for scenario in book.scenarios.values()):
+        from ..solve.runs.idle import check_rows
+
+        list_problems(idle := check_rows(book))
+    if idle or any(problem.severity == "slip" for problem in book.warnings):
         return BAD_INPUT
     print(f"{options.book} is ready to run. Scenarios: {', '.join(book.scenario_names)}.")
     return SOLVED

@@ -70,7 +70,7 @@ class Table:
         self.expect([*wanted, *optional])
         present = [self.columns[name] for name in wanted if name in self.columns]
         for row in self.filled_rows(present):
-            if self.sheet.exported and "scenario" in self.columns:
+            if self.sheet.exported and {"scenario", "operation"} <= self.columns.keys():
                 self._merge_down(row, self.columns["scenario"])
             yield Record(self, row)
 

@@ -12,6 +12,7 @@ from ..demography import DEMOGRAPHIC, project
 from ..files.cells import Cell, plain
 from ..files.sheets import Sheet, read_sheets
 from ..files.tables import Record, find_table
+from ..inputs.forecast import take_forecast
 from ..inputs.grid import FIRST_CALENDAR_YEAR, Grid, Group, read_group
 from ..inputs.layouts import LABELS
 from ..inputs.lines import read_lines
@@ -23,7 +24,7 @@ from .book import Workbook
 from .calibration import Pairing, read_calibration
 from .consistency import check_economy, check_settings
 from .own_blocks import BlockFiles, with_blocks
-from .sheet_names import unread_sheet
+from .sheet_names import unread_sheets
 
 FIXED_SHEETS = ("contents", "settings", "parameters", "calibration", "spending", "scenarios")
 # With one of these unknown, every age, year or region in the workbook could look wrong.
@@ -45,6 +46,7 @@ def read_workbook(
     """
     problems = Problems()
     sheets = named_sheets(Path(path))
+    forecast = take_forecast(sheets)
     lines, indexation = read_lines(sheets.get("spending"), problems)
     known = with_blocks(catalogue(lines), blocks)
     replaced = _read_overrides(overrides or {}, known, problems)
@@ -55,10 +57,8 @@ def read_workbook(
         problems.raise_errors()
     profiles = _read_profiles(sheets, known, grid, problems)
     names = [*known.inputs, *FIXED_SHEETS]
-    used = [sheets[name] for name in names if name in sheets]
-    for sheet in sheets.values():
-        if not any(sheet is each for each in used):
-            problems.extend([unread_sheet(sheet, names, {*sheets, *profiles})])
+    given = {*sheets, *profiles, *["forecast"] * bool(forecast)}
+    problems.extend(unread_sheets(sheets, names, given))
     pairings = read_calibration(sheets.get("calibration"), known, settings, problems)
     for name in [name for name in replaced if name in known.inputs]:
         with problems.collect():
@@ -69,7 +69,7 @@ def read_workbook(
             rows.append(_scenario_sheet(Path(scenarios)))
     if "first_year" in settings.unknown:
         grid = replace(grid, first_year=0)
-    found = read_scenarios(rows, known, grid, problems)
+    found = read_scenarios(rows, known, grid, problems, forecast)
     for sheet in [*(sheets[name] for name in FIXED_SHEETS if name in sheets), *rows]:
         problems.extend(sheet.problems)
     book = Workbook(str(path), known, settings, profiles, pairings, found)

@@ -1,7 +1,7 @@
 """What a sheet with an unknown name was meant to be."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from ..files.cells import plain
 from ..files.sheets import Sheet
@@ -9,20 +9,37 @@ from ..files.tables import find_header
 from ..inputs.layouts import find_profile
 from ..problems import Problem, nearest
 
-_HEADINGS = {"parameter", "target", "line"}
+# A column that each of these sheets has.
+_HEADINGS = {
+    "parameters": "parameter",
+    "calibration": "target",
+    "spending": "line",
+    "scenarios": "scenario",
+    "forecast": "determines",
+}
 
 
-def unread_sheet(sheet: Sheet, known: Collection[str], given: Collection[str]) -> Problem:
-    """A slip if it holds a table and is named or titled like something that the workbook lacks."""
-    place, name = f"{sheet.name}!A1", plain(sheet.name)
-    meant = None if name.startswith("#") else _resembled(name, sheet, known)
-    tabular = meant and (
-        find_profile(sheet) or find_header(sheet, lambda x: bool(_HEADINGS & {*x}))
-    )
-    if not tabular or meant in given:
-        return Problem(place, "this sheet is not read", "note")
-    text = f"this sheet is not read, and there is no sheet '{meant}'; give it that name, or start"
-    return Problem(place, f"{text} its name with # to set it aside", "slip")
+def unread_sheets(
+    sheets: dict[str, Sheet], known: Collection[str], given: Collection[str]
+) -> Iterator[Problem]:
+    """A slip for each that holds a table and is named or titled like one the workbook lacks."""
+    read = {id(sheet) for name, sheet in sheets.items() if name in known}
+    for name, sheet in sheets.items():
+        if id(sheet) in read:
+            continue
+        place = f"{sheet.name}!A1"
+        meant = None if name.startswith("#") else _resembled(name, sheet, [*known, "forecast"])
+        if meant and meant not in given and _has_table(sheet, meant):
+            text = f"this sheet is not read, and there is no sheet '{meant}'; give it that name, "
+            yield Problem(place, f"{text}or start its name with # to set it aside", "slip")
+        else:
+            yield Problem(place, "this sheet is not read", "note")
+
+
+def _has_table(sheet: Sheet, meant: str) -> bool:
+    if meant in _HEADINGS:
+        return find_header(sheet, lambda names: _HEADINGS[meant] in names) is not None
+    return meant != "contents" and find_profile(sheet) is not None
 
 
 def _resembled(name: str, sheet: Sheet, known: Collection[str]) -> str | None:

@@ -137,6 +137,19 @@ def test_a_sheet_like_a_missing_inputs_is_a_slip(book, capsys, name, title):
     assert capsys.readouterr().err.count(f"warning: {name}!A1: this sheet is not read") == 2
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "severity"),
+    [
+        ("Scenarios 2024", "scenario,parameter,operation,value", "slip"),
+        ("Forecasts", "target,determines,2020", "slip"),
+        ("forecast 2024", "year,value\n2020,1", "note"),
+    ],
+)
+def test_the_fixed_sheets_may_be_renamed_too(book, name, text, severity):
+    warnings = book.write(Scenarios=None, **{name: text}).read().warnings
+    assert [each.severity for each in warnings] == [severity]
+
+
 def test_notes_and_sheets_set_aside_are_no_slip(book):
     book.write(gifts=None, **{"# gifts": "age,value\n0+,1", "About gifts": "They are left out."})
     assert [each.severity for each in book.read().warnings] == ["note", "note"]
