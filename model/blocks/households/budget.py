@@ -9,14 +9,11 @@ from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import GOODS, HOUSEHOLDS, LABOUR, Position, added
 from ...units import MONEY, PEOPLE, PER_PERSON, TIME
 from ..retirement import working_share
-from .opening import with_opening_data
-from .work import add_work
 
 
 def add_households(m: Model) -> None:
     b = m.households = Block(doc="One representative adult per region, sex and birth year.")
     people, ledger = m.population, m.ledger
-    m.past = with_opening_data(m)
     working = working_share(m.economy)
     m.employed = m.adults.where(m.window(working) > 0)
     ever_retired = np.flatnonzero((m.is_adult & (working < 1)).any(axis=(0, 1, 3)))
@@ -52,8 +49,6 @@ def add_households(m: Model) -> None:
     @b.Expression(m.yearly, "End-of-year savings of those who are here next year.")
     def closing_assets(b: Block, r: Region, t: Year) -> Term:
         return m.summed(people.carried, b.held, r, t)
-
-    add_work(m)
 
 
 def add_planned_budget(m: Model) -> None:

@@ -4,8 +4,6 @@ Where utility is not logarithmic, the taste for leisure grows with productivity,
 have no trend.
 """
 
-from typing import Any
-
 from pyomo.core import log
 
 from ...block import Block
@@ -14,10 +12,6 @@ from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Sides, Term, Year
 from .smoothing import OfPlan, add_own_discount, add_smoothing
 from .work import has_own_pension_age, has_participation
-
-
-def _in_work(plan: Block) -> Any:
-    return getattr(plan, "employment_rate", plan.working)
 
 
 def add_separable(m: Model) -> None:
@@ -44,7 +38,7 @@ def _disutility(m: Model) -> OfPlan:
 
     def disutility(plan: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         power = 1 + 1 / m.inputs.labour_elasticity[r]
-        worked = _in_work(plan)[r, s, a, t] * plan.hours[r, s, a, t] ** power
+        worked = plan.employment_rate[r, s, a, t] * plan.hours[r, s, a, t] ** power
         spared = m.households.normal_is_free[r] * m.inputs.normal_hours[r] ** power
         excess = worked - plan.working[r, s, a, t] * spared
         return m.inputs.work_disutility[r, s, a] * excess / power
@@ -73,7 +67,7 @@ def _add_leisure(m: Model, free_time: OfPlan, weight: OfPlan, worth: OfPlan) -> 
 
     def of_leisure(plan: Block, r: Region, *rest: Label) -> Term:
         index, time, power = (r, *rest), free_time(plan, r, *rest), 1 - curvature[r]
-        working = _in_work(plan)[index]
+        working = plan.employment_rate[index]
         mean = working * (time - plan.hours[index]) ** power + (1 - working) * time**power
         return weight(plan, *index) * mean / power
 

@@ -53,7 +53,9 @@ def add_smoothing(
         return emphasis(plan, r, *rest) * surplus(plan, r, *rest) ** (-1 / elasticity[r])
 
     m.utility, m.marginal_utility = utility, marginal_utility
-    b.Expression(m.adults, "The consumption that households smooth.", "smoothed")(surplus)
+    b.Expression(m.adults, "The consumption that households smooth.", "smoothed", keep=True)(
+        surplus
+    )
 
     @b.Expression(m.adults, "Weight of next year's detrended utility against this year's.")
     def patience(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
@@ -77,7 +79,7 @@ def add_smoothing(
 
     else:
 
-        @b.Expression(m.planners, "Value now of a unit paid next year, if alive.")
+        @b.Expression(m.adults.where(~m.is_oldest), "Value now of a unit paid next year, if alive.")
         def discount(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
             return 1 / (b.net_return[r, t] * b.survivor_gain[r, s, a, t])
 
@@ -95,7 +97,9 @@ def add_smoothing(
 def add_own_discount(m: Model) -> None:
     """Where borrowing is limited, households value the future by their own marginal utility."""
 
-    @m.households.Expression(m.planners, "Value now of a unit paid next year, if alive.")
+    @m.households.Expression(
+        m.adults.where(~m.is_oldest), "Value now of a unit paid next year, if alive."
+    )
     def discount(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         price = m.taxes.consumer_price
         later = m.marginal_utility(b, r, s, a + 1, t + 1) / m.marginal_utility(b, r, s, a, t)

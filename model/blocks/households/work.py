@@ -11,12 +11,13 @@ from ...indices import Label, Region, Term, Year
 from ...units import PEOPLE, TIME, YEARS
 from ..retirement import aged_later, share_before_pension, years_postponed
 from ..usage import departs, is_moved
+from .opening import with_opening_data
 
 
 def add_work(m: Model) -> None:
     b, inputs = m.households, m.inputs
-    if b.component("before_pension") is not None:
-        return
+    # Here, since this step is kept when a modeller replaces the households or their budget.
+    m.past = with_opening_data(m)
     fixed = m.settings["households"] == "fixed_propensities"
     working = b.working.array[..., m.layout.history :]
     _add_pension_age(m, working)
