@@ -89,7 +89,10 @@ class Table:
             filled = any(column < len(values) and tidy(values[column]) for column in columns)
             # A header comes again where it is merged downwards, or where tables were pasted.
             if filled and values != header and not self._comment(row):
-                noting = is_note(values) or self._prose(row, noting)
+                # A row may start with a note of its own, in a column for notes.
+                first = next(column for column, value in enumerate(values) if tidy(value))
+                read = first in (*columns, self.columns.get("region"), self.columns.get("sex"))
+                noting = read and (is_note(values) or self._prose(row, noting))
                 if not noting:
                     yield row
 

@@ -126,6 +126,15 @@ def test_the_day_of_a_count_is_the_publishers(book, load, files, options, year, 
     )
 
 
+def test_no_row_is_lost_to_a_spelling_or_closed_up(load):
+    text = wide([2020], [30.5], range(101))
+    assert "3,080,500 people" in load({"popB.txt": text.replace("Norway", "NORWAY", 1)})
+    with pytest.raises(InputError, match="ages 40 have no value"):
+        load({"popB.txt": text.replace("578\tNorway\t40\t30.5\n", "")})
+    with pytest.raises(InputError, match=r"ages 30\+ have no value"):
+        load({"popB.txt": wide([2020], [30.5], range(30))})
+
+
 @pytest.mark.parametrize("order", [1, -1])
 def test_the_median_is_taken_unless_another_variant_is_asked_for(book, load, order):
     values = {"tfrprojMed.txt": 1.6, "tfrproj80l.txt": 1.2, "tfrprojHigh5.txt": 2.1}

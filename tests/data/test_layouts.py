@@ -42,8 +42,9 @@ BY_SEX = [0.1, 0.1, 0.3, 0.3, 0.2, 0.2, 0.4, 0.4]
         ("year,1,11\nvalue,0.1,0.2", [0.1, 0.2] * 4),
         ("sex,1,11\nfemale,0.1,0.2\nmale,0.1,0.2", [0.1, 0.2] * 4),
         ("sex,everyone\nage,1,11\n0-49,0.1,0.2\n50+,0.3,0.4", BY_YEAR),
+        ("remark,age,value\nSource: us,0-49,0.1\nNote,50+,0.3", BY_AGE),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_a_profile_may_stand_either_way_round(book, text, expected):
     assert gifts(book.write(gifts=text)) == pytest.approx(expected)
@@ -60,6 +61,13 @@ def test_a_profile_may_stand_either_way_round(book, text, expected):
 def test_sexes_may_stand_across(country, text):
     upright = country.read().fingerprint("baseline")
     assert country.write(life_expectancy=text).read().fingerprint("baseline") == upright
+
+
+def test_an_import_adds_to_a_turned_sheet(country, tmp_path):
+    country.write(life_expectancy="year,female,male\n2020,84,80\nSource: us")
+    (tmp_path / "e0F.txt").write_text("country_code\tcountry\t2020\n578\tNorway\t85\n")
+    import_files([tmp_path / "e0F.txt"], country.path)
+    assert country.read().inputs().given("life_expectancy")[0, :, 0, 0].tolist() == [85, 80]
 
 
 def test_regions_may_stand_across(book):

@@ -22,7 +22,7 @@ _DATASETS = {
     r"mlifetable|mlife\b|proj ?\d+naasmr": kinds.DEATH_RATE,
 }
 _PLAIN_NAMES = {"population": kinds.POPULATION, "deaths": kinds.DEATHS}
-_CODE = re.compile(r"\b(demo|migr|proj|hlth|lfs[aqit]|cens|educ|ilc|edat|tps\d+|tgs\d+)\b ?\w*")
+_CODE = re.compile(r"\b((demo|migr|proj|hlth|lfs[aqit]|cens|educ|ilc|edat) \w|t[pg]s\d{5})")
 _USUAL = ("freq", "unit", "age", "sex", "geo", "projection", "indic_de")
 _NO_DIMENSION = re.compile(
     r"dataflow|structure.*|action|last_update|time.*|obs_.*|conf_status|values?|flag.*|.*_label"
@@ -147,7 +147,7 @@ def _kind(table: Download, found: Collector, rows: list[_Observation], totals: b
     for form, kind in _DATASETS.items():
         if re.search(form, words):
             return kind
-    if stated or _CODE.search(words):
+    if (stated or _CODE.search(words)) and not found.options.holds:
         text = "of Eurostat's datasets, demo_pjan, demo_pjangroup, demo_magec, demo_frate and"
         about = stated or "this dataset"
         raise Unusable(place, f"{about} is not taken: {text} demo_mlifetable can be imported")

@@ -126,7 +126,7 @@ def read_fertility(table: Download, found: Collector) -> None:
     name = next((each for each in _FERTILITY_COLUMNS if each in table.columns), None)
     if name is None or (name == "asfr") != (age is not None):
         text = "of the Human Fertility Database's tables, asfrRR, tfrRR and mabRR can be imported"
-        raise Unusable(place, f"has no column of fertility rates: {text}")
+        raise Unusable(place, f"has no column that a projection takes; {text}")
     for line, span in _rows(table, found):
         ages: Ages = None
         if age is not None:

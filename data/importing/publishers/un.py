@@ -50,5 +50,5 @@ def closed_up(groups: Iterable[Group]) -> dict[Group, Group]:
     widths = [end - start + 1 for start, end in ends.items()]
     # A table with regular steps that has lost rows must not close up over them.
     usual = mode(widths) if widths.count(mode(widths)) > len(widths) / 2 else OLDEST
-    meant = {a: b for a, b in ends.items() if b == OLDEST or b - a < usual}
+    meant = {a: b for a, b in ends.items() if b - a < usual or (b == OLDEST and a >= 60)}
     return {(a, b): (a, meant.get(a, a) if a == b else b) for a, b in labels}

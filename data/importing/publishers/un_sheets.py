@@ -105,7 +105,7 @@ def _columns(table: Download, found: Collector, words: str, year: int | None) ->
     return [
         _Column(n, kind, sex, Cell(text, f"{table.sheet} (heading {n + 1})").ages())
         for n, text in headings.items()
-        if text != "total"
+        if re.search(r"\d", text)
     ]
 
 

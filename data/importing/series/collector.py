@@ -31,7 +31,8 @@ class Collector:
             if not names:
                 return False
             if self.options.country is None:
-                self._wanted[labels] = not self._wanted
+                # The first area, however its rows spell it. A second one is refused later.
+                self._wanted[labels] = self.area in ("", area_name(names[0]))
             else:
                 self._wanted[labels] = area_key(self.options.country) in map(area_key, names)
             if self._wanted[labels]:
