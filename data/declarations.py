@@ -64,7 +64,7 @@ class Input:
 
 @dataclass(frozen=True)
 class Setting:
-    """A choice, a whole number or a list of names, by the type of its default."""
+    """A choice, a whole number, a name or a list of names, by the type of its default."""
 
     name: str
     meaning: str

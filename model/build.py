@@ -18,7 +18,7 @@ from .blocks.firms.other_production import add_other_production
 from .blocks.firms.production import add_firms
 from .blocks.government.balance_sheet import add_public_balance_sheet
 from .blocks.government.budget import add_government
-from .blocks.government.closure import add_closure
+from .blocks.government.closure import add_closure, start_closure
 from .blocks.government.incidence import add_incidence
 from .blocks.government.spending import add_spending
 from .blocks.government.taxes import add_taxes
@@ -124,6 +124,7 @@ def aiming_path(
     m.pairings = list(pairings)
     add_targets(_assemble(m, compared_with, goals))
     m.start_from(guess)
+    start_closure(m, guess)
     return m
 
 
@@ -137,6 +138,7 @@ def transition(
     """The perfect-foresight path that follows `past`, from `first_year` on."""
     m = _assemble(Model(economy, past=past, first_year=first_year), compared_with)
     m.start_from(guess)
+    start_closure(m, guess)
     return m
 
 
@@ -152,5 +154,6 @@ def build_model(
     book = replace(book, known=with_blocks(book.known, blocks))
     economy = book.economy(book.changes(scenario))
     m = steady_state(economy) if steady else transition(economy)
+    m.base_economy = book.economy()
     expand(m)
     return m

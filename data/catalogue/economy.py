@@ -3,6 +3,7 @@
 from ..declarations import BY_REGION, YES_OR_NO, Input, Setting
 
 FORMAT_VERSION = 1
+MULTIPLES = {"units": 1, "thousands": 1e3, "millions": 1e6, "billions": 1e9, "trillions": 1e12}
 
 SETTINGS = (
     Setting(
@@ -18,6 +19,33 @@ SETTINGS = (
         "Whether women and men are separate households.",
         "pooled",
         ("pooled", "separate"),
+        structural=True,
+    ),
+    Setting(
+        "currency",
+        "Name of the money, such as EUR. Results are then in single units of it.",
+        "",
+        structural=True,
+    ),
+    Setting(
+        "amounts_in",
+        "Unit of money for amounts per person, gdp_per_head and wage.",
+        "units",
+        tuple(MULTIPLES),
+        structural=True,
+    ),
+    Setting(
+        "totals_in",
+        "Unit of money for public_debt and gdp. Same: as amounts_in.",
+        "same",
+        ("same", *MULTIPLES),
+        structural=True,
+    ),
+    Setting(
+        "people_in",
+        "Unit of all counts of people. Results count single people.",
+        "units",
+        ("units", "thousands", "millions"),
         structural=True,
     ),
     Setting("first_year", "The base year, and the first year solved.", 1, structural=True),

@@ -11,8 +11,9 @@ from ..files.tables import Record, find_table
 from ..problems import InputError, Problems, refuse
 from .goals import WAYS, Goal, declared_target, is_growth, is_stock, read_target
 from .grid import Grid, Group, read_group
+from .layouts import year_columns
 from .periods import years_of
-from .profiles import read_value, year_columns
+from .profiles import read_value
 
 COLUMNS = ("scenario", "target", "determines", "how", "since", "fade_out")
 SELECTORS = ("region", "sex", "ages", "announced")

@@ -15,6 +15,8 @@ from ..files.tables import find_table
 from ..problems import InputError, Problems, nearest, refuse
 from .grid import Grid, read_group
 
+LONGEST_NAME = 40
+
 
 @dataclass
 class Settings(Mapping[str, Any]):
@@ -136,6 +138,10 @@ def read_setting(cell: Cell, declared: Setting) -> Any:
         if isinstance(cell.value, bool):
             cell = Cell("yes" if cell.value else "no", cell.place)
         return cell.choice(declared.choices, declared.name)
+    if isinstance(declared.default, str):
+        if len(cell.checked()) > LONGEST_NAME:
+            raise refuse(cell.place, f"{declared.name} may have at most {LONGEST_NAME} characters")
+        return cell.text
     if isinstance(declared.default, tuple):
         names = tuple(name.strip() for name in re.split("[,;\n]", cell.checked()) if name.strip())
         if len(names) > limits.REGIONS:

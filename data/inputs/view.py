@@ -11,6 +11,7 @@ from .grid import Grid, describe
 from .profiles import Profile
 from .scenarios import Change, Freed
 from .settings import Settings
+from .starts import starting_value
 
 # Scaling these up cannot be wrong just because the oldest ages are near their limit already.
 _CAPPED = ("mortality", "death_rate")
@@ -23,8 +24,8 @@ class Inputs:
     profiles: Mapping[str, Profile]
     changes: Sequence[Change]
     problems: Problems = field(default_factory=Problems)
-    # Inputs that the sheet Calibration determines.
-    determined: frozenset[str] = frozenset()
+    # Inputs that the sheet Calibration determines in every region, and how.
+    determined: Mapping[str, str] = field(default_factory=dict)
     # Inputs whose level is still to be calibrated, so that their range cannot be judged.
     provisional: frozenset[str] = frozenset()
     used: set[str] = field(default_factory=set)
@@ -37,6 +38,12 @@ class Inputs:
         declared, grid = self.known.inputs[name], grid or self.settings.grid
         if self.has(name):
             return self.profiles[name].array(grid, self.settings["adult_age"])
+        if name in self.determined and (
+            declared.default is None or self.determined[name] == "scale"
+        ):
+            return np.full(
+                grid.shape(declared.axes), float(starting_value(declared, self.settings))
+            )
         if declared.default is not None:
             return np.full(grid.shape(declared.axes), float(declared.default))
         if (declared.when or declared.optional) and self.rows(name):

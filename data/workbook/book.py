@@ -1,6 +1,7 @@
 """A workbook that has been read and checked."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field, replace
 
@@ -13,6 +14,7 @@ from ..inputs.view import Inputs
 from ..problems import Problem, Problems, refuse, suggestion
 from .calibration import Pairing
 from .economy import Economy, assemble
+from .money import keeps_own_unit
 
 
 @dataclass
@@ -26,6 +28,14 @@ class Workbook:
     pairings: list[Pairing]
     scenarios: dict[str, Scenario]
     warnings: list[Problem] = field(default_factory=list)
+    # It is solved in its own unit of money. Settled once, so that further scenarios share it.
+    unscaled: bool | None = None
+
+    def __post_init__(self) -> None:
+        if self.unscaled is None:
+            rows = (row for each in self.scenarios.values() for row in each.changes)
+            about = self.settings, self.pairings, self.profiles
+            self.unscaled = keeps_own_unit(*about, rows, bool(self.known.blocks))
 
     @property
     def scenario_names(self) -> list[str]:
@@ -49,7 +59,13 @@ class Workbook:
         return settings
 
     def inputs(self, changes: Sequence[Change] = ()) -> Inputs:
-        return Inputs(self.known, self.settings_after(changes), self.profiles, changes)
+        inputs = Inputs(self.known, self.settings_after(changes), self.profiles, changes)
+        count = Counter(each.parameter for each in self.pairings)
+        everywhere = (
+            x for x in self.pairings if count[x.parameter] == len(self.settings["regions"])
+        )
+        inputs.determined = {each.parameter: each.how for each in everywhere}
+        return inputs
 
     def economy(
         self,
@@ -59,14 +75,14 @@ class Workbook:
     ) -> Economy:
         """The arrays after calibration, if it has been done, and then after `changes`."""
         inputs = self.inputs(changes)
-        inputs.determined = frozenset(each.parameter for each in self.pairings)
-        unfound = {row.parameter for row in changes if isinstance(row, Freed) and not row.path}
+        unfound = [row for row in changes if isinstance(row, Freed) and not row.path]
+        uncalibrated = self.pairings if calibrated is None else []
         inputs.provisional = frozenset(
-            unfound if calibrated is not None else unfound | inputs.determined
+            [*(row.parameter for row in unfound), *(each.parameter for each in uncalibrated)]
         )
         if problems is not None:
             inputs.problems = problems
-        return assemble(inputs, self.pairings, calibrated or {})
+        return assemble(inputs, self.pairings, calibrated or {}, bool(self.unscaled))
 
     def fingerprint(self, name: str) -> str:
         """A hash of the values behind one scenario, whatever their layout or file type."""

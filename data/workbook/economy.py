@@ -1,7 +1,7 @@
 """Everything that one scenario's model is built from, as arrays."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,8 +11,10 @@ from ..inputs.goals import Adjustment
 from ..inputs.scenarios import BASELINE, Freed, goals_in
 from ..inputs.settings import Settings
 from ..inputs.view import Inputs
+from ..problems import refuse
 from .calibration import Pairing
 from .goal_checks import goal_faults
+from .money import WORKABLE, Money, gdp_per_head, given_with_units
 
 # Leaves a few survivors at every age, so that each cohort's plan stays defined.
 HIGHEST_MORTALITY = 0.999
@@ -20,7 +22,10 @@ HIGHEST_MORTALITY = 0.999
 
 @dataclass(frozen=True)
 class Economy:
-    """Arrays over region, sex, age and year, with the sexes pooled if the settings say so."""
+    """Arrays over region, sex, age and year, with the sexes pooled if the settings say so.
+
+    Money is in the model's unit: see `money`.
+    """
 
     known: Catalogue
     settings: Settings
@@ -34,6 +39,7 @@ class Economy:
     base_pension_age: Array
     # The inputs whose paths targets determine.
     freed: Sequence[Freed] = ()
+    money: Money = field(default_factory=Money)
 
     @property
     def determined(self) -> set[str]:
@@ -51,7 +57,10 @@ class Economy:
 
 
 def assemble(
-    inputs: Inputs, pairings: Sequence[Pairing], calibrated: Mapping[str, Adjustment]
+    inputs: Inputs,
+    pairings: Sequence[Pairing],
+    calibrated: Mapping[str, Adjustment],
+    unscaled: bool,
 ) -> Economy:
     settings, problems = inputs.settings, inputs.problems
     arrays: dict[str, Array] = {}
@@ -84,6 +93,8 @@ def assemble(
 
     ages = slice(settings["last_age"] + 1)
     people, mortality = population.people[:, :, ages], population.mortality[:, :, ages]
+    money = _money(inputs, pairings, people, unscaled)
+    arrays = {name: x / money.stated(inputs.known.inputs[name]) for name, x in arrays.items()}
     retirement = inputs.given("retirement_age")[..., :1]
     pension = inputs.given("pension_age")[..., :1] if inputs.has("pension_age") else retirement
     if settings["sexes"] == "pooled":
@@ -104,7 +115,24 @@ def assemble(
         retirement,
         pension,
         freed,
+        money,
     )
+
+
+def _money(inputs: Inputs, pairings: Sequence[Pairing], people: Array, unscaled: bool) -> Money:
+    settings = inputs.settings
+    size = max(gdp_per_head(pairings, settings, people).values(), default=None)
+    if size is None and settings["currency"]:
+        text = "with a currency, Calibration needs a target in money: gdp or gdp_per_head"
+        raise refuse(settings.place("currency"), text)
+    if size and unscaled and not WORKABLE[0] <= size <= WORKABLE[1]:
+        names = " and ".join(given_with_units(settings, pairings, inputs.profiles))
+        text = (
+            f"GDP per head is {size:g}, and {names} must suit that unit, which may not solve; "
+            "name a currency to state them for a GDP per head of one"
+        )
+        inputs.problems.add(settings.place("currency"), text, "note")
+    return Money.of(settings, 1 if unscaled or size is None else size)
 
 
 def _unchanged(inputs: Inputs, declared: Input, arrays: Mapping[str, Array]) -> Array | None:
@@ -115,7 +143,7 @@ def _unchanged(inputs: Inputs, declared: Input, arrays: Mapping[str, Array]) -> 
     if (
         declared.optional
         and declared.default is None
-        and not (inputs.has(name) or inputs.rows(name))
+        and not (inputs.has(name) or inputs.rows(name) or name in inputs.determined)
     ):
         return None
     return inputs.given(name)

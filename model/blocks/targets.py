@@ -46,7 +46,8 @@ def add_targets(m: Model) -> None:
 def measured(path: Snapshot, pairing: Pairing, economy: Economy) -> float:
     """A target's value in the path's first year."""
     region = economy.settings["regions"].index(pairing.region)
-    return float(path[f"targets.{identifier(pairing.target)}"][region, 0, 0, 0])
+    unit = economy.money.stated_target(declared_target(pairing.target, economy.known))
+    return unit * float(path[f"targets.{identifier(pairing.target)}"][region, 0, 0, 0])
 
 
 def _sum_of(m: Model, target: str) -> Rule:
@@ -59,6 +60,7 @@ def _require(
 ) -> None:
     """The target has `values` where they are numbers; with one value, in the first year."""
     measure, yearly = m.targets.component(identifier(target)), values.shape[3] > 1
+    values = values / m.economy.money.stated_target(declared_target(target, m.economy.known))
     wanted = Param(
         m.yearly if yearly else m.regional, np.nan_to_num(values), f"Target for {target}."
     )

@@ -94,7 +94,9 @@ def _adjustment(model: Any, name: str, how: str, move: np.ndarray) -> Adjustment
     declared = model.economy.known.inputs[name]
     if how == "scale":
         return Adjustment(scale=factor_of(declared, np.exp)(move))
-    return Adjustment(shift=shift_unit(model, declared) * move)
+    return Adjustment(
+        shift=model.economy.money.stated(declared) * shift_unit(model, declared) * move
+    )
 
 
 def brief_snapshot(model: Any) -> Snapshot:

@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from ...data import Workbook
+from ...data.inputs.goals import declared_target
 from ...data.inputs.scenarios import BASELINE, goals_in
 from ...data.workbook.calibration import Pairing
 from ...model.blocks.targets import measured
 from ...model.build import steady_state
 from ...model.snapshot import Snapshot
 from ..compiler.system import take_snapshot
-from ..numerics.driver import Effort, SolveError, improve, solve
+from ..numerics.driver import Effort, SolveError, solve
 from .aiming import MOST_ROUNDS, Aim, Found, read_off, require_read, unread
+from .starts import solved_steady_state
 
 # How far a first-year target that is met through the steady state may be missed.
 NEARNESS = 1e-10
@@ -28,24 +30,8 @@ class Calibration:
     guess: Snapshot
 
 
-def _uncalibrated(component: Any) -> bool:
-    return component.parent_block().name not in ("moves", "calibration")
-
-
-def _cohorts(component: Any) -> bool:
-    return _uncalibrated(component) and "age" in component.cells.axes
-
-
-def _aggregates(component: Any) -> bool:
-    return _uncalibrated(component) and "age" not in component.cells.axes
-
-
 def calibrate(book: Workbook, effort: Effort) -> Calibration:
-    model: Any = steady_state(book.economy())
-    # Rough starting values settle first: prices, then cohorts, then both, then the targets.
-    for chosen in (_aggregates, _cohorts, _uncalibrated):
-        improve(model, chosen, effort)
-    base = _base_year(model, effort)
+    base = _base_year(solved_steady_state(book.economy(), effort))
     changes = book.changes(BASELINE)
     again = [each for each in book.pairings if each.first_year]
     if not again and not changes:
@@ -53,7 +39,7 @@ def calibrate(book: Workbook, effort: Effort) -> Calibration:
     effort.say("meeting the baseline's targets")
     direct = [each for each in again if not each.inherited]
     aim = Aim(book, changes, direct, goals_in(changes), base.state)
-    model = aim.model(base.found, base.state)
+    model: Any = aim.model(base.found, base.state)
     if idle := unread(model):
         require_read(idle)
         aim, model = replace(aim, pairings=[each for each in direct if each not in idle]), None
@@ -67,8 +53,7 @@ def calibrate(book: Workbook, effort: Effort) -> Calibration:
     return _on_path(replace(aim, pairings=()), base, again, effort, None)
 
 
-def _base_year(model: Any, effort: Effort) -> Calibration:
-    solve(model, effort)
+def _base_year(model: Any) -> Calibration:
     state = take_snapshot(model)
     return Calibration(state, read_off(model), state)
 
@@ -79,7 +64,10 @@ def _on_path(
     """Meets `aim`, and moves the steady state's targets until the path meets `inherited` too."""
     economy = aim.book.economy()
     wanted = np.array([each.value for each in inherited])
-    size = np.where(np.abs(wanted) > 1, wanted, 1)
+    units = [
+        economy.money.stated_target(declared_target(x.target, economy.known)) for x in inherited
+    ]
+    size = np.maximum(np.abs(wanted), units)
     values, slopes, last = wanted, np.eye(len(wanted)), None
     on_path, guess = Found(), base.state
     for _ in range(MOST_ROUNDS):
@@ -108,9 +96,10 @@ def _on_path(
         steady = steady_state(replace(economy, pairings=pairings))
         steady.start_from(base.state)
         try:
-            base = _base_year(steady, effort)
+            solve(steady, effort)
         except SolveError:
             break
+        base = _base_year(steady)
     worst = inherited[int(np.abs(miss).argmax())]
     raise SolveError(
         f"{worst.parameter} cannot meet {worst.target} in the first year ({worst.place})"

@@ -1,5 +1,6 @@
 """Turns a solved path into tables in levels."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from ...data.declarations import AXES, SEXES, Array
 from ...data.demography import Population
 from ...data.inputs.goals import declared_target
 from ...data.workbook.economy import Economy
+from ...data.workbook.money import Money
 from ...model.measures import accounts
 from ...model.measures.generations import Lifetimes
 from ...model.measures.present_values import birth_years
@@ -46,10 +48,18 @@ def population_panels(population: Population, settings: Any) -> tuple[Panel, Pan
         "people": Column(population.people[..., :-1], "people", "People of this sex and age."),
         "mortality": Column(population.mortality[..., :-1], "rate", "Chance of dying in the year."),
     }
+    money = Money.of(settings)
+    series, by_age = _reported(series, money), _reported(by_age, money)
     return (
         Panel({"region": regions, "year": years}, series),
         Panel({"region": regions, "sex": list(SEXES), "age": ages, "year": years}, by_age),
     )
+
+
+def _reported(columns: dict[str, Column], money: Money) -> dict[str, Column]:
+    return {
+        name: replace(x, values=x.values * money.reported(x.unit)) for name, x in columns.items()
+    }
 
 
 def path_panels(path: Snapshot, economy: Economy) -> tuple[Panel, Panel]:
@@ -62,9 +72,9 @@ def path_panels(path: Snapshot, economy: Economy) -> tuple[Panel, Panel]:
             continue
         name, values = full_name.rpartition(".")[2], quantity.values
         if unit.times_population:
-            values = values * path["population.size"]
+            values = values * (path["population.size"] * economy.money.people)
         if unit.times_productivity:
-            values = values * path["population.productivity_index"]
+            values = values * (path["population.productivity_index"] * economy.money.unit)
         if quantity.axes == AXES:
             by_age.columns["people" if name == "share" else name] = Column(
                 values, unit.name, quantity.doc
@@ -77,7 +87,9 @@ def path_panels(path: Snapshot, economy: Economy) -> tuple[Panel, Panel]:
         weights = path["population.share"] * _counted(economy.settings, declared.adults_only)
         mean = (weights * values).sum(axis=(1, 2)) / weights.sum(axis=(1, 2))
         meaning = f"The path found for {name}{', on average' * ('sex' in declared.axes)}."
-        by_year.columns[f"{name}_found"] = Column(mean, declared.unit, meaning)
+        by_year.columns[f"{name}_found"] = Column(
+            mean * economy.money.reported(declared.unit), declared.unit, meaning
+        )
     return by_year, by_age
 
 
@@ -94,7 +106,7 @@ def cohort_panel(path: Snapshot, economy: Economy, lifetimes: Lifetimes) -> Pane
         fitted = np.full((*values.shape[:2], len(born)), np.nan)
         fitted[..., : values.shape[2]] = values[..., : len(born)]
         panel.columns[name] = Column(fitted, *glossary.COHORTS.get(name, glossary.PILLAR_ACCOUNT))
-    return panel
+    return replace(panel, columns=_reported(panel.columns, economy.money))
 
 
 def account_tables(path: Snapshot, settings: Any) -> list[dict[str, Any]]:
@@ -121,7 +133,7 @@ def by_region(totals: dict[str, Array], regions: tuple[str, ...]) -> dict[str, d
 def calibration_rows(book: Workbook, calibration: Calibration) -> list[dict[str, Any]]:
     """Each target beside the input that it determined; a profile is averaged over people."""
     rows, state = [], calibration.state
-    given, calibrated = (book.economy((), x).inputs for x in (None, calibration.found.adjustments))
+    given, calibrated = (book.economy((), x) for x in (None, calibration.found.adjustments))
     for pairing in book.pairings:
         region = book.settings["regions"].index(pairing.region)
         declared = book.known.inputs[pairing.parameter]
@@ -130,8 +142,9 @@ def calibration_rows(book: Workbook, calibration: Calibration) -> list[dict[str,
             book.settings, declared.adults_only or by_age
         )
         before, after = (
-            float((weights * values[region, ..., :1]).sum() / weights.sum())
-            for values in (given[declared.name], calibrated[declared.name])
+            given.money.stated(declared)
+            * float((weights * values[region, ..., :1]).sum() / weights.sum())
+            for values in (given.inputs[declared.name], calibrated.inputs[declared.name])
         )
         row = {"region": pairing.region, "target": pairing.target, "value": pairing.value}
         rows.append(row | {"determines": declared.name, "before": before, "after": after})
