@@ -56,7 +56,7 @@ _AGE_RULES = (
     "participation_shift",
     "retirement_link",
 )
-_OPENING = ("opening_wealth", *(f"opening_{x}_rights" for x in OPENING_PILLARS))
+OPENING = ("opening_wealth", *(f"opening_{x}_rights" for x in OPENING_PILLARS))
 _YEARS = (
     "closure_year",
     "debt_target_year",
@@ -137,7 +137,7 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
         if change.announced > economy.years[-1] - 2:
             text = f"news must come at least two years before the last, {economy.years[-1]}"
             problems.add(change.place, text)
-        if change.parameter in _OPENING and change.announced > economy.years[0]:
+        if change.parameter in OPENING and change.announced > economy.years[0]:
             text = f"the row changes nothing: {change.parameter} is history by {change.announced}"
             problems.add(change.place, text, "slip")
     for number, region in enumerate(settings["regions"]):
@@ -148,7 +148,7 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
 
 def is_data(name: str) -> bool:
     """Whether an input is read before the equations are built, so that no target can move it."""
-    return name in (*_AGE_RULES, *_OPENING) or name.endswith("_healthy_years")
+    return name in (*_AGE_RULES, *OPENING) or name.endswith("_healthy_years")
 
 
 def _work_faults(book: Workbook, economy: Economy) -> Iterator[tuple[str, str]]:
