@@ -20,7 +20,7 @@ from .editing.contents import Block, Contents, read_contents
 from .editing.edits import Edits, save
 from .publishers.downloads import read_download
 from .series.checks import check, check_range, check_together
-from .series.dataset import UNNAMED, Columns, Dataset, Unusable, sex_words, span_words
+from .series.dataset import MIGRANTS, UNNAMED, Columns, Dataset, Unusable, sex_words, span_words
 from .series.deaths import death_rates, years_lived
 from .series.options import Options, read_options
 from .series.tidying import tidy_up
@@ -91,6 +91,13 @@ def import_files(
         ]
     if not taken:
         raise InputError(skipped or [Problem(str(book), "no file to import was given")])
+    if settings["people_in"] != "units" and any(
+        data.kind.name in ("population", *MIGRANTS) for data in taken
+    ):
+        text = (
+            f"people_in is {settings['people_in']}, and imported counts are single people; set it"
+        )
+        raise refuse(settings.place("people_in"), f"{text} to units, and convert any other counts")
     check_together(taken, lambda sex: people(sex).columns)
     lines = [line for data in taken for line in _describe(data, known)]
     lines += [f"Skipped {each.place}: {each.text}." for each in skipped]

@@ -126,6 +126,13 @@ def test_the_day_of_a_count_is_the_publishers(book, load, files, options, year, 
     )
 
 
+def test_counts_do_not_join_a_workbook_in_thousands(book, load):
+    book.append("Settings", "people_in,thousands")
+    with pytest.raises(InputError, match="people_in is thousands"):
+        load({"migration.txt": wide([2020], [20.5])})
+    assert "took total_fertility" in load({"tfr.txt": wide([2020], [1.5])})
+
+
 def test_no_row_is_lost_to_a_spelling_or_closed_up(load):
     text = wide([2020], [30.5], range(101))
     assert "3,080,500 people" in load({"popB.txt": text.replace("Norway", "NORWAY", 1)})
