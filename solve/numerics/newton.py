@@ -9,10 +9,15 @@ from ...data.declarations import Array
 from ..compiler.system import System
 from .linear import Singular, StepSolver
 
-MOST_ITERATIONS = 30
+MOST_ITERATIONS = 40
 SHORTEST_STEP = 1 / 64
 # A step across a complementarity corner makes things worse before they get better.
 MOST_LEAPS = 2
+# While it stays well below where it started, it may be crossing one corner after another.
+MOST_SAFE_LEAPS = 6
+SAFE = 0.5
+# Errors this small are rounding, and no further step mends them.
+NOISE = 1e-10
 MOST_SETBACKS = 3
 
 
@@ -41,7 +46,7 @@ class Newton:
     def __call__(self, x: Array, offset: Array, tolerance: float) -> Attempt:
         """Solve residuals(x) = offset."""
         self.offset = offset
-        point = best = self._visit(x)
+        point = best = start = self._visit(x)
         leaps = setbacks = 0
         for iteration in range(MOST_ITERATIONS):
             if point.worst < tolerance or setbacks >= MOST_SETBACKS:
@@ -53,10 +58,14 @@ class Newton:
                     break
                 from_best = step
             trial = None if step is None else self._move(point, step)
-            if trial is not None and trial.merit < best.merit:
-                setbacks += trial.merit > 0.9 * best.merit
+            merit = np.inf if trial is None else trial.merit
+            allowed = MOST_SAFE_LEAPS if merit < SAFE * start.merit else MOST_LEAPS * (not setbacks)
+            if trial is not None and merit < best.merit:
+                setbacks += merit > 0.9 * best.merit and not leaps
                 point, best, leaps = trial, trial, 0
-            elif trial is not None and trial.merit < np.inf and leaps < MOST_LEAPS and not setbacks:
+            elif best.worst < NOISE:
+                break
+            elif trial is not None and merit < np.inf and leaps < allowed:
                 point, leaps = trial, leaps + 1
             elif trial := self._backtrack(best, from_best):
                 setbacks += leaps > 0 or trial.merit > 0.8 * best.merit

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
+from ....data.declarations import Array
 from ...block import Block
 from ...components import Param, Var
 from ...frame import Model
@@ -29,7 +30,7 @@ def add_compensation(m: Model, reference: Snapshot) -> None:
     _require_utility(m)
     _isolate_households(m)
     b = m.equivalence = Block(doc="Equivalent variation.")
-    _add_gain(m, b, reference)
+    _add_gain(m, b, reference, m.households.consumption.array[..., 1:].copy())
     if m.settings["borrowing_limit"] == "no":
         # From the other path's plan the gain starts at zero, even where consumption is next to nil.
         plan = m.households.consumption
@@ -65,7 +66,7 @@ def add_authority(m: Model, reference: Snapshot) -> None:
     _require_utility(m)
     b = m.authority = Block(doc="Compensates the living; the unborn share what is left.")
     b.collective = True
-    total = _add_gain(m, b, reference)
+    total = _add_gain(m, b, reference, reference.at("households.consumption", m.layout.years))
     b.grant.report = PER_PERSON
     b.unborn = Param(m.people, m.year - m.age > m.layout.years[0], "One for those born later.")
     b.efficiency_gain = Var(m.regional, "The gain of each person not yet born.")
@@ -92,7 +93,7 @@ def add_authority(m: Model, reference: Snapshot) -> None:
         return kept == b.authority_assets[r, t] * m.population.trend_growth[r, t]
 
 
-def _add_gain(m: Model, b: Block, reference: Snapshot) -> Any:
+def _add_gain(m: Model, b: Block, reference: Snapshot, old_consumption: Array) -> Any:
     """A grant to each cohort as its plan starts, and its utility gain over `reference`.
 
     The gain is in money, at the reference's marginal utility, which keeps it near one in size
@@ -120,7 +121,7 @@ def _add_gain(m: Model, b: Block, reference: Snapshot) -> Any:
     if "households.estate" in reference:
         estate = reference.at("households.estate", years) * trend
         b.estate = Param(m.people, estate, "The bequest on the other path.")
-    paid = _add_grant(m, b)
+    paid = _add_grant(m, b, old_consumption)
     b.gain = Var(m.adults, "Remaining lifetime utility beyond that on the other path, in money.")
 
     @b.Expression(m.adults, "This year's part of the gain.")
@@ -141,19 +142,22 @@ def _add_gain(m: Model, b: Block, reference: Snapshot) -> Any:
     return m.ledger.add(paid, AUTHORITY, HOUSEHOLDS, name=f"{b.local_name}_grants")
 
 
-def _add_grant(m: Model, b: Block) -> Any:
+def _add_grant(m: Model, b: Block, old_consumption: Array) -> Any:
     """Adds `grant`, a present value as a plan starts, and returns the payments behind it."""
     b.grant = Var(m.entrants, "Lump sum that a cohort gets as its plan starts.")
     if m.settings["borrowing_limit"] == "no":
         return b.grant
-    # Who cannot borrow would have to bear a lifetime's loss out of one year's income.
+    # Who cannot borrow would have to bear a lifetime's loss out of one year's income, and even a
+    # level payment can exceed all that a student has.
     households = m.households
-    b.instalment = Var(m.adults, "The grant as a yearly payment that follows productivity.")
+    b.instalment = Var(m.adults, "The grant as a yearly payment, in step with consumption.")
+    b.old_consumption = Param(m.people, old_consumption, "Consumption before the reform.")
     b.to_come = Var(m.adults, "Value of the instalments from this year on.")
 
-    @b.Constraint(m.adults.where(~m.entrants.condition), "Instalments are level.")
+    @b.Constraint(m.adults.where(~m.entrants.condition), "Instalments are a level share of it.")
     def level(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
-        return b.instalment[r, s, a, t] == b.instalment[r, s, a - 1, t - 1]
+        growth = b.old_consumption[r, s, a, t] / b.old_consumption[r, s, a - 1, t - 1]
+        return b.instalment[r, s, a, t] == b.instalment[r, s, a - 1, t - 1] * growth
 
     @b.Constraint(m.adults.where(~m.is_oldest), "They are valued at the return on savings.")
     def valuation(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
