@@ -166,7 +166,7 @@ class Life:
 
         payments = np.eye(n)[0]
         if self.is_log:
-            payments = np.ones(n) / np.append(1, 1 / np.cumprod(self.carry[:-1])).sum()
+            payments = self.plan[0] / (self.plan[0] @ np.append(1, 1 / np.cumprod(self.carry[:-1])))
         income = self.other + grant * payments
         with np.errstate(invalid="ignore"):
             found = minimize(
