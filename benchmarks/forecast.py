@@ -1,6 +1,6 @@
 """What following five series for 45 years costs, against the plain baseline.
 
-A scenario with known changes supplies the series, so the inputs found can be compared with them.
+A run with known changes supplies the series, so the inputs found can be compared with them.
 Usage: python benchmarks/forecast.py [EXAMPLE] [--turns N]
 """
 
@@ -24,7 +24,7 @@ SERIES = (
     ("employment", "participation", "multiply", 0.96),
     ("labour_share", "other_output", "add", 0.03),
     ("public_consumption_share", "public_consumption", "multiply", 1.1),
-    ("primary_balance_share", "wage_tax", "add", 0.02),
+    ("primary_balance_share", "wage_tax", "add", 0.01),
 )
 
 
@@ -33,21 +33,25 @@ def write(path: Path, rows: list[list[object]]) -> None:
         csv.writer(file).writerows(rows)
 
 
-def solved(folder: Path, name: str = "baseline") -> tuple[Runner, float]:
-    """From reading to results, in seconds of processor time."""
+def solved(folder: Path, first: int) -> tuple[Runner, float]:
+    """The baseline, from reading to results, and its seconds of processor time."""
     start = time.process_time()
-    runner = Runner(read_workbook(folder))
-    for result in runner.results([name]):
-        if not result.solved:
-            raise SystemExit(f"{result.name}: {result.message}")
+    # A closure starts after the forecast, which has its own primary balance.
+    book = read_workbook(folder, overrides={"closure_year": first + YEARS + 1})
+    if "known" in book.scenarios:
+        # As part of the baseline, so that calibration to the first year knows of them too.
+        book.scenarios["baseline"].changes = book.scenarios.pop("known").changes
+    runner = Runner(book)
+    if not (result := runner.solve("baseline")).solved:
+        raise SystemExit(result.message)
     return runner, time.process_time() - start
 
 
 def series_of(runner: Runner) -> dict[str, np.ndarray]:
-    path = runner.stages["known"][-1].path
+    path = runner.stages["baseline"][-1].path
     gdp, size = path["firms.gdp"].ravel(), path["population.size"].ravel()
     level = gdp * size * path["population.productivity_index"].ravel()
-    paid = (x.total.name for x in runner.stages["known"][-1].model().ledger.received["labour"])
+    paid = (x.total.name for x in runner.stages["baseline"][-1].model().ledger.received["labour"])
     return {
         "gdp_growth": level / np.roll(level, 1) - 1,
         "employment": path["households.employment"].ravel() * size,
@@ -68,7 +72,7 @@ def main() -> None:
         rows: list[list[object]] = [["known", *each[1:], first + 1, 30] for each in SERIES]
         heading = ["scenario", "parameter", "operation", "value", "from_year", "phase_in"]
         write(plain / "Scenarios.csv", [[*heading], *rows])
-        known, _ = solved(plain, "known")
+        known, _ = solved(plain, first)
         values = series_of(known)
         (plain / "Scenarios.csv").unlink()
         following = Path(shutil.copytree(plain, Path(scratch, "following")))
@@ -79,10 +83,10 @@ def main() -> None:
         write(following / "Forecast.csv", rows)
         seconds = []
         for _ in range(options.turns):
-            _, before = solved(plain)
-            found, after = solved(following)
+            _, before = solved(plain, first)
+            found, after = solved(following, first)
             seconds.append((before, after))
-    paths = found.stages["baseline"][-1].path, known.stages["known"][-1].path
+    paths = found.stages["baseline"][-1].path, known.stages["baseline"][-1].path
     for _, name, _, _ in SERIES:
         error = np.abs(paths[0][f"inputs.{name}"] - paths[1][f"inputs.{name}"]).max()
         print(f"{name}: recovered to {error:.0e}")

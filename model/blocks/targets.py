@@ -165,6 +165,7 @@ def _measures(m: Model) -> dict[str, Rule]:
             wanted * (1 + inputs.consumption_tilt[r, s, a])
         )
 
+    inherited = named("totals.inheritance")
     measures: dict[str, Rule] = {
         "gdp_per_head": lambda b, r, t: firms.gdp[r, t] * trend[r, t],
         "gdp": lambda b, r, t: b.gdp_per_head[r, t] * people.size[r, t],
@@ -183,11 +184,7 @@ def _measures(m: Model) -> dict[str, Rule]:
         "consumer_spending_share": of_gdp(totals.consumption, totals.consumption_tax_revenue),
         "wealth_ratio": of_gdp(households.household_assets),
         "wealth_to_wages": wealth_to_wages,
-        "inheritance_rate": lambda b, r, t: (
-            named("totals.inheritance")(b, r, t)
-            * firms.gdp[r, t]
-            / households.household_assets[r, t]
-        ),
+        "inheritance_rate": lambda b, r, t: inherited(b, r, t) / b.wealth_ratio[r, t],
         "relative_hours": lambda b, r, s, a, t: (
             households.hours[r, s, a, t] / inputs.normal_hours[r]
         ),

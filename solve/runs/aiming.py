@@ -102,7 +102,7 @@ def _adjustment(model: Any, name: str, how: str, move: np.ndarray) -> Adjustment
 def brief_snapshot(model: Any) -> Snapshot:
     """The unknowns, inputs and targets of a model that is done with; but not what moved them."""
     for expression in model.component_objects(pyo.Expression):
-        expression.keep = expression.parent_block().name in ("inputs", "targets")
+        expression.keep &= expression.parent_block().name in ("inputs", "targets")
     snapshot = take_snapshot(model)
     aimed = {move.name for move in _aimed(model).values()}
     return replace(

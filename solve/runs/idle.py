@@ -19,6 +19,7 @@ from ...data.demography import DEMOGRAPHIC
 from ...data.inputs.goals import Adjustment
 from ...data.inputs.scenarios import Change, Freed, goals_in
 from ...data.problems import Problem
+from ...data.workbook.consistency import OPENING
 from ...data.workbook.economy import Economy
 from ...model.build import transition
 from ...model.components import ModelError
@@ -197,7 +198,8 @@ def idle_rows(book: Workbook, names: Iterable[str] | None = None) -> Iterator[Pr
         for row in own:
             # Naming the instrument beside a reform is clarity, not a slip.
             clear = row.parameter == "budget_instrument" and len(own) > 1
-            if clear or row.place in named or isinstance(row, Freed):
+            # Opening stocks act through the past, which a trial has not.
+            if clear or row.place in named or isinstance(row, Freed) or row.parameter in OPENING:
                 continue
             with np.errstate(all="ignore"):
                 idle = not any(search.matters(row, heir) for heir in heirs)
