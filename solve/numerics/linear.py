@@ -2,7 +2,8 @@
 
 With prices held, the unknowns that have an age form a narrow band, one cohort after another.
 Eliminating them leaves the aggregates. That system is dense, so it is never formed: GMRES
-solves it, with the aggregates' own equations as the preconditioner.
+solves it, with the aggregates' own equations as the preconditioner. Where those alone would
+be unstable, the cohorts' response in nearby years is measured and added to them.
 """
 
 from typing import Any
@@ -18,6 +19,8 @@ from ..compiler.system import System
 SMALL = 4000
 MOST_KRYLOV_STEPS = 400
 MOST_EXACT_COLUMNS = 64
+# Years between the unknowns that are pushed together to measure the cohorts' response.
+COMB = 7
 _BANDED = {"permc_spec": "NATURAL", "relax": 1, "panel_size": 1}
 
 
@@ -47,6 +50,9 @@ class StepSolver:
         self.rows, self.columns = (x[y] for x, y in zip(places, system.pattern, strict=True))
         self.targets = [x[y] for x, y in zip(places, system.targets(), strict=True)]
         self.structured &= all((each < self.split).all() for each in self.targets)
+        self.system = system
+        self.years = [np.sort(keys)[: self.split] for keys in (row_keys, column_keys)]
+        self.response: sparse.csr_array | None = None
 
     def solve(self, entries: Array, target: Array, tolerance: float) -> Array:
         """The step at which the Jacobian with these entries gives `target`."""
@@ -81,22 +87,50 @@ class StepSolver:
         # A target may depend on its input only through the cohorts, so there it holds the input.
         others = sparse.diags_array(np.isin(np.arange(n), self.targets[0], invert=True) * 1.0)
         held = sparse.csr_array((np.ones(len(self.targets[0])), self.targets), (n, n))
-        aggregates = factorise(others @ (own - placed) + held)
-
-        def respond(push: Array) -> Array:
-            self.krylov_steps += 1
-            step = aggregates.solve(push)
-            return own @ step - sums @ cohorts.solve(prices @ step)
-
         wanted = target[:n] - sums @ cohorts.solve(target[n:])
-        # Even an unconverged answer is a direction; the line search judges it.
-        push, _ = gmres(
-            LinearOperator((n, n), respond, dtype=float),
-            wanted,
-            rtol=0,
-            atol=tolerance * np.linalg.norm(target),
-            restart=MOST_KRYLOV_STEPS,
-            maxiter=1,
-        )
-        step = aggregates.solve(push)
+
+        def attempt(response: sparse.csr_array) -> tuple[Array, float]:
+            """The aggregates' step, and the share of the imbalance that it leaves."""
+            aggregates = factorise(others @ (own - response) + held)
+
+            def respond(push: Array) -> Array:
+                self.krylov_steps += 1
+                step = aggregates.solve(push)
+                return own @ step - sums @ cohorts.solve(prices @ step)
+
+            size = float(np.linalg.norm(target))
+            operator = LinearOperator((n, n), respond, dtype=float)
+            options = {"restart": MOST_KRYLOV_STEPS, "maxiter": 1}
+            push, failed = gmres(operator, wanted, rtol=0, atol=tolerance * size, **options)
+            left = np.linalg.norm(respond(push) - wanted) / size if failed else 0.0
+            return aggregates.solve(push), float(np.nan_to_num(left, nan=np.inf))
+
+        step, left = attempt(placed if self.response is None else self.response)
+        if left > 0.1:
+            self.response = self._measure_response(cohorts, sums, prices)
+            # Even an unconverged answer is a direction; the line search judges it.
+            step = min((step, left), attempt(self.response), key=lambda each: each[1])[0]
         return np.concatenate([step, cohorts.solve(target[n:] - prices @ step)])
+
+    def _measure_response(
+        self, cohorts: SuperLU, sums: sparse.csr_array, prices: sparse.csc_array
+    ) -> sparse.csr_array:
+        """How the aggregates' equations answer each aggregate through the cohorts.
+
+        Every few years of a variable are pushed at once, and each effect is put down to the
+        nearest of them.
+        """
+        n, (row_years, column_years) = self.split, self.years
+        ends = [span.stop for _, _, span in self.system.variables]
+        variables = np.searchsorted(ends, self.column_order[:n], side="right")
+        combs = np.where(np.diff(prices.indptr) > 0, variables * COMB + column_years % COMB, -1)
+        rows, columns, values = [], [], []
+        for comb in np.unique(combs[combs >= 0]):
+            teeth = np.flatnonzero(combs == comb)
+            effect = sums @ cohorts.solve(prices @ (combs == comb).astype(float))
+            moved, years = np.flatnonzero(effect), column_years[teeth]
+            rows.append(moved)
+            columns.append(teeth[np.searchsorted((years[1:] + years[:-1]) / 2, row_years[moved])])
+            values.append(effect[moved])
+        places = np.concatenate(rows), np.concatenate(columns)
+        return sparse.csr_array((np.concatenate(values), places), (n, n))

@@ -206,7 +206,9 @@ def describe(
         gain = path["authority.efficiency_gain"] / path["firms.gdp"][..., :1]
         totals["efficiency_gain"] = gain.ravel()
     if any(settings.of("closure", region) == "tax_smoothing" for region in settings["regions"]):
-        totals["permanent_change"] = path["closure.permanent_change"].ravel()
+        instruments = [settings.of("budget_instrument", region) for region in settings["regions"]]
+        unit = np.where(np.array(instruments) == "lump_sum_tax", economy.money.unit, 1)
+        totals["permanent_change"] = path["closure.permanent_change"].ravel() * unit
     result.indicators = collect.by_region(totals, settings["regions"])
     result.currency = settings.get("currency") or ""
     result.policy = {
