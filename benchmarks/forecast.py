@@ -33,11 +33,11 @@ def write(path: Path, rows: list[list[object]]) -> None:
         csv.writer(file).writerows(rows)
 
 
-def solved(folder: Path, first: int) -> tuple[Runner, float]:
+def solved(folder: Path) -> tuple[Runner, float]:
     """The baseline, from reading to results, and its seconds of processor time."""
     start = time.process_time()
-    # A closure starts after the forecast, which has its own primary balance.
-    book = read_workbook(folder, overrides={"closure_year": first + YEARS + 1})
+    # The forecast has its own primary balance, so the example must be a small open economy.
+    book = read_workbook(folder, overrides={"closure": "none"})
     if "known" in book.scenarios:
         # As part of the baseline, so that calibration to the first year knows of them too.
         book.scenarios["baseline"].changes = book.scenarios.pop("known").changes
@@ -72,7 +72,7 @@ def main() -> None:
         rows: list[list[object]] = [["known", *each[1:], first + 1, 30] for each in SERIES]
         heading = ["scenario", "parameter", "operation", "value", "from_year", "phase_in"]
         write(plain / "Scenarios.csv", [[*heading], *rows])
-        known, _ = solved(plain, first)
+        known, _ = solved(plain)
         values = series_of(known)
         (plain / "Scenarios.csv").unlink()
         following = Path(shutil.copytree(plain, Path(scratch, "following")))
@@ -83,8 +83,8 @@ def main() -> None:
         write(following / "Forecast.csv", rows)
         seconds = []
         for _ in range(options.turns):
-            _, before = solved(plain, first)
-            found, after = solved(following, first)
+            _, before = solved(plain)
+            found, after = solved(following)
             seconds.append((before, after))
     paths = found.stages["baseline"][-1].path, known.stages["baseline"][-1].path
     for _, name, _, _ in SERIES:

@@ -11,12 +11,12 @@ from .files.cells import Cell, plain
 from .files.sheets import Sheet, read_sheets
 from .files.tables import find_table
 from .files.writing import new_xlsx, write_atomically
-from .inputs import lines, scenarios
+from .inputs import forecast, lines, scenarios
 from .inputs.goals import declared_target
 from .problems import refuse
 from .workbook import calibration
 from .workbook.own_blocks import BlockFiles, with_blocks
-from .workbook.reader import FIXED_SHEETS, read_workbook
+from .workbook.reader import read_workbook
 
 EXAMPLES = Path(__file__).parent / "examples"
 
@@ -26,6 +26,7 @@ _PURPOSE = {
     "calibration": "Base-year targets, and the input that each one determines.",
     "spending": "Further spending lines. Give each an amount in Parameters or on its own sheet.",
     "scenarios": "Changes to the baseline, applied in order after calibration.",
+    "forecast": "Targets by year, and the input whose path each determines. Add a column a year.",
 }
 _WIDTHS = {
     "meaning": 70,
@@ -80,12 +81,13 @@ class _Writer:
     def book(self, example: str, sheets: list[Sheet]) -> bytes:
         named = {plain(sheet.name): sheet for sheet in sheets}
         contents = self.file.add_worksheet("Contents")
-        listed = [(name.title(), _PURPOSE[name]) for name in FIXED_SHEETS[1:]]
+        listed = [(name.title(), purpose) for name, purpose in _PURPOSE.items()]
         self._settings(named["settings"])
         self._parameters(named["parameters"])
         self._calibration(named["calibration"])
         self._spending(named.get("spending"))
         self._scenarios(named["scenarios"])
+        self._forecast(named.get("forecast"))
         for name, declared in self.known.inputs.items():
             if name in named:
                 self._profile(name, named[name])
@@ -186,10 +188,21 @@ class _Writer:
         )
 
     def _scenarios(self, sheet: Sheet) -> None:
-        rows, columns = _records(sheet, "scenario"), [*scenarios.COLUMNS, "source"]
+        rows, columns = _records(sheet, "scenario"), list(scenarios.COLUMNS)
+        # Only rows that are targets have these.
+        columns += [
+            x for x in forecast.COLUMNS if x not in columns and any(row.get(x) for row in rows)
+        ]
+        columns.append("source")
         self._page(
             "scenarios", columns, rows, operation=scenarios.OPERATIONS, sex=("female", "male")
         )
+
+    def _forecast(self, sheet: Sheet | None) -> None:
+        rows = _records(sheet, "target") if sheet else []
+        years = [name for name in (rows[0] if rows else ()) if name[0].isdigit()]
+        columns = [*forecast.COLUMNS, *forecast.SELECTORS, *years, "source"]
+        self._page("forecast", columns, rows, how=calibration.WAYS, sex=("female", "male"))
 
     def _profile(self, name: str, sheet: Sheet) -> None:
         declared = self.known.inputs[name]

@@ -15,7 +15,7 @@ from .layouts import year_columns
 from .periods import years_of
 from .profiles import read_value
 
-COLUMNS = ("scenario", "target", "determines", "how", "since", "fade_out")
+COLUMNS = ("scenario", "target", "determines", "how", "since", "from_year", "fade_out")
 SELECTORS = ("region", "sex", "ages", "announced")
 _NEEDED = ("target", "determines")
 
@@ -49,6 +49,8 @@ class Forecast:
                     year = record["year"].whole()
                     cells = [(range(year, year + 1), record["value"])]
                 goals = _read_goals(record, "target", scenario_of(record), self.known, self.grid)
+                begins = _year(record["from_year"], self.grid)
+                goals = [replace(goal, from_year=begins) for goal in goals]
                 for years, cell in cells:
                     first = self.grid.year(years.start)
                     self._add(goals, range(first, first + len(years) * (not cell.blank)), cell)
@@ -138,8 +140,7 @@ def _read_goals(
             since,
             fade_out,
             lag,
-            (),
-            cell.place,
+            place=cell.place,
         )
         for region in ([group.region] if group.region else grid.regions)
     ]

@@ -44,12 +44,17 @@ class Goal:
     # One where this year's input sets next year's target.
     lag: int
     values: tuple[tuple[int, float], ...] = ()
+    # The move builds up from this year to the first with a value.
+    from_year: int | None = None
     place: str = field(default="", compare=False, repr=False)
 
     @property
     def start(self) -> int:
         """The first year in which the inputs move."""
-        return (self.values[0][0] if self.since is None else self.since + 1) - self.lag
+        first = self.values[0][0] if self.since is None else self.since + 1
+        if self.from_year is not None:
+            first = min(self.from_year, self.values[0][0])
+        return max(first - self.lag, self.announced)
 
 
 Paths = Mapping[Goal, Adjustment]

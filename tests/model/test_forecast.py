@@ -101,6 +101,15 @@ def test_what_cannot_be_followed_is_refused(tmp_path, about, settings, message):
         check_rows(book(tmp_path, [(about, [0.1])], [5], settings=settings))
 
 
+def test_a_move_builds_up_from_its_year(tmp_path):
+    table = [["target", "determines", "from_year", "year", "value"]]
+    table.append(["consumption_tax_share", "consumption_tax", 3, 6, 0.13])
+    baseline = Solved(book(tmp_path, [], sheets={"Forecast": table}))["baseline"]
+    rate = series(baseline, "consumption_tax")
+    assert share(baseline, "consumption_tax_revenue")[5] == pytest.approx(0.13)
+    assert rate == pytest.approx(np.interp(range(1, 41), [2, 6], [0.2, rate[5]]))
+
+
 def test_notes_named_forecast_are_still_not_read(tmp_path):
     found = read_workbook(write_small(tmp_path, sheets={"Forecast": [["year", "gdp"], [2, 1]]}))
     assert [each.severity for each in found.warnings] == ["note"]
