@@ -40,7 +40,20 @@ CHANGES = {
     "mortality": ("multiply", 0.7, 1.1, "50-98"),
     "fertility": ("multiply", 0.9, 1.1, ""),
     "births": ("multiply", 0.9, 1.1, ""),
+    "participation": ("multiply", 0.95, 1.04, "25-64"),
+    "unemployment_rate": ("add", 0, 0.03, ""),
+    "health_healthy_years": ("set", 0, 1, ""),
+    "health_cost_elasticity": ("set", 0.9, 1.1, ""),
+    "paygo_level": ("multiply", 0.9, 1.05, ""),
+    "paygo_indexation": ("set", 0, 1, ""),
+    "paygo_sustainability": ("set", 0, 0.3, ""),
+    "paygo_shortfall_to_rate": ("set", 0, 0.5, ""),
+    "paygo_shortfall_to_benefit": ("set", 0, 0.5, ""),
+    "government_interest_rate": ("add", 0, 0.01, ""),
+    "refinanced_share": ("set", 0.1, 0.5, ""),
+    "debt_premium": ("set", 0, 0.02, ""),
 }
+OPEN_ONLY = ("refinanced_share", "debt_premium")
 # These have no effect, or no meaning, where the workbook leaves them at zero.
 ONLY_IF_USED = ("capital_income_tax", "wealth_tax", "notional_employer_rate")
 CLOSURES = ["debt_ratio", "tax_smoothing"] * 2 + ["debt_path", "gradual_return", "deficit_ceiling"]
@@ -54,15 +67,17 @@ Row = tuple[str, str, float | str, int | str, int | str, str]
 def draw(book: Workbook, dice: random.Random) -> tuple[list[Row], int]:
     """A reform's rows, and the year in which it is announced."""
     first, settings = book.settings["first_year"], book.settings
-    inputs = book.economy().inputs
-    demographic = ["mortality", "births" if book.economy().population.given_births else "fertility"]
+    economy = book.economy()
+    inputs = economy.inputs
+    demographic = ["mortality", "births" if economy.population.given_births else "fertility"]
     names = [
         name
         for name, (operation, *_) in CHANGES.items()
         if name in demographic
         or (
             name in inputs
-            and (inputs[name].any() or (operation == "add" and name not in ONLY_IF_USED))
+            and (inputs[name].any() or (operation != "multiply" and name not in ONLY_IF_USED))
+            and (name not in OPEN_ONLY or settings["capital_market"] == "small_open")
         )
     ]
     news = first + (dice.randint(2, 20) if dice.random() < 1 / 3 else 0)
