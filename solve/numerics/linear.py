@@ -37,6 +37,11 @@ def factorise(matrix: sparse.csr_array, **options: Any) -> SuperLU:
         raise Singular from error
 
 
+def _follows_forecast(variable: Any) -> bool:
+    """Whether it moves an input year by year; perhaps only cohorts read that input."""
+    return variable.name.startswith("moves.") and "_path_" in variable.name
+
+
 class StepSolver:
     def __init__(self, system: System) -> None:
         self.size = system.size
@@ -50,9 +55,12 @@ class StepSolver:
         self.rows, self.columns = (x[y] for x, y in zip(places, system.pattern, strict=True))
         self.targets = [x[y] for x, y in zip(places, system.targets(), strict=True)]
         self.structured &= all((each < self.split).all() for each in self.targets)
-        self.system = system
         self.years = [np.sort(keys)[: self.split] for keys in (row_keys, column_keys)]
         self.response: sparse.csr_array | None = None
+        ends = [span.stop for _, _, span in system.variables]
+        self.variables = np.searchsorted(ends, self.column_order[: self.split], side="right")
+        paths = np.array([_follows_forecast(variable) for variable, _, _ in system.variables])
+        self.paths = paths[self.variables]
 
     def solve(self, entries: Array, target: Array, tolerance: float) -> Array:
         """The step at which the Jacobian with these entries gives `target`."""
@@ -81,9 +89,11 @@ class StepSolver:
             return cohorts.solve(target)
         own, sums, prices = top[:, :n], top[:, n:], bottom[:, :n].tocsc()
         # An unknown that only cohorts read needs its effect through them in the preconditioner.
-        unread = np.flatnonzero(np.bincount(own.indices, minlength=n) == 0)[:MOST_EXACT_COLUMNS]
+        read = np.bincount(own.indices, minlength=n) > 0
+        unread = np.flatnonzero(~read & ~self.paths)[:MOST_EXACT_COLUMNS]
         effects = sparse.csr_array(sums @ cohorts.solve(prices[:, unread].toarray()))
         placed = effects @ sparse.eye_array(n, format="csr")[unread]
+        placed = placed + self._measure_response(cohorts, sums, prices, self.paths)
         # A target may depend on its input only through the cohorts, so there it holds the input.
         others = sparse.diags_array(np.isin(np.arange(n), self.targets[0], invert=True) * 1.0)
         held = sparse.csr_array((np.ones(len(self.targets[0])), self.targets), (n, n))
@@ -113,18 +123,18 @@ class StepSolver:
         return np.concatenate([step, cohorts.solve(target[n:] - prices @ step)])
 
     def _measure_response(
-        self, cohorts: SuperLU, sums: sparse.csr_array, prices: sparse.csc_array
+        self, cohorts: SuperLU, sums: sparse.csr_array, prices: sparse.csc_array, chosen: Any = True
     ) -> sparse.csr_array:
-        """How the aggregates' equations answer each aggregate through the cohorts.
+        """How the aggregates' equations answer the `chosen` aggregates through the cohorts.
 
         Every few years of a variable are pushed at once, and each effect is put down to the
         nearest of them.
         """
         n, (row_years, column_years) = self.split, self.years
-        ends = [span.stop for _, _, span in self.system.variables]
-        variables = np.searchsorted(ends, self.column_order[:n], side="right")
-        combs = np.where(np.diff(prices.indptr) > 0, variables * COMB + column_years % COMB, -1)
-        rows, columns, values = [], [], []
+        combs = np.where(
+            chosen & (np.diff(prices.indptr) > 0), self.variables * COMB + column_years % COMB, -1
+        )
+        rows, columns, values = [np.empty(0, int)], [np.empty(0, int)], [np.empty(0)]
         for comb in np.unique(combs[combs >= 0]):
             teeth = np.flatnonzero(combs == comb)
             effect = sums @ cohorts.solve(prices @ (combs == comb).astype(float))

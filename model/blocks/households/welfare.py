@@ -47,7 +47,8 @@ def _isolate_households(m: Model) -> None:
     """Hold everything without an age at its current value, and unpaid debts too."""
 
     def is_private(component: Any) -> bool:
-        is_personal = {"sex", "age"} <= set(component.cells.axes)
+        by_person = {"sex", "age"} <= set(component.cells.axes)
+        is_personal = by_person or getattr(component, "personal", False)
         return is_personal and not component.parent_block().collective
 
     for variable in m.component_objects(pyo.Var):
