@@ -13,7 +13,7 @@ from ...model.build import steady_state
 from ..numerics.driver import Effort, SolveError, improve, solve
 
 # A start that is this many times off was most likely meant for another unit of money.
-FAR = 30
+FAR, FAR_FOR_MONEY = 30, 5
 USUAL_SHARE = 0.05
 
 
@@ -73,13 +73,14 @@ def _start(model: Any, pairing: Pairing, afresh: bool) -> None:
         return
     weights = economy.people[region, ..., :1] * (model.is_adult[0] | (not declared.adults_only))
     level = (weights * model.data(name)[region]).sum() / weights.sum() / shift_unit(model, declared)
+    far = FAR_FOR_MONEY if is_money else FAR
     # An amount may well start from nothing, if it is shifted.
-    too_low = abs(level) < usual / FAR and (pairing.how == "scale" or not is_money)
-    if not (too_low or abs(level) > usual * FAR or (afresh and not is_money)):
+    too_low = abs(level) < usual / far and (pairing.how == "scale" or not is_money)
+    if not (too_low or abs(level) > usual * far or afresh):
         return
     move = model.moves.component(move_name(model, name, pairing.how, pairing.target))
     if pairing.how == "shift":
-        start = usual * (not is_money) - level
+        start = usual * (declared.low >= 0 or not is_money) - level
     elif not level:
         return
     else:
