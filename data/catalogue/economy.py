@@ -113,6 +113,7 @@ TAXES = {
     "investment_tax": "Tax on firms' investment.",
     "output_tax": "Tax on firms' output.",
     "input_tax": "Tax included in public consumption.",
+    "private_benefit_tax": "Tax on benefits of private schemes and annuities.",
 }
 
 

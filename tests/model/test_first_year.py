@@ -25,7 +25,12 @@ def with_target(folder, row, *variants):
     ("row", "numerator", "variant"),
     [
         (["debt_ratio", 0.3, "public_debt", "shift"], "public_debt", {}),
-        (["wealth_ratio", 0.9, "time_preference", "shift"], "household_assets", {}),
+        pytest.param(
+            ["wealth_ratio", 0.9, "time_preference", "shift"],
+            "household_assets",
+            {},
+            marks=pytest.mark.full,
+        ),
         (["consumption_tax_share", 0.1, "consumption_tax", "shift"], "consumption_tax_revenue", {}),
         # The path does not read the input.
         (

@@ -68,6 +68,7 @@ def test_a_scenario_follows_the_change_in_a_sum_and_then_fades(tmp_path):
     assert series(solved["plan"], "gdp")[0] == series(solved["baseline"], "gdp")[0]
 
 
+@pytest.mark.full
 def test_scenario_rows_can_be_targets_beside_a_first_year_one(tmp_path):
     scenarios = [
         ["scenario", "parameter", "operation", "value", "from_year", "to_year", "determines"],

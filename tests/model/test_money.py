@@ -97,7 +97,7 @@ def test_with_a_currency_results_are_in_single_units(tmp_path, variant):
     assert_same_but_for(40_000, plain, euros, people=1000)
 
 
-@pytest.mark.parametrize("start", [None, 1e7])
+@pytest.mark.parametrize("start", [None, pytest.param(1e7, marks=pytest.mark.full)])
 def test_starting_values_do_not_matter(tmp_path, start):
     scaled = {"targets": {"sickness_share": (0.02, "sickness", "scale")}}
     odd = {"parameters": dict.fromkeys(("tfp", "work_disutility", "sickness"), start)}
