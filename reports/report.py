@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..data.files.writing import write_atomically
 from ..solve.results import Results
+from .brief.writing import Brief
 from .files.store import save_scenario
 from .sheets import appendix
 from .sheets.accounts import write_accounts
@@ -34,10 +35,11 @@ def write_report(results: Results, out: str | os.PathLike[str]) -> Path:
 
 
 def report_content(results: Results) -> bytes:
-    book = Book()
-    page = book.page("Summary", f"Results for {Path(results.source).name}")
     solved = [result for result in results.values() if result.solved]
-    if solved and "gdp" not in solved[0].by_year:
+    book = Book(solved[0].currency if solved else "")
+    brief = None if solved and "gdp" not in solved[0].by_year else Brief(book, results)
+    page = book.page("Summary", f"Results for {Path(results.source).name}")
+    if brief is None:
         write_population(book, page, results)
     else:
         summary = Summary(book, page, results)
@@ -60,4 +62,6 @@ def report_content(results: Results) -> bytes:
         appendix.write_calibration(book, results)
         appendix.write_checks(book, results)
     appendix.write_about(book, results)
+    if brief is not None:
+        brief.finish()
     return book.content()

@@ -7,9 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..data.declarations import Array
+from . import display
+from .glossary import capital, plain_name
 
 if TYPE_CHECKING:
     import pandas as pd
+
+YEARS_PLOTTED = 60
+_PLOTTED = ("public_debt", "primary_balance", "pension_spending", "old_age_dependency")
 
 
 @dataclass(frozen=True)
@@ -82,6 +87,10 @@ class ScenarioResult:
     welfare_caveats: dict[str, str] = field(default_factory=dict)
     # Blank where the workbook names none.
     currency: str = ""
+    # The workbook's title and caveats, and this scenario's description and rows.
+    about: dict[str, Any] = field(default_factory=dict, repr=False)
+    # Region -> the budget's lines, the gap by line, and the effect against the base in its parts.
+    budget: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
 
     @property
     def solved(self) -> bool:
@@ -108,6 +117,13 @@ class ScenarioResult:
             raise ValueError(f"the scenario '{self.name}' was not solved in this process")
         return self.rebuild()
 
+    def plot(self, *variables: str, **options: Any) -> Any:
+        """As `Results.plot`, for this scenario alone."""
+        return Results("", {self.name: self}).plot(*variables, **options)
+
+    def _repr_html_(self) -> str:
+        return Results("", {self.name: self})._repr_html_()
+
 
 @dataclass
 class Results(Mapping[str, ScenarioResult]):
@@ -128,3 +144,72 @@ class Results(Mapping[str, ScenarioResult]):
     @property
     def solved(self) -> bool:
         return all(result.solved for result in self.values())
+
+    def plot(
+        self,
+        *variables: str,
+        scenarios: list[str] | None = None,
+        region: str | None = None,
+        until: int | None = None,
+        of_gdp: bool = True,
+        ax: Any = None,
+    ) -> Any:
+        """A matplotlib figure with a chart for each series, and a line for each solved scenario.
+
+        Totals of money, other than GDP, are drawn as shares of GDP unless `of_gdp` is false.
+        """
+        solved = [self[name] for name in scenarios or self if self[name].solved]
+        if not solved:
+            raise ValueError("no solved scenario to plot")
+        known = dict.fromkeys(name for each in solved for name in each.by_year.columns)
+        regions = solved[0].by_year.axes["region"]
+        names = [display.chosen("series", name, known) for name in variables]
+        names = names or [name for name in _PLOTTED if name in known]
+        shown = [display.chosen("region", region, regions)] if region else regions
+        return display.draw([_plot(solved, x, shown, until, of_gdp) for x in names], ax=ax)
+
+    def _repr_html_(self) -> str:
+        rows = [row for result in self.values() for row in _headlines(result)]
+        notes = [
+            f"{result.name}: {text}"
+            for result in self.values()
+            for text in (result.warnings if result.solved else [result.message])
+        ]
+        return display.html("In % of GDP. Welfare is that of all generations.", rows, notes)
+
+
+def _plot(
+    results: list[ScenarioResult], name: str, regions: list[str], until: int | None, of_gdp: bool
+) -> display.Plot:
+    lines, unit = {}, ""
+    for result in (each for each in results if name in each.by_year):
+        panel = result.by_year
+        years, values, unit = panel.axes["year"], panel[name], panel.columns[name].unit
+        if unit == "money" and of_gdp and name != "gdp":
+            values, unit = values / panel["gdp"], "share of GDP"
+        factor, unit = display.PERCENTAGES.get(unit, (1, unit))
+        values, unit = factor * values, unit.replace("money", result.currency or "money")
+        count = YEARS_PLOTTED + 1 if until is None else max(until - years[0] + 1, 0)
+        for region in regions:
+            label = f"{result.name}, {region}" if len(regions) > 1 else result.name
+            lines[label] = years[:count], values[panel.axes["region"].index(region), :count]
+    return capital(plain_name(name)), unit, lines
+
+
+def _headlines(result: ScenarioResult) -> Iterator[dict[str, Any]]:
+    head = {"Scenario": result.name, "Status": result.status, "Against": result.based_on or ""}
+    if not result.indicators:
+        yield head
+    for r, (region, found) in enumerate(result.indicators.items()):
+        row = head | ({"Region": region} if len(result.indicators) > 1 else {})
+        row["Sustainability gap"] = display.percent(found["sustainability_gap"])
+        row["Already closed"] = display.percent(found["closed_by_instrument"])
+        years, debt = result.by_year.axes["year"], result.by_year["public_debt"][r]
+        for step in (0, min(50, len(years) - 1)):
+            share = debt[step] / result.by_year["gdp"][r, step]
+            row[f"Debt, {years[step]}"] = display.percent(share)
+        if region in result.welfare_caveats:
+            row["Welfare"] = "not comparable"
+        elif "welfare_gain" in found:
+            row["Welfare"] = display.percent(found["welfare_gain"])
+        yield row

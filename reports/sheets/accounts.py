@@ -4,7 +4,7 @@ from typing import Any
 
 from ...model.measures.accounts import BALANCES, CHANGES, FLOWS, PORTFOLIO
 from ...solve.results import Results
-from .book import Book, title_of
+from .book import Book, print_extract, title_of
 
 _ABOUT = {
     FLOWS: "Receipts are positive and payments negative.",
@@ -35,13 +35,13 @@ def write_accounts(book: Book, results: Results) -> None:
         page.set_column(0, 0, 44)
         page.set_column(1, len(sectors) + 1, 14)
         page.freeze_panes(4, 1)
-        page.repeat_rows(3)
-        page.fit_to_pages(1, 0)
         row = 4
-        for name, each in blocks:
+        for number, (name, each) in enumerate(blocks):
             title = f"{name}, {each['region']}, {each['year']}"
             page.write_row(row, 0, [title] + [""] * (len(sectors) + 1), book.section)
             row = _write_cells(book, page, row + 1, each["cells"], sectors) + 1
+            if not number:
+                print_extract(page, row - 2, len(sectors) + 1)
 
 
 def _write_cells(book: Book, page: Any, row: int, cells: dict[str, Any], sectors: list[str]) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...solve.results import Results
 from ..files.store import FORMAT_VERSION, versions
-from .book import Book, unit_words
+from .book import Book, print_extract
 
 
 def write_calibration(book: Book, results: Results) -> None:
@@ -49,6 +49,8 @@ def write_checks(book: Book, results: Results) -> None:
     ]
     book.listing(page, 3, {"": 36} | dict.fromkeys(results, 16), rows)
     page.freeze_panes(4, 1)
+    page.fit_to_pages(-(-len(results) // 8), 0)
+    page.repeat_columns(0)
 
 
 def write_about(book: Book, results: Results) -> None:
@@ -61,7 +63,7 @@ def write_about(book: Book, results: Results) -> None:
         *([f"Inputs' hash, {name}", "", result.inputs_hash] for name, result in results.items()),
     ]
     meanings = {
-        (f"{name}{suffix}"): [unit_words(column.unit), column.meaning]
+        (f"{name}{suffix}"): [book.words(column.unit), column.meaning]
         for result in results.values()
         for suffix, panel in (
             ("", result.by_year),
@@ -73,3 +75,4 @@ def write_about(book: Book, results: Results) -> None:
     rows += [[name, *about] for name, about in meanings.items()]
     book.listing(page, 3, {"Item": 44, "Unit": 26, "Meaning": 85}, rows)
     page.freeze_panes(4, 0)
+    print_extract(page, 8 + min(len(results), 30), 2)

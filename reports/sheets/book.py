@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 
 from ...data.files.writing import new_xlsx
+from ...solve.glossary import capital, spelled
 from ...solve.results import Column
 
 NAVY = "#1F3864"
 # Okabe and Ito's palette, which readers with colour blindness can tell apart.
 COLOURS = ("#555555", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 CHART_WIDTH, CHART_HEIGHT = 560, 300
-MOST_LINES = 12
+MOST_LINES = 6
+# A long table prints as one page: this many rows, and columns of numbers.
+PRINTED_ROWS, PRINTED_COLUMNS = 51, 10
 ALWAYS_SHOWN = ("gdp", "public_debt", "equivalent_variation")
 LAST_ROW = 1_048_575
 
@@ -39,8 +42,19 @@ def unit_words(unit: str) -> str:
 
 
 def title_of(name: str) -> str:
-    words = name.replace("_", " ").replace("gdp", "GDP").replace("tobins", "Tobin's")
-    return words[0].upper() + words[1:]
+    return capital(spelled(name))
+
+
+def literal(text: str) -> str:
+    """Text for a chart, where a leading = or an exclamation mark would make it a reference."""
+    return f" {text}".replace("!", "\u01c3") if text.startswith("=") or "!" in text else text
+
+
+def print_extract(page: Any, bottom: int, right: int) -> None:
+    """On paper, only the start of a sheet that is meant for the screen."""
+    page.print_area(0, 0, bottom, right)
+    page.fit_to_pages(1, 1)
+    page.set_footer("&L&8An extract. The sheet &A has the rest.")
 
 
 @dataclass
@@ -69,8 +83,7 @@ class Table:
         count = min(most, len(block.running))
         running, values = list(block.running[:count]), block.columns[column].values[:count]
         return {
-            # A leading space keeps a name from being read as a reference.
-            "name": f" {name}" if name.startswith("=") or "!" in name else name,
+            "name": literal(name),
             "categories": self._range(top, count, self.running_column),
             "values": self._range(top, count, self.columns[column]),
             "span": (running[0], running[-1]),
@@ -82,10 +95,14 @@ class Table:
 
 
 class Book:
-    def __init__(self) -> None:
-        self._buffer = io.BytesIO()
+    def __init__(self, currency: str = "") -> None:
+        self.currency, self._buffer = currency, io.BytesIO()
         self.file = new_xlsx(self._buffer)
-        self._styles: dict[str, Any] = {}
+        # Every system has this font or one as wide, so text wraps where the brief expects it to.
+        self.file.default_format_properties = {"font_name": "Arial", "font_size": 10}
+        self.file.formats[0].set_font_name("Arial")
+        self.file.formats[0].set_font_size(10)
+        self._styles: dict[frozenset[Any], Any] = {}
         self.title = self.style(bold=True, font_size=15, font_color=NAVY)
         self.note = self.style(font_color="#595959", italic=True)
         self.wrapped = self.style(text_wrap=True, valign="top")
@@ -95,13 +112,18 @@ class Book:
         self.unit = self.style(font_size=8, align="right", **_BAND)
 
     def style(self, **properties: Any) -> Any:
-        key = repr(sorted(properties.items()))
+        key = frozenset(properties.items())
         if key not in self._styles:
             self._styles[key] = self.file.add_format(properties)
         return self._styles[key]
 
+    def words(self, unit: str) -> str:
+        return unit_words(unit).replace("money", self.currency or "workbook units")
+
     def number_style(self, unit: str, size: float = 1) -> Any:
         plain = "#,##0" if size >= 1e4 else "#,##0.00" if size >= 20 else "0.0000"
+        if unit == "money" and self.currency and size >= 1e8:
+            plain = '#,##0.0,,," bn"'
         return self.style(num_format=_FORMATS.get(unit, plain), align="right", valign="top")
 
     def page(self, name: str, about: str) -> Any:
@@ -132,7 +154,7 @@ class Book:
                 size = np.abs(np.nan_to_num(column.values[:50])).max()
                 styles[key] = self.number_style(column.unit, size)
                 page.write_string(3, number, title_of(key), self.number_header)
-                page.write_string(4, number, unit_words(column.unit), self.unit)
+                page.write_string(4, number, self.words(column.unit), self.unit)
                 # Levels grow for centuries, and a number too wide for its column shows as ###.
                 every = [x.columns[key].values for x in blocks if key in x.columns]
                 largest = np.abs(np.nan_to_num(np.concatenate(every))).max()
@@ -155,8 +177,8 @@ class Book:
             top += len(block.running)
         page.freeze_panes(5, len(headings))
         page.autofilter(4, 0, top - 1, len(headings) - 1)
-        page.repeat_rows(3, 4)
-        page.repeat_columns(0, len(headings) - 1)
+        right = len(headings) + min(len(styles), PRINTED_COLUMNS) - 1
+        print_extract(page, min(top - 1, 4 + PRINTED_ROWS), right)
         return table
 
     def listing(self, page: Any, top: int, widths: dict[str, int], rows: list[list[Any]]) -> None:
@@ -202,7 +224,7 @@ class Book:
         percent = unit_words(unit).startswith("%")
         layout = "0%" if high - low > 0.08 else "0.0%" if high - low > 0.008 else "0.00%"
         vertical: dict[str, Any] = {
-            "name": unit_words(unit),
+            "name": literal(self.words(unit)),
             "num_format": layout if percent else "General",
         }
         if high - low < 1e-7:
@@ -215,9 +237,11 @@ class Book:
         return chart
 
     def dress(self, chart: Any, title: str, x: dict[str, Any], y: dict[str, Any]) -> None:
-        common = {"name_font": {"bold": False, "size": 9}, "label_position": "low"}
+        common = {"name_font": {"name": "Arial", "bold": False, "size": 9}, "label_position": "low"}
         grid = {"major_gridlines": {"visible": True, "line": {"color": "#E3E3E3"}}}
-        chart.set_title({"name": title, "name_font": {"size": 11, "color": NAVY}})
+        chart.set_title(
+            {"name": literal(title), "name_font": {"name": "Arial", "size": 10, "color": NAVY}}
+        )
         chart.set_x_axis(common | x)
         chart.set_y_axis(common | grid | y)
         chart.set_legend({"position": "bottom"})

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...solve.results import Results, ScenarioResult
-from .book import Book, Table, title_of
+from .book import MOST_LINES, Book, Table, title_of
+from .choice import featured
 from .tables import PROFILE_YEARS, Tables, spending_lines
 
-YEARS_SHOWN = 100
+YEARS_SHOWN = 61
 
 
 class Charts:
@@ -17,6 +18,7 @@ class Charts:
         self.book, self.tables, self.region = book, tables, region
         self.solved = [result for result in results.values() if result.solved]
         self.first = self.solved[0]
+        self.solved[1:] = [result for result, _ in featured(results, MOST_LINES - 1)]
         self.where = f", {region}" if len(self.first.by_year.axes["region"]) > 1 else ""
 
     def headline(self) -> list[Any]:
@@ -84,9 +86,9 @@ class Charts:
         labels = (self.first.name, self.region)
         lines = [
             self.tables.shares.line(title_of(name), labels, name, YEARS_SHOWN)
-            for name in spending_lines(self.first)
+            for name in spending_lines(self.first)[:MOST_LINES]
         ]
-        title = f"Spending by function, {self.first.name}{self.where}"
+        title = f"Largest spending lines, {self.first.name}{self.where}"
         return self.book.chart(title, "Year", "share of GDP", lines)
 
     def _profiles(self) -> Any:

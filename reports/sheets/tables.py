@@ -21,7 +21,7 @@ _SHARES = (
     "trade_balance",
     "current_account",
 )
-_LEVELS = "With trend growth included. Money is in the workbook's unit, at base-year prices."
+_LEVELS = "With trend growth included. Money is at base-year prices."
 _GROWING = (
     "population",
     "gdp",

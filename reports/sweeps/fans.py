@@ -4,16 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from ...solve.glossary import capital, plain_name
 from ...solve.results import Column, Panel
+from ...solve.sweeps.spread import SweepResults
 from ..sheets.book import COLOURS, Block, Book, Table, title_of, unit_words
-from .sensitivity import Measure
+from ..sheets.charts import YEARS_SHOWN
+from .sensitivity import NOISE, Measure
 
-YEARS_SHOWN = 100
 _OUTER, _INNER = "#C6DBEF", "#6BAED6"
 # Excel draws a fan as areas stacked on a hidden one, so it needs each band's width.
 _BANDS = {
-    "width_5_to_25": ("p5", "p25", _OUTER, "5th to 95th percentile"),
-    "width_25_to_75": ("p25", "p75", _INNER, "25th to 75th"),
+    "width_5_to_25": ("p5", "p25", _OUTER, "Nine cases in ten"),
+    "width_25_to_75": ("p25", "p75", _INNER, "Half of them"),
     "width_75_to_95": ("p75", "p95", _OUTER, "75th to 95th"),
 }
 
@@ -21,7 +23,12 @@ _BANDS = {
 def fan_title(name: str) -> str:
     if name.endswith("_change"):
         return f"{title_of(name.removesuffix('_change'))}, against the reference"
-    return title_of(name.removesuffix("_to_gdp"))
+    return capital(plain_name(name.removesuffix("_to_gdp")))
+
+
+def has_width(results: SweepResults, region: str, name: str) -> bool:
+    values = results.by_year[name][results.regions.index(region)]
+    return bool((values[-1] - values[1] > NOISE).any())
 
 
 def write_percentiles(book: Book, fans: Panel) -> Table:
@@ -37,11 +44,18 @@ def write_percentiles(book: Book, fans: Panel) -> Table:
     return book.table("Percentiles", about, ("region", "variable", "year"), blocks)
 
 
-def fan_chart(book: Book, table: Table, labels: tuple[str, str], unit: str, where: str) -> Any:
+def fan_chart(
+    book: Book,
+    table: Table,
+    labels: tuple[str, str],
+    unit: str,
+    where: str,
+    years: int = YEARS_SHOWN,
+) -> Any:
     """None where there are no numbers."""
 
     def line(name: str, column: str) -> tuple[dict[str, Any], Any]:
-        found = table.line(name, labels, column, YEARS_SHOWN)
+        found = table.line(name, labels, column, years)
         keys = ("name", "categories", "values")
         return {key: found[key] for key in keys if found}, found.get("numbers", np.empty(0))
 
@@ -55,9 +69,9 @@ def fan_chart(book: Book, table: Table, labels: tuple[str, str], unit: str, wher
     for column, (_, _, colour, name) in _BANDS.items():
         chart.add_series(line(name, column)[0] | bare | {"fill": {"color": colour}})
     lines = book.file.add_chart({"type": "line"})
-    lines.add_series(line("Median", "p50")[0] | {"line": {"color": "#08306B", "width": 1.75}})
+    lines.add_series(line("Middle", "p50")[0] | {"line": {"color": "#08306B", "width": 1.75}})
     dashed = {"color": COLOURS[2], "width": 1.25, "dash_type": "dash"}
-    lines.add_series(line("Reference", "reference")[0] | {"line": dashed})
+    lines.add_series(line("Nothing varied", "reference")[0] | {"line": dashed})
     chart.combine(lines)
     # An area chart would start its axis at zero.
     low, high = numbers.min(), numbers.max()
@@ -72,7 +86,7 @@ def fan_chart(book: Book, table: Table, labels: tuple[str, str], unit: str, wher
     }
     horizontal = {"name": "Year", "interval_unit": 10, "interval_tick": 10, "num_format": "0"}
     book.dress(chart, fan_title(labels[1]) + where, horizontal, vertical)
-    chart.set_legend({"position": "bottom", "delete_series": [0, 3]})
+    chart.set_legend({"position": "bottom", "delete_series": [0, 3], "font": {"size": 8}})
     return chart
 
 

@@ -14,9 +14,10 @@ from ...solve.runs.fairness import NOT_COMPARABLE
 from ...solve.sweeps.spread import SweepResults
 from ..files.store import long_text
 from ..report import REPORT
-from ..sheets.book import LAST_ROW, Book
+from ..sheets.book import LAST_ROW, Book, Table, print_extract
 from . import sensitivity
-from .fans import fan_chart, write_histogram, write_percentiles
+from .brief import SweepBrief
+from .fans import fan_chart, has_width, write_histogram, write_percentiles
 from .sensitivity import CLOSED, GAP, Listing
 
 _FAILURES_ON_SUMMARY = 5
@@ -81,10 +82,12 @@ class _Sheet:
 
 def _report(results: SweepResults, headings: list[str], rows: list[dict[str, Any]]) -> bytes:
     book, design = Book(), results.design
+    brief, percentiles = SweepBrief(book, results), None
     summary = _Sheet(book, "Summary", f"Sweep of {Path(results.source).name}, {design.scenario}")
     _write_counts(summary, results)
     if len(results.failed) < len(results.outcomes):
-        _write_figures(book, summary, results)
+        percentiles = _write_figures(book, summary, results)
+    brief.write(percentiles)
     if results.failed:
         page = book.page("Failures", "These draws are in no table or chart of results.")
         failures = [[each.name, _values_text(each.values), each.message] for each in results.failed]
@@ -117,7 +120,7 @@ def _write_counts(summary: _Sheet, results: SweepResults) -> None:
     summary.row += 1
 
 
-def _write_figures(book: Book, summary: _Sheet, results: SweepResults) -> None:
+def _write_figures(book: Book, summary: _Sheet, results: SweepResults) -> Table:
     tables = _Sheet(book, "Sensitivity", "Over the solved draws. Gaps and debt are shares of GDP.")
     gallery, top = book.page("Fan charts", "The sheet Percentiles has every year."), 3
     gallery.fit_to_pages(1, 0)
@@ -133,7 +136,7 @@ def _write_figures(book: Book, summary: _Sheet, results: SweepResults) -> None:
             chart, free = write_histogram(book, bars, free, measure, where)
             charts.append(chart)
         units = {name: column.unit for name, column in results.by_year.columns.items()}
-        moving = (x for x in units if _has_width(results, region, x))
+        moving = (x for x in units if has_width(results, region, x))
         for name in list(moving)[: 4 - len(charts)]:
             charts.append(fan_chart(book, percentiles, (region, name), units[name], where))
         summary.row = book.place(summary.page, charts, summary.row, 0) + 1
@@ -142,11 +145,7 @@ def _write_figures(book: Book, summary: _Sheet, results: SweepResults) -> None:
                 tables.table(listing, where)
         fans = [fan_chart(book, percentiles, (region, x), units[x], where) for x in units]
         top = book.place(gallery, fans, top, 0)
-
-
-def _has_width(results: SweepResults, region: str, name: str) -> bool:
-    values = results.by_year[name][results.regions.index(region)]
-    return bool((values[-1] - values[1] > sensitivity.NOISE).any())
+    return percentiles
 
 
 def _write_draws(book: Book, headings: list[str], rows: list[dict[str, Any]]) -> None:
@@ -164,6 +163,7 @@ def _write_draws(book: Book, headings: list[str], rows: list[dict[str, Any]]) ->
             elif value is not None and abs(value) < float("inf"):
                 page.write_number(number, column, value, styles.get(key))
     page.freeze_panes(4, 1)
+    print_extract(page, min(len(rows) + 3, 50), min(len(headings), 10) - 1)
     page.autofilter(3, 0, min(len(rows) + 3, LAST_ROW), len(headings) - 1)
 
 
@@ -192,6 +192,7 @@ def _about(results: SweepResults) -> list[list[Any]]:
         rows.append(["Seed", str(design.seed)])
     return [
         *rows,
+        *(["Caveat", text] for text in results.reference.about.get("caveats", ())),
         ["Inputs' hash, reference", results.reference.inputs_hash],
         ["Software", ", ".join(f"{name} {number}" for name, number in versions().items())],
     ]

@@ -9,8 +9,9 @@ import numpy as np
 
 from ...data.declarations import Array
 from ...data.inputs.settings import Settings
-from ..glossary import GDP_SHARE
-from ..results import Column, Panel, ScenarioResult
+from .. import display
+from ..glossary import GDP_SHARE, capital, plain_name
+from ..results import YEARS_PLOTTED, Column, Panel, ScenarioResult
 from .design import Design, Draw
 from .factors import Factor
 
@@ -104,6 +105,30 @@ class SweepResults:
     def fans(self) -> "pd.DataFrame":
         """Columns region, statistic, year, variable and value."""
         return self.by_year.long()
+
+    def plot(self, *variables: str, region: str | None = None, ax: Any = None) -> Any:
+        """A matplotlib figure with the percentiles of each variable of `fans`."""
+        panel, plots = self.by_year, []
+        r = self.regions.index(display.chosen("region", region or self.regions[0], self.regions))
+        years = panel.axes["year"][: YEARS_PLOTTED + 1]
+        for name in variables or list(panel.columns)[:4]:
+            column = panel.columns[display.chosen("variable", name, panel.columns)]
+            factor, unit = display.PERCENTAGES.get(column.unit, (1, column.unit))
+            paths = zip(panel.axes["statistic"], factor * column.values[r], strict=True)
+            lines = {statistic: (years, values[: len(years)]) for statistic, values in paths}
+            plots.append((capital(plain_name(name.removesuffix("_to_gdp"))), unit, lines))
+        return display.draw(plots, ax)
+
+    def _repr_html_(self) -> str:
+        rows = []
+        for region in self.regions:
+            for name in ("sustainability_gap", "closed_by_instrument"):
+                known = (sample := self.sample(region, name))[np.isfinite(sample)]
+                shares = np.percentile(known, PERCENTILES) if known.size else [None] * 5
+                cells = zip(PERCENTILES, map(display.percent, shares), strict=True)
+                rows.append({"Region": region, "": name} | {f"p{n}": text for n, text in cells})
+        counts = f"{len(self.outcomes):,} draws, of which {len(self.failed):,} failed."
+        return display.html(f"{counts} Percentiles, in % of GDP.", rows)
 
 
 class Tally:

@@ -60,7 +60,7 @@ def test_result_files(out):
 
 def test_the_report_holds_the_same_numbers_and_no_formulas(out):
     report = openpyxl.load_workbook(out / "report.xlsx")
-    assert report.sheetnames[0] == "Summary"
+    assert report.sheetnames[0] == "Brief" and "Summary" in report.sheetnames
     assert {"Years", "Differences", "Ages", "Generations", "Checks"} <= set(report.sheetnames)
     assert not any(c.data_type == "f" for sheet in report for row in sheet.rows for c in row)
     stored = read_results(out)

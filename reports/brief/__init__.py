@@ -1,0 +1,1 @@
+"""The brief and the tables that its sentences cite. Imports `sheets`."""

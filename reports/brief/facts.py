@@ -1,0 +1,83 @@
+"""All the tables of a run, and the choice of what its brief speaks of."""
+
+import numpy as np
+
+from ...data.declarations import Array
+from ...solve.results import Results, ScenarioResult
+from ..sheets.choice import featured
+from .figures import Figure, Table, decades, digits_for, percent, regions_of, shown_name, when
+from .projections import projection
+from .who_pays import burden_table
+from .why import EFFECTS, effect_table, gap_table
+
+MOST_REGIONS = 3
+Tables = dict[tuple[str, int], Table]
+
+
+class Facts:
+    """Tables go by scenario and the number of the region. At least one scenario is solved."""
+
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        self.solved = [each for each in results.values() if each.solved]
+        self.first, self.regions = self.solved[0], regions_of(self.solved[0])
+        self.years = decades(self.first.by_year.axes["year"])
+        self.projections: Tables = {}
+        self.gaps: Tables = {}
+        self.effects: Tables = {}
+        self.burdens: Tables = {}
+        for result in self.solved:
+            base = self.base_of(result)
+            for r in range(len(self.regions)):
+                key = result.name, r
+                self.projections[key], self.gaps[key] = projection(result, r), gap_table(result, r)
+                if base and (effects := effect_table(result, base, r)):
+                    self.effects[key] = effects
+                if burdens := burden_table(result, base, r):
+                    self.burdens[key] = burdens
+        self.comparisons = [self._comparison(r) for r in range(len(self.regions))]
+        largest = (-self.first.by_year["gdp"][:, 0]).argsort(kind="stable")
+        self.main_regions: list[int] = sorted(largest[:MOST_REGIONS].tolist())
+        self.featured = featured(results)
+
+    def base_of(self, result: ScenarioResult) -> ScenarioResult | None:
+        base = self.results.get(result.based_on or "")
+        return base if base is not None and base.solved else None
+
+    def output_change(self, result: ScenarioResult, r: int) -> Array:
+        """By year, against the base. GDP at market prices would count a higher tax as growth."""
+        if stored := result.budget.get(self.regions[r], {}).get("output"):
+            return np.array(stored, dtype=float)
+        base = self.base_of(result)
+        new, old = result.by_year["gdp"][r], base.by_year["gdp"][r] if base else np.empty(0)
+        return new[: len(old)] / old[: len(new)] - 1
+
+    def _comparison(self, r: int) -> Table:
+        region, year = self.regions[r], when(self.years[-1])
+        where = f", {shown_name(region)}" * (len(self.regions) > 1)
+        headings = ["Gap", "Already closed", f"Debt in {year}", "Direct effect", "Closing the gap"]
+        table = Table(f"In % of GDP{where}", [*headings, "Response", f"Output in {year}"])
+        table.note = (
+            "The last four columns set a scenario against the one that it builds on. They give the "
+            "budget's average yearly gain from the change itself, from the tax or spending that "
+            "closes the gap, and from the response of households and firms; and the change in "
+            "output, in %."
+        )
+        step, parts = self.years[-1] - self.years[0], list(EFFECTS)[:-1]
+        lasting = {x.name: x.budget.get(region, {}).get("lasting_effect") for x in self.solved}
+        sizes = [abs(x or 0) for each in lasting.values() if each for x in each.values()]
+        digits = digits_for(max(sizes, default=0))
+        for result in self.results.values():
+            cells: list[Figure | str | None] = ["failed", *[None] * (len(table.headings) - 1)]
+            if result.solved:
+                found, panel = result.indicators[region], result.by_year
+                cells[0] = percent(found["sustainability_gap"])
+                cells[1] = percent(found["closed_by_instrument"])
+                if step < len(panel.axes["year"]):
+                    cells[2] = percent(panel["public_debt"][r, step] / panel["gdp"][r, step], 0)
+                if effect := lasting[result.name]:
+                    cells[3:6] = [percent(effect[x], digits, signed=True) for x in parts]
+                if step < len(output := self.output_change(result, r)):
+                    cells[6] = percent(output[step], signed=True)
+            table.add(result.name, shown_name(result.name), "", cells)
+        return table

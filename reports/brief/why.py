@@ -1,0 +1,103 @@
+"""The gap by line, and a scenario's effect on the budget in its parts."""
+
+from ...solve.glossary import line_name
+from ...solve.results import ScenarioResult
+from .figures import (
+    OF_GDP,
+    Table,
+    decades,
+    digits_for,
+    gdp_per_head,
+    heading,
+    percent,
+    quoted,
+    regions_of,
+    rough,
+    scale_of,
+    when,
+)
+from .projections import NIL, SIDES
+
+GAP_NOTE = (
+    "A line adds to the gap if spending on it outgrows GDP, or if its revenue lags behind. "
+    "Each is a yearly average over all the future, in which later years weigh less."
+)
+EFFECT_NOTE = (
+    "The change in the balance before interest; a plus is a gain for the budget. The direct effect "
+    "holds hours, consumption, saving, investment and prices as they were. Closing the gap is "
+    "what the tax or spending that closes it yields directly. The average covers all the future, "
+    "and later years weigh less."
+)
+EFFECTS = {
+    "direct": "Direct effect",
+    "financing": "Closing the gap",
+    "response": "Response of households and firms",
+    "total": "Total",
+}
+
+
+def gap_table(result: ScenarioResult, r: int) -> Table:
+    """In shares of GDP, and with a currency also as yearly amounts in the first year."""
+    region, currency = regions_of(result)[r], result.currency
+    found, stored = result.indicators[region], result.budget.get(region, {})
+    gdp, start = result.by_year["gdp"][r, 0], when(result.by_year.axes["year"][0])
+    size, word = scale_of(gdp)
+    in_money = [f"{word} {currency} a year".strip(), f"{currency} a person"] if currency else []
+    table = Table(f"{heading(result, r)}: what makes up the gap", [OF_GDP, *in_money])
+
+    def add(key: object, label: str, share: float | None, strong: bool = False) -> None:
+        amounts = (gdp / size, gdp_per_head(result, r)) if currency else ()
+        money = [rough(None if share is None else share * x) for x in amounts]
+        table.add(key, label, "", [percent(share), *money], strong)
+
+    gap, parts = found["sustainability_gap"], stored.get("gap", {})
+    if gap is None:
+        table.note = "The gap is undefined: in the long run, interest does not exceed growth."
+    elif parts:
+        add("public_debt", f"Debt in {start}", parts["public_debt"])
+        kind = "Deficit" if parts["primary_balance"] > -NIL else "Surplus"
+        add("primary_balance", f"{kind} before interest in {start}", parts["primary_balance"])
+        for side in SIDES:
+            names = [x for x in stored[side] if abs(parts[x]) > NIL]
+            names = [x for x in names if side == "spending" or x not in stored["spending"]]
+            if names:
+                table.section(f"Later changes in {side}")
+            for name in sorted(names, key=lambda x: -parts[x]):
+                add((side, name), line_name(name), parts[name])
+    else:
+        add("start", f"Debt and deficit in {start}", found["initial_position"])
+        add("later", "Later changes", found["cost_of_ageing"])
+    add("gap", "Sustainability gap", gap, strong=True)
+    if abs(found["closed_by_instrument"] or 0) > NIL:
+        add("closed", "Already closed by taxes or spending", found["closed_by_instrument"])
+    if gap is None:
+        year = when(result.policy[region]["debt_target_year"])
+        add("to_target", f"Needed to bring debt to its target by {year}", found["s1_gap"])
+    return table
+
+
+def effect_table(result: ScenarioResult, base: ScenarioResult, r: int) -> Table | None:
+    """The last column is the lasting effect."""
+    stored = result.budget.get(regions_of(result)[r], {})
+    if not stored.get("effect"):
+        return None
+    yearly, lasting = stored["effect"], stored["lasting_effect"]
+    years = decades(result.by_year.axes["year"][: len(yearly["total"])])
+    title = f"{heading(result, r)}: effect on the budget, against {quoted(base.name)}"
+    table = Table(title, [*(when(x).capitalize() for x in years), "Average"])
+    shares = {x: [*(yearly[x][year - years[0]] for year in years), lasting[x]] for x in EFFECTS}
+    largest = max(abs(x or 0) for x in lasting.values())
+    for name, label in EFFECTS.items():
+        if name != "financing" or any(abs(x or 0) > NIL for x in yearly[name]):
+            cells = [percent(x, digits_for(largest), signed=True) for x in shares[name]]
+            table.add(name, label, OF_GDP, cells, strong=name == "total")
+    if result.currency:
+        gdp = base.by_year["gdp"][r]
+        size, word = scale_of(gdp[0])
+        amounts = [rough(yearly["total"][x] * gdp[x] / size, True) for x in _steps(years)]
+        table.add("money", "Total", f"{word} {result.currency}".strip(), [*amounts, None])
+    return table
+
+
+def _steps(years: list[int]) -> list[int]:
+    return [year - years[0] for year in years]
