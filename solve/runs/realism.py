@@ -35,7 +35,7 @@ class Ratio:
     measure: Callable[[Snapshot, Economy], Array]
     low: float
     high: float
-    # The first that the economy has is blamed, unless another lies far from its usual range.
+    # The likeliest first. Another is blamed if it lies much further from its usual range.
     suspects: tuple[str, ...]
     is_stock: bool = False
     unit: str = "of GDP"
@@ -117,17 +117,25 @@ def _likely_cause(ratio: Ratio, path: Snapshot, economy: Economy, region: int, s
         low, high = _USUAL[name]
         return max(low - value(name), value(name) - high, 0) / (high - low)
 
-    suspects = [name for name in ratio.suspects if f"inputs.{name}" in path]
+    here = economy.settings["regions"][region]
+    calibrated = {x.parameter: x.target for x in economy.pairings if x.region == here}
+    suspects = [
+        name
+        for name in ratio.suspects
+        if f"inputs.{name}" in path and (name != "consumption_tilt" or value(name))
+    ]
     if not suspects:
         return "Look at the propensities to consume and the shares placed abroad."
-    name = max(suspects, key=oddness)
-    if not oddness(name):
-        name = next((x for x in suspects if x != "consumption_tilt" or value(x)), name)
-    here = economy.settings["regions"][region]
-    targets = [x.target for x in economy.pairings if (x.parameter, x.region) == (name, here)]
+
+    def guilt(name: str) -> tuple[bool, float]:
+        # An odd value that calibration found is more often a symptom than the cause.
+        given = name not in calibrated and oddness(name) > 0
+        return given, oddness(name) * (3 if name == suspects[0] else 1)
+
+    name = max(suspects, key=guilt)
     text = f"The likeliest cause is {name}, at {value(name):.3g}"
-    if targets:
-        return f"{text}, which the target {targets[0]} determines."
+    if name in calibrated:
+        return f"{text}, which the target {calibrated[name]} determines."
     if name == "world_interest_rate":
         return (
             f"{text}. It is what all capital earns; for public debt, give government_interest_rate."
