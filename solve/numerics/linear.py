@@ -60,6 +60,13 @@ class StepSolver:
         ends = [span.stop for _, _, span in system.variables]
         self.variables = np.searchsorted(ends, self.column_order[: self.split], side="right")
         paths = np.array([_follows_forecast(variable) for variable, _, _ in system.variables])
+        if paths.any():
+            # A path that the aggregates' own equations read needs no measuring.
+            direct = row_keys < 0
+            for family in system.families:
+                direct[family.rows] &= not family.equation.name.startswith("following.between")
+            rows, columns = system.pattern
+            paths[np.searchsorted(ends, np.unique(columns[direct[rows]]), side="right")] = False
         self.paths = paths[self.variables]
 
     def solve(self, entries: Array, target: Array, tolerance: float) -> Array:
