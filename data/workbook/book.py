@@ -15,6 +15,7 @@ from ..problems import Problem, Problems, refuse, suggestion
 from .calibration import Pairing
 from .economy import Economy, assemble
 from .money import keeps_own_unit
+from .notes import Notes
 
 
 @dataclass
@@ -30,6 +31,7 @@ class Workbook:
     warnings: list[Problem] = field(default_factory=list)
     # It is solved in its own unit of money. Settled once, so that further scenarios share it.
     unscaled: bool | None = None
+    notes: Notes = field(default_factory=Notes)
 
     def __post_init__(self) -> None:
         if self.unscaled is None:

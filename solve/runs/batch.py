@@ -15,6 +15,7 @@ from ..workers.choice import choose_pool
 from ..workers.jobs import Failure, Job, Progress, Shared
 from ..workers.pools import Pool
 from .calibrate import Calibration
+from .effects import about
 from .idle import idle_rows
 from .paths import Stage
 from .runner import Detail, Runner, check_solver, in_order, unsolved_base
@@ -81,7 +82,7 @@ def run(
         found = {}
         for name, blank in blanks.items():
             if store and (stored := store.find(blank)):
-                found[name] = stored
+                found[name] = replace(stored, about=blank.about)
                 tell(progress, f"{name}: unchanged")
         wanted = [name for name in blanks if name not in found]
         # Stored results do not hold the whole solution, so a base is solved again if need be.
@@ -110,6 +111,7 @@ def tell(progress: Progress | None, text: str) -> None:
 def blank_result(book: Workbook, name: str, solver: str) -> ScenarioResult:
     """A result that says what is to be solved, and by which code."""
     blank = ScenarioResult(name, book.scenarios[name].based_on, solver=solver)
+    blank.about = about(book, name)
     return replace(blank, inputs_hash=book.fingerprint(name), code_hash=code_hash())
 
 

@@ -10,12 +10,14 @@ from ...data.inputs.scenarios import goals_in
 from ...data.workbook.economy import Economy
 from ...model.build import transition
 from ...model.measures.accounts import total_accounts
+from ...model.measures.budget import budget_lines
 from ...model.snapshot import Quantity, Snapshot
 from ..compiler.system import evaluate, take_snapshot
 from ..numerics.diagnosis import undefined_results
 from ..numerics.driver import Effort, solve
 from .aiming import Aim, Found, require_read, unread
 from .calibrate import Calibration
+from .effects import held_balances
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,8 @@ def solve_stages(
         with effort.timed("results"):
             plan = plan_of(model)
             effort.notes += undefined_results(model, plan)
+            if finish and compared_with is not None:
+                plan.quantities.update(held_balances(model, plan, compared_with))
         path = past.continued_by(plan) if stages else plan
         stages.append(replace(stage, path=path, residual=residual, checks=measured_checks(plan)))
     return stages
@@ -83,7 +87,7 @@ def solve_stages(
 def plan_of(model: Any) -> Snapshot:
     """All that results are made from."""
     plan = _with_instrument_yield(model, take_snapshot(model))
-    plan.quantities.update(total_accounts(model.ledger, plan))
+    plan.quantities.update(total_accounts(model.ledger, plan) | budget_lines(model.ledger, plan))
     return plan
 
 
