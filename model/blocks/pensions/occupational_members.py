@@ -33,7 +33,7 @@ def add_occupational_pensions(m: Model) -> None:
     def promised(b: Block, r: Region, t: Year) -> Term:
         return inputs.accrual_rate[r, t] * inputs.past_accrual[r] ** in_the_past
 
-    @b.Expression(m.adults, "Pensionable wage of a full-time member, in efficiency units.")
+    @b.Expression(m.people, "Pensionable wage of a full-time member, in efficiency units.")
     def pensionable(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return larger(inputs.productivity[r, s, a, t] - inputs.franchise[r, t], 1e-6)
 
