@@ -29,8 +29,9 @@ class Entry:
 def entries(block: Any) -> Iterator[tuple[Entry, Any]]:
     """The block's components that have any members in this model."""
     for component in block.component_objects(tuple(KINDS), descend_into=False):
-        if members := int(component.cells.mask.sum()):
-            indices = ", ".join(LETTERS[axis] for axis in component.cells.axes)
+        cells = getattr(component, "cells", None)
+        if cells and (members := int(cells.mask.sum())):
+            indices = ", ".join(LETTERS[x] if x else "k" for x in cells.order or cells.axes)
             unit = component.report.name if component.report else ""
             if declared := block.model().economy.known.inputs.get(component.local_name):
                 unit = declared.unit if block.name in ("inputs", "given") else unit

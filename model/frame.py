@@ -7,14 +7,20 @@ import pyomo.core as pyo
 
 from ..data.declarations import AXES, Array
 from ..data.workbook.economy import Economy
+from .block import Adopting
+from .components.edits import refresh, settle
+from .components.numbers import Numbers
 from .indices import Region, Term, Year
 from .layout import Cells, Layout
 from .ledger import Ledger
 from .snapshot import Snapshot
 
 
-class Model(pyo.ConcreteModel):
+class Model(Adopting, pyo.ConcreteModel):
     """A steady state in the base year, or the path from `first_year` on that follows `past`."""
+
+    # Whether a modeller's code has the model: in a block's `build`, or once it is handed over.
+    editing = handed_over = False
 
     def __init__(
         self,
@@ -27,7 +33,8 @@ class Model(pyo.ConcreteModel):
         settings = economy.settings
         start = economy.years[0] if first_year is None else first_year
         years = range(start, start + 1 if steady else economy.years.stop)
-        layout = Layout(settings["regions"], economy.sexes, settings["last_age"], years, steady)
+        labels = settings["regions"], economy.sexes, settings["last_age"]
+        layout = Layout(*labels, years, steady, earlier=start - economy.years[0])
         self.economy, self.settings, self.past = economy, settings, past
         self.layout, self.steady = layout, steady
         # The calibration targets that are equations of this model.
@@ -37,11 +44,9 @@ class Model(pyo.ConcreteModel):
         self.sexes = pyo.Set(initialize=layout.sexes)
         self.ages = pyo.RangeSet(0, layout.last_age)
         self.adult_ages = pyo.RangeSet(settings["adult_age"], layout.last_age)
-        self.years = pyo.RangeSet(years[0], years[-1])
-        self.years_with_history = pyo.RangeSet(years[0] - layout.history, years[-1])
-        self._sets = dict(
-            zip(AXES, (self.regions, self.sexes, self.ages, self.years_with_history), strict=True)
-        )
+        # The same before and after news. Only `layout.years` are solved.
+        self.years = pyo.RangeSet(economy.years[0], years[-1])
+        self._sets = dict(zip(AXES, (self.regions, self.sexes, self.ages, self.years), strict=True))
 
         # Labels as arrays, for conditions such as `m.adults.where(m.age < 65)`.
         self.age = layout.labels("age").reshape(1, 1, -1, 1)
@@ -61,16 +66,11 @@ class Model(pyo.ConcreteModel):
     def cells(self, *axes: str) -> Cells:
         return Cells(self.layout, self._sets, axes)
 
-    def axis_of(self, members: Any) -> tuple[str | None, Any]:
-        """The axis that one of the model's sets lies on, and the part of it that it covers."""
-        known = {
-            id(self.regions): ("region", True),
-            id(self.sexes): ("sex", True),
-            id(self.ages): ("age", True),
-            id(self.adult_ages): ("age", self.is_adult),
-            id(self.years): ("year", True),
-        }
-        return known.get(id(members), (None, True))
+    def __deepcopy__(self, memo: dict[Any, Any]) -> "Model":
+        # A rule would go on reading this model, whereas a template is copied with it.
+        settle(self)
+        memo.update({id(x): x for x in (self.economy, self.settings, self.past, self.layout)})
+        return super().__deepcopy__(memo)
 
     def window(self, values: Array, lead: int = 0) -> Array:
         """The model's years of an array that covers the whole horizon, or the years after."""
@@ -109,22 +109,20 @@ class Model(pyo.ConcreteModel):
         return self.past.at(name, self.layout.years[:1])
 
     def start_from(self, guess: Snapshot | None) -> None:
-        """Fill in last year's values from the past, and the unknowns from `guess`."""
-        years, past = self.layout.years, self.past
+        """Fill in earlier years' values from the past, and the unknowns from `guess`."""
+        years, history = self.layout.years, self.layout.history
         for component in self.component_objects((pyo.Var, pyo.Param)):
-            name, is_variable = component.name, component.ctype is pyo.Var
-            if is_variable and guess is not None and name in guess:
-                axes = component.cells.axes
+            if not hasattr(component, "array"):
+                continue
+            name = component.name
+            if guess is not None and f"{name}.free" in guess:
+                now = slice(history if "year" in component.cells.axes else 0, None)
+                array, values = component.array[..., now], guess.at(name, years)
                 # What was merely held at rest there, often at zero, is a poor place to start.
-                solved = self.layout.with_history(guess.at(f"{name}.free", years), axes) > 0
-                values = self.layout.with_history(guess.at(name, years), axes)
-                np.copyto(component.array, values, where=component.free & solved)
-            if self.steady or "year" not in component.cells.axes:
-                continue
-            source = name if is_variable else component.past or name
-            if is_variable and not component.remembered:
-                continue
-            if past is not None and source in past:
-                component.array[..., :1] = past.at(source, range(years[0] - 1, years[0]))
-            elif past is None or not is_variable:
-                component.array[..., :1] = component.array[..., 1:2]
+                solved = guess.at(f"{name}.free", years) > 0
+                # A modeller's own sets may differ between the steady state and the path.
+                if len(values) == len(array):
+                    np.copyto(array, values, where=component.free[..., now] & solved)
+            if isinstance(component, Numbers):
+                component.recall()
+        refresh(self)

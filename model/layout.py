@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from ..data.declarations import AXES, Array
+
+Labels = tuple[Any, ...]
 
 
 @dataclass(frozen=True)
@@ -14,7 +18,9 @@ class Layout:
     """Arrays have the axes region, sex, age and year, with length one where they do not vary.
 
     On a path the year axis starts with one year of history, and a lead past the last year
-    means the last year. In a steady state every lead and lag means its one year.
+    means the last year. After news, `earlier` more years lie before that history. They reach
+    back to the base year, which stands for all years before it. In a steady state every lead
+    and lag means its one year.
     """
 
     regions: tuple[str, ...]
@@ -22,6 +28,7 @@ class Layout:
     last_age: int
     years: range
     steady: bool
+    earlier: int = 0
     # Rules ask for the same few positions thousands of times.
     _found: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
 
@@ -44,27 +51,32 @@ class Layout:
     def shape(self, axes: tuple[str, ...]) -> tuple[int, ...]:
         return tuple(len(self.labels(axis)) if axis in axes else 1 for axis in AXES)
 
-    def resolve(self, year: int) -> int:
-        """The year that a lead or lag refers to."""
-        return self.years[0] if self.steady else min(year, self.years[-1])
+    def named(self, axis: str) -> np.ndarray:
+        """The labels that a rule can name: those of the arrays, after the `earlier` years."""
+        labels = self.labels(axis)
+        return np.arange(labels[0] - self.earlier, labels[-1] + 1) if axis == "year" else labels
 
-    def position_of(self, axis: str, label: Any) -> int:
-        """Where one resolved label lies on an axis."""
-        if axis == "year":
-            return label - self.years[0] + self.history
-        if axis == "age":
-            return label
-        return (self.regions if axis == "region" else self.sexes).index(label)
+    def numbers(self, axis: str) -> dict[Any, int]:
+        """Where each label lies among those `named`."""
+        if (key := (axis, "numbers")) not in self._found:
+            self._found[key] = {label: n for n, label in enumerate(self.named(axis).tolist())}
+        return self._found[key]
+
+    def resolve(self, year: Any) -> int:
+        """The year that a lead or lag refers to."""
+        if not isinstance(year, Real) or year % 1:
+            raise KeyError(f"{year} is not a whole year")
+        return int(min(max(year, self.years[0] - self.history - self.earlier), self.years[-1]))
 
     def position(self, axis: str, label: np.ndarray) -> np.ndarray:
-        """Where labels lie on an axis. Raises KeyError for one that is not on it."""
+        """Where labels lie among those `named`. Raises KeyError for one that is not there."""
         key = (axis, label.shape, label.dtype, label.tobytes())
         if key not in self._found:
             self._found[key] = self._position(axis, label)
         return self._found[key]
 
     def _position(self, axis: str, label: np.ndarray) -> np.ndarray:
-        known = self.labels(axis)
+        known = self.named(axis)
         if axis in ("region", "sex"):
             matches = label.astype(str)[..., None] == known
             position = np.where(matches.any(axis=-1), matches.argmax(axis=-1), -1)
@@ -73,7 +85,7 @@ class Layout:
         else:
             position = label.astype(int) - known[0]
             if axis == "year":
-                position = position * 0 if self.steady else np.minimum(position, len(known) - 1)
+                position = np.clip(position, 0, len(known) - 1)
         if (outside := (position < 0) | (position >= len(known))).any():
             raise KeyError(f"there is no {axis} {label[outside].flat[0]}")
         return position
@@ -91,27 +103,113 @@ class Layout:
 
 @dataclass(frozen=True)
 class Cells:
-    """Some combinations of the labels on `axes`, within the years solved."""
+    """Some combinations of the labels on `axes`, within the years solved.
+
+    A modeller's component may have sets of its own as well. Each combination of their labels is
+    one of `keys`, and the arrays of all keys are stacked along the first axis. `order` then gives
+    the axis of each part of an index, or None for a part of the key.
+
+    A *place* numbers a member in any year that the layout can name. A *slot* is where it lies in
+    the flattened array, which lacks the layout's `earlier` years.
+    """
 
     layout: Layout
     sets: Mapping[str, Any]
     axes: tuple[str, ...]
     condition: Any = True
+    keys: tuple[Labels, ...] = ((),)
+    order: tuple[str | None, ...] = ()
 
     def where(self, condition: Any) -> "Cells":
         """Only the cells where an array over region, sex, age and the years solved is true."""
         return replace(self, condition=self.condition & np.asarray(condition, dtype=bool))
 
     @property
+    def shape(self) -> tuple[int, ...]:
+        first, *others = self.layout.shape(self.axes)
+        return (len(self.keys) * first, *others)
+
+    def filled(self, values: Any, past: Any = None) -> Array:
+        """`values` for the years solved, as a full array for every key."""
+        full = self.layout.with_history(values, self.axes, past)
+        return full if len(self.keys) == 1 else np.tile(full, (len(self.keys), 1, 1, 1))
+
+    @property
     def mask(self) -> np.ndarray:
-        return self.layout.with_history(self.condition, self.axes, past=0).astype(bool)
+        return self.filled(self.condition, past=0).astype(bool)
 
-    def index(self, position: Any) -> tuple[Any, ...]:
-        """The labels at a position in a full array."""
-        return tuple(self.layout.labels(x)[position[AXES.index(x)]].item() for x in self.axes)
+    @property
+    def earlier(self) -> int:
+        return self.layout.earlier if "year" in self.axes else 0
 
-    def __iter__(self) -> Iterator[tuple[Any, ...]]:
-        labels = [self.layout.labels(x).tolist() for x in AXES]
-        numbers = [AXES.index(x) for x in self.axes]
-        for position in np.argwhere(self.mask).tolist():
-            yield tuple(labels[n][position[n]] for n in numbers)
+    @cached_property
+    def extent(self) -> tuple[int, ...]:
+        """The shape that places are numbered in: the keys, then each of `axes`."""
+        return (len(self.keys), *(len(self.layout.numbers(axis)) for axis in self.axes))
+
+    @cached_property
+    def key_numbers(self) -> dict[Labels, int]:
+        return {key: number for number, key in enumerate(self.keys)}
+
+    def split(self, index: Any) -> tuple[Labels, Labels]:
+        """An index as its key and its labels on `axes`."""
+        parts = index if type(index) is tuple else (index,)
+        if not self.axes:
+            return parts, ()
+        if len(parts) != len(self.order or self.axes):
+            wanted = ", ".join(axis or "own set" for axis in self.order or self.axes)
+            raise KeyError(f"the index {index} should be: {wanted}")
+        if not self.order:
+            return (), parts
+        key = tuple([part for part, axis in zip(parts, self.order, strict=True) if not axis])
+        return key, tuple([parts[self.order.index(axis)] for axis in self.axes])
+
+    def joined(self, key: Labels, labels: Labels) -> Labels:
+        if not self.order:
+            return (*key, *labels)
+        own = iter(key)
+        return tuple([labels[self.axes.index(x)] if x else next(own) for x in self.order])
+
+    def place(self, index: Any) -> int:
+        """Raises KeyError for an index that does not exist."""
+        key, labels = self.split(index)
+        place = self.key_numbers[key]
+        for axis, label in zip(self.axes, labels, strict=True):
+            numbers = self.layout.numbers(axis)
+            if axis == "year" and label not in numbers:
+                label = self.layout.resolve(label)
+            place = place * len(numbers) + numbers[label]
+        return place
+
+    def at(self, place: int) -> Labels:
+        """The index of a place."""
+        key, *positions = np.unravel_index(place, self.extent)
+        pairs = zip(self.axes, positions, strict=True)
+        return self.joined(self.keys[key], tuple(self.layout.named(x)[n].item() for x, n in pairs))
+
+    def slots(self, places: Any) -> tuple[Any, Any]:
+        """The slots of places, and whether they are too early to have one of their own."""
+        if not self.earlier:
+            return places, False
+        row, year = divmod(places, self.extent[-1])
+        year = year - self.earlier
+        return row * (self.extent[-1] - self.earlier) + year * (year > 0), year < 0
+
+    def is_past(self, places: Any) -> Any:
+        """Whether places lie before the years solved."""
+        has_past = "year" in self.axes and not self.layout.steady
+        return has_past and places % self.extent[-1] <= self.layout.earlier
+
+    def places(self, slots: Any) -> Any:
+        return slots + (slots // self.shape[3] + 1) * self.earlier if self.earlier else slots
+
+    def index(self, position: Any) -> Labels:
+        """The index at a position in a full array."""
+        return self.at(self.places(np.ravel_multi_index(tuple(position), self.shape)))
+
+    def __iter__(self) -> Iterator[Labels]:
+        shape = (len(self.keys), *(len(self.layout.labels(axis)) for axis in self.axes))
+        labels = [self.layout.labels(axis).tolist() for axis in self.axes]
+        for key, *positions in np.argwhere(self.mask.reshape(shape)).tolist():
+            found = tuple([each[n] for each, n in zip(labels, positions, strict=True)])
+            yield self.joined(self.keys[key], found)

@@ -1,17 +1,22 @@
 """Who pays whom, and who holds what. Each flow is written once, for payer and receiver alike."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
+from ..data.declarations import AXES
+from ..data.problems import suggestion
 from .block import Block
+from .components.edits import editing
 from .indices import Label, Region, Term, Year
+from .rules.registers import Register, Table
 from .units import MONEY
 
 HOUSEHOLDS, FIRMS, GOVERNMENT, FUNDS = "households", "firms", "government", "pension_funds"
 ABROAD, AUTHORITY = "abroad", "authority"
 # Parties that only pass money on.
 GOODS, LABOUR, FAMILY, RENTS, PUBLIC_UNITS = "goods", "labour", "family", "rents", "public_units"
+PARTIES = (HOUSEHOLDS, FIRMS, GOVERNMENT, ABROAD, GOODS)
+_ALL_PARTIES = (*PARTIES, FUNDS, AUTHORITY, LABOUR, FAMILY, RENTS, PUBLIC_UNITS)
 
 
 @dataclass(frozen=True)
@@ -45,32 +50,33 @@ class Ledger:
     def __init__(self, model: Any) -> None:
         self._model = model
         model.totals = Block(doc="Flows between sectors, summed over people.")
-        self.flows: list[Flow] = []
-        self.paid: dict[str, list[Flow]] = defaultdict(list)
-        self.received: dict[str, list[Flow]] = defaultdict(list)
+        self.flows: list[Flow] = Register()
+        self.paid: dict[str, list[Flow]] = Table(Register)
+        self.received: dict[str, list[Flow]] = Table(Register)
         # All but the public debt.
-        self.positions: list[Position] = []
+        self.positions: list[Position] = Register()
         # Per person: what a unit of wages adds to, or takes from, the worker's own reward.
-        self.work_rewards: list[Any] = []
-        self.wage_deductions: list[Any] = []
-        self.taxed_transfers: list[Any] = []
+        self.work_rewards: list[Any] = Register()
+        self.wage_deductions: list[Any] = Register()
+        self.taxed_transfers: list[Any] = Register()
         # Per person: income besides wages that bears pension contributions, and their rates.
-        self.other_earnings: list[Any] = []
-        self.earnings_rates: list[Any] = []
+        self.other_earnings: list[Any] = Register()
+        self.earnings_rates: list[Any] = Register()
         # By pillar: its benefit, and the contributions to it.
-        self.pensions: dict[str, Any] = {}
-        self.contributions: dict[str, list[Any]] = defaultdict(list)
+        self.pensions: dict[str, Any] = Table()
+        self.contributions: dict[str, list[Any]] = Table(Register)
         # By region and year.
-        self.employer_rates: list[Any] = []
-        self.value_added: list[Any] = []
-        self.indirect_taxes: list[Any] = []
-        self.profit_taxes: list[Any] = []
-        self.public_pensions: list[Any] = []
-        self.lines: dict[str, Any] = {}
-        self.lines_of_kind: dict[str, list[Any]] = defaultdict(list)
+        self.employer_rates: list[Any] = Register()
+        self.value_added: list[Any] = Register()
+        self.indirect_taxes: list[Any] = Register()
+        self.profit_taxes: list[Any] = Register()
+        self.public_pensions: list[Any] = Register()
+        self.lines: dict[str, Any] = Table()
+        self.lines_of_kind: dict[str, list[Any]] = Table(Register)
 
     def add(self, amount: Any, payer: str, receiver: str, name: str = "") -> Any:
         """Record a flow, given per person or in total, and return its total."""
+        _check(amount, payer, receiver)
         per_person = amount if "age" in amount.cells.axes else None
         if per_person is None and HOUSEHOLDS in (payer, receiver):
             raise ValueError(f"{amount.name}: a flow to or from households must be per person")
@@ -84,14 +90,21 @@ class Ledger:
 
     def _total(self, amount: Any, name: str) -> Any:
         m = self._model
-        ages = m.ages if amount.cells.mask[:, :, 0].any() else m.adult_ages
+        ages = m.ages if (amount.cells.mask & ~m.is_adult).any() else m.adult_ages
+        name, own = name or amount.local_name, m.editing
+        if own and hasattr(m.totals, name):
+            name = f"{amount.parent_block().local_name}_{name}"
 
-        @m.totals.Expression(m.yearly, amount.doc, name or amount.local_name, report=MONEY)
         def total(b: Block, r: Region, t: Year) -> Term:
             share = m.population.share
             return sum(share[r, s, a, t] * amount[r, s, a, t] for s in m.sexes for a in ages)
 
-        return total
+        with editing(m, False):
+            found = m.totals.Expression(m.yearly, amount.doc or "", name, report=MONEY)(total)
+        if own:
+            found.own, found.origin = True, getattr(amount, "origin", amount.name)
+            found.named_for = amount
+        return found
 
     def income(self, party: str, r: Region, t: Year) -> Term:
         return sum([flow.total[r, t] for flow in self.received[party]])
@@ -106,6 +119,19 @@ class Ledger:
         """What one adult receives in a year, less what they pay."""
         received = sum([flow.per_person[index] for flow in self.received[HOUSEHOLDS]])
         return received - sum([flow.per_person[index] for flow in self.paid[HOUSEHOLDS]])
+
+
+def _check(amount: Any, *parties: str) -> None:
+    for party in parties:
+        if party not in _ALL_PARTIES:
+            hint = suggestion(str(party), PARTIES)
+            raise ValueError(f"the parties are {', '.join(PARTIES)}, not '{party}'{hint}")
+    cells = getattr(amount, "cells", None)
+    if cells is None or (cells.order or cells.axes) not in (("region", "year"), AXES):
+        raise ValueError(
+            "a flow is a whole Var, Param or Expression, indexed by regions and years, or by "
+            "regions, sexes, ages and years; add up any other index in an Expression first"
+        )
 
 
 def added(parts: Any, *index: Label) -> Term:

@@ -1,21 +1,62 @@
-"""Adds a modeller's own block to the model, and blames its faults on its file."""
+"""Adds a modeller's own block to the model, and keeps its results apart from the standard ones."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
 
 import pyomo.core as pyo
 
-from ..data.declarations import OwnBlock
+from ..data.declarations import AXES, OwnBlock
 from ..data.problems import refuse
 from ..data.workbook.own_blocks import load, where
+from .components import ModelError
+from .components.edits import editing, refresh, take_edits
 from .frame import Model
+
+# Columns of the result files that are no component's.
+_COLUMNS = {*AXES, "group", "variable", "value", "people", "mortality"}
+# Without a year of its own, each key is reported as a constant series; many would be clutter.
+MOST_CONSTANTS = 24
 
 
 def add_own(block: OwnBlock, m: Model) -> None:
-    before = {id(component) for component in m.component_objects()}
-    try:
-        load(block).build(m)
-    except Exception as error:
-        raise refuse(where(block, error), f"{type(error).__name__}: {error}") from None
-    for component in m.component_objects((pyo.Var, pyo.Param, pyo.Expression, pyo.Constraint)):
-        if id(component) not in before:
-            if not hasattr(component, "cells"):
-                raise refuse(block.file, f"{component.name} must be put on a pyolg.model.Block")
-            component.own = True
+    refresh(m)
+    with editing(m):
+        try:
+            load(block).build(m)
+        except Exception as error:
+            kind = "" if isinstance(error, ModelError) else f"{type(error).__name__}: "
+            raise refuse(where(block, error), f"{kind}{error}") from None
+        take_edits(m)
+
+
+def result_names(m: Model) -> Iterator[tuple[Any, int, str, str]]:
+    """For each key of a modeller's results: its component and number, its name, the name wanted."""
+    every = m.component_objects((pyo.Var, pyo.Param, pyo.Expression))
+    reported = [each for each in every if getattr(each, "report", None)]
+    if not any(each.own for each in reported):
+        return
+    taken = {(_is_by_age(each), each.local_name) for each in reported if not each.own}
+    taken |= {(by_age, name) for by_age in (False, True) for name in _COLUMNS}
+    taken |= {(False, name) for name in m.economy.population.series()}
+    for component in filter(lambda each: each.own, reported):
+        keys, by_age = component.cells.keys, _is_by_age(component)
+        if len(keys) > MOST_CONSTANTS and "year" not in component.cells.axes:
+            continue
+        source = getattr(component, "named_for", component)
+        for number, key in enumerate(keys):
+            labels = [_word(label) for label in key if label is not None]
+            name = "_".join([component.local_name, *labels])
+            wanted = "_".join([source.local_name, *labels])
+            while (by_age, name) in taken:
+                name = f"{_word(source.parent_block().name)}_{name}"
+            taken.add((by_age, name))
+            yield component, number, name, wanted
+
+
+def _is_by_age(component: Any) -> bool:
+    return not {"sex", "age"}.isdisjoint(component.cells.axes)
+
+
+def _word(label: Any) -> str:
+    return re.sub(r"\W+", "_", str(label)).strip("_")

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import pyomo.core as pyo
@@ -10,8 +11,10 @@ from ..data import Workbook
 from ..data.files.cells import plain
 from ..data.problems import refuse, suggestion
 from ..model.build import steady_state, transition
+from ..model.components.formulas import FromRule
 from ..model.describe import Entry, as_text, entries
-from ..solve.compiler.templates import NoTemplate, template
+from ..model.rules.templates import NoTemplate
+from ..model.rules.watch import watched
 
 
 def models(book: Workbook) -> tuple[Any, Any]:
@@ -66,20 +69,23 @@ def _overview(model: Any) -> Iterator[str]:
 
 def formula(component: Any) -> str:
     """The rule with letters for indices; for one that branches, its first member."""
-    rule, reading = getattr(component, "sides", None) or (None, "")
-    try:
-        found, placeholders = template(component, rule)
-        text = reading.format(*found, 0) if reading else found
-        return as_text(text, placeholders, component.cells.axes)
-    except NoTemplate:
-        index = next(iter(component.cells))
-        return f"{component.formula(component.parent_block(), *index)}  (at {index})"
+    if not isinstance(component, FromRule) or not (templates := component.templates()):
+        index, member = next(iter(component.items()), (None, None))
+        return "" if member is None else f"{member.expr}  (at {index})"
+    template, text = templates[0], str(templates[0].body)
+    if sides := getattr(component, "sides", None):
+        with suppress(NoTemplate):
+            template = watched(sides[0], component)
+            text = sides[1].format(*template.body, 0)
+    key = component.cells.keys[0]
+    text = as_text(text, template.placeholders, component.cells.axes)
+    return f"{text}  (for {', '.join(map(str, key))})" if key else text
 
 
 def _component(entry: Entry, component: Any) -> str:
     lines = [f"{entry.name}[{entry.indices}] ({entry.kind}): {entry.meaning}"]
     if entry.unit:
         lines.append(f"  Unit: {entry.unit}")
-    if hasattr(component, "formula"):
+    if component.ctype in (pyo.Expression, pyo.Constraint):
         lines.append(f"  {formula(component)}")
     return "\n".join(lines)

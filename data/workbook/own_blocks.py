@@ -14,6 +14,8 @@ from ..files.cells import plain
 from ..problems import refuse
 
 BlockFiles = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
+# The name under which a loaded block holds its own text.
+SOURCE = "__block_source__"
 
 
 def with_blocks(known: Catalogue, files: BlockFiles) -> Catalogue:
@@ -37,6 +39,7 @@ def with_blocks(known: Catalogue, files: BlockFiles) -> Catalogue:
 def load(block: OwnBlock) -> ModuleType:
     """Runs the file's text, which travels with the workbook to workers that lack the file."""
     module = ModuleType(f"pyolg_block_{abs(hash(block))}")
+    vars(module)[SOURCE] = block.source
     sys.modules[module.__name__] = module
     try:
         exec(compile(block.source, block.file, "exec"), vars(module))

@@ -14,6 +14,10 @@ def write_nl(model: Any, path: Path) -> list[Path]:
     texts = {suffix: io.StringIO() for suffix in (".nl", ".row", ".col")}
     # The plainest form of the format, which the most programs read.
     options = {"export_defined_variables": False, "linear_presolve": False, "scale_model": False}
+    # The format has neither; a condition of `pyomo.mpec` is there as its equation.
+    for component in list(model.component_objects(active=True)):
+        if component.ctype.__name__ in ("Complementarity", "Objective"):
+            component.deactivate()
     found = NLWriter().write(model, texts[".nl"], **options)
     for suffix, members in ((".row", found.constraints), (".col", found.variables)):
         texts[suffix].writelines(f"{member.name}\n" for member in members)

@@ -11,6 +11,16 @@ import numpy as np
 SUM_AXES, ROW_AXES = 6, 4
 NDIM = SUM_AXES + ROW_AXES
 
+
+def _flat(number: int, arguments: list[Any], result: Any) -> float:
+    return 0.0
+
+
+def _first_to_match(number: int, arguments: list[Any], result: Any) -> Any:
+    others = (each != result for each in arguments[:number])
+    return reduce(np.logical_and, others, arguments[number] == result)
+
+
 # Each operation's value from its arguments, and its slope in one from the arguments and result.
 OPERATIONS: dict[str, tuple[Callable[..., Any], Callable[[int, list[Any], Any], Any]]] = {
     "add": (lambda *x: reduce(np.add, x), lambda n, x, y: None),
@@ -24,6 +34,26 @@ OPERATIONS: dict[str, tuple[Callable[..., Any], Callable[[int, list[Any], Any], 
     "sqrt": (np.sqrt, lambda n, x, y: 0.5 / y),
     "abs": (np.abs, lambda n, x, y: np.sign(x[0])),
     "tanh": (np.tanh, lambda n, x, y: 1 - y * y),
+    "sinh": (np.sinh, lambda n, x, y: np.cosh(x[0])),
+    "cosh": (np.cosh, lambda n, x, y: np.sinh(x[0])),
+    "asinh": (np.arcsinh, lambda n, x, y: 1 / np.cosh(y)),
+    "acosh": (np.arccosh, lambda n, x, y: 1 / np.sinh(y)),
+    "atanh": (np.arctanh, lambda n, x, y: 1 / (1 - x[0] ** 2)),
+    "sin": (np.sin, lambda n, x, y: np.cos(x[0])),
+    "cos": (np.cos, lambda n, x, y: -np.sin(x[0])),
+    "tan": (np.tan, lambda n, x, y: 1 + y * y),
+    "asin": (np.arcsin, lambda n, x, y: 1 / np.cos(y)),
+    "acos": (np.arccos, lambda n, x, y: -1 / np.sin(y)),
+    "atan": (np.arctan, lambda n, x, y: 1 / (1 + x[0] ** 2)),
+    "floor": (np.floor, _flat),
+    "ceil": (np.ceil, _flat),
+    "largest": (lambda *x: reduce(np.maximum, x), _first_to_match),
+    "smallest": (lambda *x: reduce(np.minimum, x), _first_to_match),
+    # Conditions are one or zero.
+    "equal": (lambda x, y: 1.0 * (x == y), _flat),
+    "at_most": (lambda x, y: 1.0 * (x <= y), _flat),
+    "below": (lambda x, y: 1.0 * (x < y), _flat),
+    "choose": (np.where, lambda n, x, y: (x[0] != 0) == (n == 1) if n else 0.0),
 }
 
 
@@ -87,6 +117,8 @@ class Graph:
             return self.constant(1)
         elif operation == "divide" and arguments[0].equals(0):
             return arguments[0]
+        elif operation == "choose" and arguments[0].constant and arguments[0].value.size == 1:
+            return arguments[2 if arguments[0].equals(0) else 1]
         if all(each.constant for each in arguments):
             return self.constant(OPERATIONS[operation][0](*(each.value for each in arguments)))
         if operation == "add":
@@ -95,6 +127,11 @@ class Graph:
                 return arguments[0]
         shape = np.broadcast_shapes(*(each.shape for each in arguments))
         return Node(operation, shape, arguments=arguments)
+
+    def choose(self, condition: np.ndarray, then: Node, otherwise: Node) -> Node:
+        if condition.all():
+            return then
+        return self.apply("choose", self.constant(condition), then, otherwise)
 
     def total(self, term: Node, lengths: dict[int, int]) -> Node:
         """`term` summed along some of the leading axes, which have the given lengths."""
@@ -124,6 +161,11 @@ class Program:
         visit(result)
         self.nodes = list(order)
         self.leaves = [node for node in reversed(self.nodes) if node.operation == "leaf"]
+        # A branch that is not taken may be undefined, and must still add nothing to a slope.
+        self.in_branch: set[Node] = set()
+        for node in reversed(self.nodes):
+            if node.operation == "choose" or node in self.in_branch:
+                self.in_branch.update(node.arguments)
 
     def evaluate(self) -> np.ndarray:
         for node in self.nodes:
@@ -149,6 +191,8 @@ class Program:
                 part = slope
                 if node.operation not in ("add", "sum"):
                     part = slope * OPERATIONS[node.operation][1](number, values, node.value)
+                    if node in self.in_branch and np.isnan(part).any():
+                        part = np.where(slope == 0, 0, part)
                 # A price inside a sum over ages gets one entry, not one for each age.
                 axes = tuple(n for n in range(SUM_AXES) if node.shape[n] > argument.shape[n])
                 if axes:

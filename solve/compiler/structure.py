@@ -29,13 +29,15 @@ class Structure(Protocol):
 
 
 def name_of(component: Any, index: tuple[Any, ...]) -> str:
-    layout = component.cells.layout
-    words = [
+    cells = component.cells
+    key, labels = cells.split(index)
+    words = [str(each) for each in key if each is not None] + [
         f"{axis} {label}"
-        for axis, label in zip(component.cells.axes, index, strict=True)
-        if axis in ("age", "year") or len(layout.labels(axis)) > 1
+        for axis, label in zip(cells.axes, labels, strict=True)
+        if axis in ("age", "year") or len(cells.layout.labels(axis)) > 1
     ]
-    return f"{component.name} ({', '.join(words)})" if words else component.name
+    name = f"{component.name} ({', '.join(words)})" if words else component.name
+    return f"{name} at {component.origin}" if hasattr(component, "origin") else name
 
 
 def unmatched(system: Structure, entries: Array | None = None) -> str:

@@ -10,10 +10,17 @@ import pyomo.core as pyo
 
 from ...data.declarations import AXES, Array
 from ...model.components import ModelError
-from ...model.snapshot import Quantity, Snapshot
-from .graph import Graph, Program
-from .structure import unmatched
-from .translate import Part, Translator
+from ...model.own import result_names
+from .evaluation import evaluate, take_snapshot
+from .graph import Program
+from .structure import name_of, unmatched
+from .translate import Part, Translator, deep_recursion
+
+__all__ = ["System", "evaluate", "take_snapshot"]
+
+# By how much a solution may pass a bound.
+SLACK = 1e-8
+_BROKEN = "the solution of the equations breaks a bound or an inequality:"
 
 
 @dataclass
@@ -33,37 +40,69 @@ class System:
     """All of a model, or the variables and equations that `chosen` picks, with the rest held."""
 
     def __init__(self, model: Any, chosen: Callable[[Any], bool] | None = None) -> None:
-        self.model = model
+        self.model, self._chosen = model, chosen or _all
+        self._compile()
+        if self.count < self.size and not chosen and self._hold_unused():
+            self._compile()
+        if self.count != self.size:
+            sizes = f"{self.count} equations for {self.size} unknowns"
+            raise ModelError(f"the model is not square: {sizes}. {unmatched(self)}{self._hint()}")
+
+    def _compile(self) -> None:
         self.variables: list[tuple[Any, np.ndarray, slice]] = []
         columns, self.size = {}, 0
-        for variable in filter(chosen or _all, model.component_objects(pyo.Var)):
-            _require_cells(variable)
+        for variable in filter(self._chosen, self.model.component_objects(pyo.Var)):
             places = np.flatnonzero(variable.free)
             span = slice(self.size, self.size + len(places))
             columns[id(variable)] = np.full(variable.array.size, -1, dtype=np.int32)
             columns[id(variable)][places] = np.arange(span.start, span.stop)
             self.variables.append((variable, places, span))
             self.size = span.stop
-        translator = Translator(model, columns)
+        translator = Translator(self.model, columns)
         graph = translator.graph
         self.families: list[Family] = []
-        count = 0
-        for equation in filter(
-            chosen or _all, model.component_objects(pyo.Constraint, active=True)
-        ):
-            _require_cells(equation)
-            for part in translator.parts(equation):
+        # Inequalities determine nothing, but a solution has to meet them.
+        self.limits: list[Family] = []
+        self.count = 0
+        equations = self.model.component_objects(pyo.Constraint, active=True)
+        for equation in filter(self._chosen, equations):
+            for part in translator.parts(equation) if not equation.is_reference() else ():
                 left, right = part.sides
-                with np.errstate(all="ignore"):
+                with deep_recursion():
                     program = Program(graph.apply("add", left, graph.apply("negate", right)))
-                rows = slice(count, count + len(part.places))
-                self.families.append(Family(equation, part, program, rows))
-                count = rows.stop
-        self.notes = translator.notes
-        self.count = count
-        if count != self.size:
-            sizes = f"{count} equations for {self.size} unknowns"
-            raise ModelError(f"the model is not square: {sizes}. {unmatched(self)}")
+                rows = slice(self.count, self.count + len(part.places) * part.is_equation)
+                kind = self.families if part.is_equation else self.limits
+                kind.append(Family(equation, part, program, rows))
+                self.count = rows.stop
+        self.notes = translator.notes + [
+            f"{component.name} is reported as {name}, because the name {wanted} is taken"
+            for component, _, name, wanted in result_names(self.model)
+            if name != wanted
+        ]
+
+    def _hold_unused(self) -> bool:
+        """As Pyomo's solvers do, leave alone a modeller's members that no equation reads.
+
+        A variable that is read nowhere at all is more likely to lack its equation.
+        """
+        is_read, held = np.bincount(self.pattern[1], minlength=self.size) > 0, False
+        for variable, places, span in self.variables:
+            used = is_read[span]
+            if variable.own and not used.all() and (used.any() or not _is_active(variable)):
+                variable.free.put(places[~used], False)
+                held = True
+        del self._pattern
+        return held
+
+    def _hint(self) -> str:
+        has_bounds = any(getattr(variable, "bounded", None) for variable, _, _ in self.variables)
+        has_aim = any(True for _ in self.model.component_objects(pyo.Objective, active=True))
+        if self.count < self.size and (self.limits or has_bounds or has_aim):
+            return (
+                ". An inequality, a bound or an objective determines no unknown here; "
+                "state a corner with Complementarity"
+            )
+        return ""
 
     def read(self) -> Array:
         return np.concatenate([each.array.take(places) for each, places, _ in self.variables])
@@ -90,6 +129,18 @@ class System:
 
     def broken_limits(self) -> str:
         """After `residuals`: a bound or inequality that does not hold there, if there is one."""
+        for variable, _, _ in self.variables:
+            for slot, (low, high) in getattr(variable, "bounded", {}).items():
+                value = variable.array.item(slot)
+                if not low - SLACK <= value <= high + SLACK:
+                    where = name_of(*_indexed(variable, slot))
+                    return f"{_BROKEN} {where} is {value:.6g}, outside [{low:g}, {high:g}]"
+        for limit in self.limits:
+            with np.errstate(all="ignore"):
+                excess = limit.pick(limit.program.evaluate())
+            if not excess.max() <= SLACK:
+                where = name_of(*_indexed(limit.equation, limit.part.places[excess.argmax()]))
+                return f"{_BROKEN} {where} is off by {excess.max():.6g}"
         return ""
 
     @cached_property
@@ -139,7 +190,7 @@ class System:
 
         def keys(component: Any, places: np.ndarray) -> np.ndarray:
             shape = self.model.layout.shape(component.cells.axes)
-            region, sex, age, year = np.unravel_index(places, shape)
+            region, sex, age, year = np.unravel_index(places % np.prod(shape), shape)
             if "age" not in component.cells.axes:
                 return (region - regions) * years + year
             return ((region * (ages + years) + year - age + ages) * ages + age) * sexes + sex
@@ -171,45 +222,10 @@ def _all(component: Any) -> bool:
     return True
 
 
-def _require_cells(component: Any) -> None:
-    if not hasattr(component, "cells"):
-        raise ModelError(f"{component.name} must be declared on cells, with pyolg's components")
+def _is_active(component: Any) -> bool:
+    block = component.parent_block()
+    return block is None or (block.active and _is_active(block))
 
 
-def _indexed(component: Any, place: int) -> tuple[Any, tuple[Any, ...]]:
-    cells = component.cells
-    return component, cells.index(np.unravel_index(place, cells.layout.shape(cells.axes)))
-
-
-def evaluate(model: Any, expression: Any, translator: Translator | None = None) -> Array:
-    """An expression at the model's current values, in the years solved; zero off its cells."""
-    values = np.zeros(model.layout.shape(expression.cells.axes))
-    translator = translator or Translator(model)
-    for part in translator.parts(expression):
-        values.put(part.places, np.broadcast_to(part.sides[0].value, part.mask.shape)[part.mask])
-    translator.known[id(expression)] = (values, expression.cells.mask)
-    return _solved_years(model, expression, values)
-
-
-def _solved_years(model: Any, component: Any, values: Array) -> Array:
-    return values[..., model.layout.history :] if "year" in component.cells.axes else values
-
-
-def take_snapshot(model: Any) -> Snapshot:
-    """Variables, parameters and the expressions marked for keeping."""
-    quantities, translator = {}, Translator(model)
-    for component in model.component_objects((pyo.Var, pyo.Param, pyo.Expression)):
-        if hasattr(component, "array"):
-            values = _solved_years(model, component, component.array).copy()
-        elif getattr(component, "keep", False):
-            translator.graph = Graph()
-            values = evaluate(model, component, translator)
-        else:
-            continue
-        check = getattr(component, "check", None)
-        axes = component.cells.axes
-        quantities[component.name] = Quantity(values, axes, component.doc, component.report, check)
-        if component.ctype is pyo.Var:
-            free = _solved_years(model, component, component.free).copy()
-            quantities[f"{component.name}.free"] = Quantity(free, axes, "Where it was unknown.")
-    return Snapshot(model.layout.years, quantities)
+def _indexed(component: Any, slot: int) -> tuple[Any, tuple[Any, ...]]:
+    return component, component.cells.at(component.cells.places(slot))

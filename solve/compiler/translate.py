@@ -1,54 +1,50 @@
 """Turns a Pyomo equation or expression into array graphs, by template or member by member."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.core.expr import numeric_expr, template_expr
-from pyomo.core.expr.relational_expr import EqualityExpression
+from pyomo.core.expr import template_expr
+from pyomo.core.expr.relational_expr import RangedExpression
 
 from ...data.declarations import AXES
-from ...model.components import ModelError
-from .graph import NDIM, OPERATIONS, SUM_AXES, Graph, Node, along
-from .templates import NoTemplate, template
+from ...model.components.formulas import FromRule
+from ...model.components.indexing import bare, blamed, existing
+from ...model.rules.templates import NoTemplate, is_operation
+from .forms import NUMBER, Form, Forms, operation_of, width
+from .graph import NDIM, SUM_AXES, Graph, Node, along
 
-_KINDS = (
-    (numeric_expr.SumExpression, "add"),
-    (numeric_expr.ProductExpression, "multiply"),
-    (numeric_expr.DivisionExpression, "divide"),
-    (numeric_expr.PowExpression, "power"),
-    (numeric_expr.NegationExpression, "negate"),
-)
+Scope = dict[int, np.ndarray]
+# An Expression may read itself a year earlier, through all the years.
+_DEEPEST = 20_000
 
 
 @dataclass
 class Part:
-    """Some members of a component that share one graph: an expression, or two sides."""
+    """Some members of a component that share one graph: an expression, or a relation's sides."""
 
     sides: tuple[Node, ...]
     mask: np.ndarray
-    # Each member's place in a full array, in the order of the mask's true entries.
+    # Each member's slot in a full array, in the order of the mask's true entries.
     places: np.ndarray
+    # An equation's sides are equal; an inequality's are in rising order.
+    is_equation: bool = True
 
 
-def _operation(expression: Any) -> str:
-    for kind, name in _KINDS:
-        if isinstance(expression, kind):
-            return name
-    if expression.getname() in OPERATIONS:
-        return expression.getname()
-    raise ModelError(f"the operation '{expression.getname()}' is not supported")
-
-
-def _sides(component: Any, expression: Any) -> tuple[Any, ...]:
-    if component.ctype is not pyo.Constraint:
-        return (expression,)
-    if isinstance(expression, EqualityExpression):
-        return tuple(expression.args)
-    raise ModelError("it is not an equation; state a bound with Complementarity")
+@contextmanager
+def deep_recursion() -> Iterator[None]:
+    limit = sys.getrecursionlimit()
+    sys.setrecursionlimit(max(limit, _DEEPEST))
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    finally:
+        sys.setrecursionlimit(limit)
 
 
 class Translator:
@@ -56,66 +52,95 @@ class Translator:
 
     def __init__(self, model: Any, columns: Mapping[int, np.ndarray] | None = None) -> None:
         self.model, self.layout, self.columns = model, model.layout, columns or {}
-        # Kept on the model, because reports need the same templates again.
-        self.templates: dict[int, Any] = vars(model).setdefault("_templates", {})
         self.notes: list[str] = []
         # Expressions already evaluated: their values, and where those hold.
         self.known: dict[int, tuple[np.ndarray, np.ndarray]] = {}
-        self.graph = Graph()
+        self.graph, self.forms = Graph(), Forms(model)
+        self._written: dict[int, dict[int, Any]] = {}
+        self._rows: dict[tuple[int, int], tuple[Form, list[float]]] = {}
 
     def parts(self, component: Any) -> list[Part]:
-        mask = component.cells.mask
-        if not mask.any():
-            return []
         try:
-            with np.errstate(all="ignore"):
-                try:
-                    return [self._by_template(component, mask)]
-                except NoTemplate as reason:
-                    self.notes.append(f"{component.name} is built the slow way, because {reason}")
-                    return list(self._by_member(component, mask))
+            with deep_recursion():
+                return list(self._parts(component))
         except Exception as error:
-            raise ModelError(f"{component.name}: {error}") from error
+            raise blamed(component, error) from error
 
-    def _template(self, component: Any) -> tuple[Any, tuple[Any, ...]]:
-        if id(component) not in self.templates:
-            self.templates[id(component)] = template(component)
-        return self.templates[id(component)]
+    def _parts(self, component: Any) -> Iterator[Part]:
+        cells = component.cells
+        mask = cells.mask
+        if not mask.any() and not any(True for _ in existing(component)):
+            return
+        templates, members = self._templates(component), {}
+        if templates is None or component.filled:
+            mask[...] = False
+        elif component.ctype is pyo.Constraint:
+            mask &= component.standing
+        for member in existing(component):
+            place = cells.place(member._index)
+            if not cells.is_past(place):
+                slot, is_edited = cells.slots(place)[0], getattr(member, "edited", True)
+                follows = not is_edited and templates is not None
+                mask.flat[slot] = follows and member.active and self._is_on(component, place)
+                if member.active and not follows:
+                    members[slot] = member
+        for key, part in enumerate(np.split(mask, len(cells.keys)) if templates else ()):
+            try:
+                if part.any():
+                    yield self._by_template(component, key, part)
+            except (KeyError, NoTemplate) as reason:
+                # The box around the cells may reach further than the cells themselves do.
+                self._note(component, reason.args[0])
+                for slot in (np.flatnonzero(part) + key * part.size).tolist():
+                    members[slot] = component[bare(cells.at(cells.places(slot)))]
+        yield from self._by_member(component, members)
 
-    def _by_template(self, component: Any, mask: np.ndarray) -> Part:
-        expression, placeholders = self._template(component)
+    def _is_on(self, component: Any, place: int) -> bool:
+        return component.ctype is pyo.Constraint or component.applies(place)
+
+    def _templates(self, component: Any) -> Any:
+        if not isinstance(component, FromRule):
+            return None
+        templates = component.templates()
+        if component.doubt:
+            self._note(component, component.doubt)
+        return templates
+
+    def _note(self, component: Any, reason: str) -> None:
+        origin = f" ({component.origin})" if hasattr(component, "origin") else ""
+        note = f"{component.name} is built the slow way, because {reason}{origin}"
+        self.notes += [note] * (note not in self.notes)
+
+    def _by_template(self, component: Any, key: int, mask: np.ndarray) -> Part:
+        template, axes = component.templates()[key], component.cells.axes
         others = [tuple(set(range(4)) - {n}) for n in range(4)]
         used = [np.flatnonzero(mask.any(axis=other)) for other in others]
         scope = {}
-        for placeholder, axis in zip(placeholders, component.cells.axes, strict=True):
+        for placeholder, axis in zip(template.placeholders, axes, strict=True):
             n = AXES.index(axis)
             scope[id(placeholder)] = along(self.layout.labels(axis)[used[n]], SUM_AXES + n)
-        try:
-            sides = tuple(self._node(side, scope, 0) for side in _sides(component, expression))
-        except KeyError as error:
-            # The box around the cells may reach further than the cells themselves do.
-            raise NoTemplate(str(error.args[0])) from error
-        return Part(sides, mask[np.ix_(*used)][(None,) * SUM_AXES], np.flatnonzero(mask))
+        body, is_relation = template.body, component.ctype is pyo.Constraint
+        sides = tuple(self._node(x, scope, 0) for x in (body.args if is_relation else (body,)))
+        box, slots = mask[np.ix_(*used)][(None,) * SUM_AXES], np.flatnonzero(mask) + key * mask.size
+        return Part(sides, box, slots, not is_relation or operation_of(body) == "equal")
 
-    def _node(self, expression: Any, scope: dict[int, np.ndarray], depth: int) -> Node:
-        graph = self.graph
+    def _node(self, expression: Any, scope: Scope, depth: int) -> Node:
         if isinstance(expression, template_expr.GetItemExpression):
             return self._item(expression, scope, depth)
         if isinstance(expression, template_expr.TemplateSumExpression):
             return self._sum(expression, scope, depth)
         if isinstance(expression, template_expr.IndexTemplate):
-            return graph.constant(self._label(expression, scope, depth))
-        if _is_operation(expression):
+            return self.graph.constant(self._label(expression, scope, depth))
+        if is_operation(expression) and not isinstance(expression, RangedExpression):
             arguments = [self._node(each, scope, depth) for each in expression.args]
-            if expression.is_named_expression_type():
-                return arguments[0]
-            return graph.apply(_operation(expression), *arguments)
-        component, place = _leaf(expression)
-        return (
-            graph.constant(place) if component is None else self._take(component, along(place, 0))
-        )
+            return self.graph.apply(operation_of(expression), *arguments)
+        row: list[float] = []
+        form = self.forms.of(expression, row)
+        if form is NUMBER:
+            return self.graph.constant(row[0])
+        return self._from_form(form, np.reshape(row, (1,) * NDIM + (-1,)), depth)
 
-    def _label(self, index: Any, scope: dict[int, np.ndarray], depth: int) -> np.ndarray:
+    def _label(self, index: Any, scope: Scope, depth: int) -> np.ndarray:
         if isinstance(index, template_expr.IndexTemplate):
             if id(index) not in scope:
                 raise NoTemplate("a sum mixes Pyomo sets with other loops")
@@ -124,43 +149,127 @@ class Translator:
             return along(index, 0)
         node = self._node(index, scope, depth)
         if not node.constant:
-            raise ModelError("an index depends on an unknown")
+            raise ValueError("an index depends on an unknown")
         return node.value
 
-    def _item(self, expression: Any, scope: dict[int, np.ndarray], depth: int) -> Node:
+    def _item(self, expression: Any, scope: Scope, depth: int) -> Node:
         component, *indices = expression.args
         if not hasattr(component, "cells"):
             raise NoTemplate(f"it looks up {component.name}, which is not laid out on cells")
-        axes = component.cells.axes
-        if len(indices) != len(axes):
-            raise ModelError(f"{component.name} takes the indices {', '.join(axes)}")
-        positions = {
-            axis: self.layout.position(axis, self._label(index, scope, depth))
-            for axis, index in zip(axes, indices, strict=True)
-        }
+        self.forms.require(component)
+        cells = component.cells
+        key, labels = cells.split(tuple(indices))
+        positions = [
+            self.layout.position(axis, self._label(index, scope, depth))
+            for axis, index in zip(cells.axes, labels, strict=True)
+        ]
+        return self._lookup(component, [along(cells.key_numbers[key], 0), *positions], depth)
+
+    def _lookup(self, component: Any, positions: list[np.ndarray], depth: int) -> Node:
+        """Members of a component, given by arrays of its key's number and of each axis."""
+
+        def places() -> np.ndarray:
+            found = positions[0]
+            for position, length in zip(positions[1:], component.cells.extent[1:], strict=True):
+                found = found * length + position
+            return found
 
         def build() -> Node:
-            index = tuple(positions.get(axis, 0) for axis in AXES)
-            values, holds = self.known.get(id(component), (None, None))
-            if values is not None and holds is not None and holds[index].all():
-                return self.graph.constant(values[index])
             if component.ctype is not pyo.Expression:
-                _, sexes, ages, years = component.array.shape
-                region, sex, age, year = index
-                return self._take(
-                    component, (region * sexes + sex) * ages * years + (age * years + year)
+                return self._take(component, places())
+            if id(component) in self.known:
+                (values, holds), (slots, _) = (
+                    self.known[id(component)],
+                    component.cells.slots(places()),
                 )
-            body, placeholders = self._template(component)
-            labels = (self.layout.labels(axis)[positions[axis]] for axis in axes)
-            return self._node(body, dict(zip(map(id, placeholders), labels, strict=True)), depth)
+                if holds.take(slots).all():
+                    return self.graph.constant(values.take(slots))
+            templates, written = self._templates(component), self._edited(component)
+            if templates is None:
+                return self._members(component, places(), np.True_, depth)
+            found = self._by_rule(component, positions, depth)
+            if written and (is_edited := np.isin(at := places(), list(written))).any():
+                edits = self._members(component, at, is_edited, depth)
+                found = self.graph.choose(is_edited, edits, found)
+            return found
 
-        key = (id(component), *((each.shape, each.tobytes()) for each in positions.values()))
+        key = (id(component), *((each.shape, each.tobytes()) for each in positions))
         return self.graph.shared(key, build)
 
     def _take(self, component: Any, places: np.ndarray) -> Node:
-        return self.graph.leaf(component.array, places, self.columns.get(id(component)))
+        slots, is_early = component.cells.slots(places)
+        found = self.graph.leaf(component.array, slots, self.columns.get(id(component)))
+        if is_early is not False and is_early.any():
+            found = self.graph.choose(
+                is_early, self.graph.constant(component.recalled(places)), found
+            )
+        if component.cells.order and found.constant and np.isnan(found.value).any():
+            raise KeyError(f"{component.name} lacks a number for some of its members")
+        return found
 
-    def _sum(self, expression: Any, scope: dict[int, np.ndarray], depth: int) -> Node:
+    def _edited(self, component: Any) -> dict[int, Any]:
+        """By place, the members of an Expression that do not follow a template."""
+        if id(component) not in self._written:
+            found = [each for each in existing(component) if getattr(each, "edited", True)]
+            self._written[id(component)] = {component.cells.place(x._index): x for x in found}
+        return self._written[id(component)]
+
+    def _by_rule(self, component: Any, positions: list[np.ndarray], depth: int) -> Node:
+        (keys, *positions), graph = positions, self.graph
+        found, covered = graph.constant(0), component.covers(positions)
+
+        def inline(key: int, at: list[np.ndarray]) -> Node:
+            template = component.templates()[key]
+            pairs = zip(template.placeholders, component.cells.axes, at, strict=True)
+            return self._node(
+                template.body, {id(x): self.layout.named(y)[n] for x, y, n in pairs}, depth
+            )
+
+        for key in np.unique(keys).tolist() if keys.size > 1 else [keys.item()]:
+            if (wanted := covered & (keys == key)).any():
+                try:
+                    node = inline(key, positions)
+                except KeyError:
+                    # Off its cells, the rule may read what does not exist.
+                    node = inline(key, _only(wanted, *positions))
+                found = graph.choose(wanted, node, found)
+        return found
+
+    def _members(self, component: Any, places: np.ndarray, wanted: Any, depth: int) -> Node:
+        """An Expression's scalar members at the `wanted` ones of `places`."""
+        (places,) = _only(wanted, places)
+        distinct, inverse = np.unique(places, return_inverse=True)
+        alike: dict[Form, dict[int, list[float]]] = defaultdict(dict)
+        for number, place in enumerate(distinct.tolist()):
+            form, row = self._row(component, place)
+            alike[form][number] = row
+        found = self.graph.constant(0)
+        for form, rows in alike.items():
+            numbers = np.full(len(distinct), -1)
+            numbers[list(rows)] = range(len(rows))
+            chosen = numbers[inverse].reshape(places.shape)
+            table = np.array(list(rows.values()), dtype=float)
+            data = table[chosen] if len(rows) > 1 else table.reshape((1,) * NDIM + (-1,))
+            found = self.graph.choose(chosen >= 0, self._from_form(form, data, depth), found)
+        return found
+
+    def _row(self, component: Any, place: int) -> tuple[Form, list[float]]:
+        if (key := (id(component), place)) not in self._rows:
+            member, cells = self._edited(component).get(place), component.cells
+            if member is not None:
+                body = member.expr
+            else:
+                # A year before the first still follows the rule; a member left out is zero.
+                index = bare(cells.at(place))
+                is_missing = index in component.index_set() or component.formula is None
+                body = 0 if is_missing else component.body(index)
+            if body is None:
+                raise ValueError(f"{component.name}{list(cells.at(place))} has no expression")
+            row: list[float] = []
+            self._rows[key] = self.forms.of(body, row), row
+        return self._rows[key]
+
+    def _sum(self, expression: Any, scope: Scope, depth: int) -> Node:
         scope, lengths = dict(scope), {}
         for group in expression.template_iters():
             members = group[0]._set
@@ -175,51 +284,72 @@ class Translator:
                 scope[id(placeholder)] = along(column, axis)
         return self.graph.total(self._node(expression.template_args()[0], scope, depth), lengths)
 
-    def _by_member(self, component: Any, mask: np.ndarray) -> Iterator[Part]:
-        """Call the rule for each index, then join the members whose expressions are alike."""
-        alike: dict[Any, list[tuple[int, list[Any]]]] = defaultdict(list)
-        for index, place in zip(component.cells, np.flatnonzero(mask).tolist(), strict=True):
-            expression = component.formula(component.parent_block(), *index)
-            if expression is not pyo.Constraint.Skip:
-                leaves: list[Any] = []
-                form = tuple(_form(side, leaves) for side in _sides(component, expression))
-                alike[form].append((place, leaves))
-        for form, found in alike.items():
-            places, leaves = zip(*found, strict=True)
-            columns = (along(column, NDIM - 1) for column in zip(*leaves, strict=True))
-            sides = tuple(self._from_form(side, columns) for side in form)
-            yield Part(sides, along(np.ones(len(places), bool), NDIM - 1), np.array(places))
+    def _by_member(self, component: Any, members: dict[int, Any]) -> Iterator[Part]:
+        """Joins the members whose expressions are alike."""
+        alike: dict[Form, dict[int, list[float]]] = defaultdict(dict)
+        for slot, member in sorted(members.items()):
+            for relation, *sides in _relations(member):
+                row: list[float] = []
+                form = (relation, *[self.forms.of(each, row) for each in sides])
+                alike[form][slot] = row
+        for (relation, *sides), rows in alike.items():
+            data = np.array(list(rows.values()), dtype=float)[(None,) * (NDIM - 1)]
+            mask, nodes = along(np.ones(len(rows), bool), NDIM - 1), self._each(sides, data, 0)
+            yield Part(tuple(nodes), mask, np.array(list(rows)), relation == "equal")
 
-    def _from_form(self, form: tuple[Any, ...], columns: Iterator[np.ndarray]) -> Node:
+    def _each(self, forms: list[Form], data: np.ndarray, depth: int) -> list[Node]:
+        nodes, start = [], 0
+        for form in forms:
+            stop = start + width(form)
+            nodes.append(self._from_form(form, data[..., start:stop], depth))
+            start = stop
+        return nodes
+
+    def _from_form(self, form: Form, data: np.ndarray, depth: int) -> Node:
+        """`data` has the graph's axes, and then one along the form's row."""
         head, *rest = form
-        if head is None:
-            return self.graph.constant(next(columns))
+        if head == "number":
+            return self.graph.constant(data[..., 0])
         if head == "member":
-            return self._take(self.model.find_component(rest[0]), next(columns))
-        return self.graph.apply(head, *(self._from_form(each, columns) for each in rest))
+            component, places = self.forms.components[rest[0]], data[..., 0].astype(int)
+            if component.ctype is not pyo.Expression:
+                return self._take(component, _narrowed(places))
+            positions = np.unravel_index(places.ravel(), component.cells.extent)
+            narrow = [_narrowed(each.reshape(places.shape)) for each in positions]
+            return self._lookup(component, narrow, depth)
+        if head != "stack":
+            return self.graph.apply(head, *self._each(rest, data, depth))
+        count, term = rest
+        if depth == SUM_AXES:
+            return self.graph.apply("add", *self._each([term] * count, data, depth))
+        axis = SUM_AXES - 1 - depth
+        data = data.reshape(*data.shape[:-1], count, -1).swapaxes(axis, NDIM)[..., 0, :]
+        return self.graph.total(self._from_form(term, data, depth + 1), {axis: count})
 
 
-def _is_operation(expression: Any) -> bool:
-    return hasattr(expression, "is_expression_type") and expression.is_expression_type()
+def _relations(member: Any) -> list[tuple[Any, ...]]:
+    """A name, and the one expression or the two sides. A range gives two inequalities."""
+    body = member.expr
+    if member.ctype is not pyo.Constraint:
+        return [("equal", body)]
+    if body.nargs() == 2:
+        return [(operation_of(body), *body.args)]
+    low, middle, high = body.args
+    if member.equality:
+        return [("equal", middle, high)]
+    found = [("low", low, middle), ("high", middle, high)]
+    return [each for each in found if each[1] is not None and each[2] is not None]
 
 
-def _leaf(expression: Any) -> tuple[Any, Any]:
-    """A member's component and its place in the array, or None and a plain number."""
-    component = expression.parent_component() if hasattr(expression, "parent_component") else None
-    if component is not None and hasattr(component, "array"):
-        position = component.position(expression.index())
-        return component, np.ravel_multi_index(position, component.array.shape)
-    if component is not None and component.ctype is pyo.Var:
-        raise ModelError(f"{component.name} must be declared with pyolg's Var, on cells")
-    return None, pyo.value(expression)
+def _only(wanted: Any, *arrays: np.ndarray) -> list[np.ndarray]:
+    """The arrays, with the first of the wanted entries in the place of all that are not."""
+    wanted, *full = np.broadcast_arrays(wanted, *arrays)
+    return [np.where(wanted, each, each[wanted][0]) for each in full]
 
 
-def _form(expression: Any, leaves: list[Any]) -> tuple[Any, ...]:
-    """The shape of a scalar expression. Its numbers and places go to `leaves`."""
-    if not _is_operation(expression):
-        component, place = _leaf(expression)
-        leaves.append(place)
-        return (None,) if component is None else ("member", component.name)
-    if expression.is_named_expression_type():
-        return _form(expression.expr, leaves)
-    return (_operation(expression), *(_form(each, leaves) for each in expression.args))
+def _narrowed(values: np.ndarray) -> np.ndarray:
+    """With length one along each axis on which they do not vary."""
+    for axis, length in enumerate(values.shape):
+        if length > 1 and (values == (first := values.take([0], axis))).all():
+            values = first
+    return values

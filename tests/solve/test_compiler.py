@@ -10,10 +10,10 @@ from pyolg.data import read_workbook
 from pyolg.model import build_model
 from pyolg.model.block import Block
 from pyolg.model.build import steady_state, transition
-from pyolg.model.components import Param, Var, refresh
+from pyolg.model.components import ModelError, Param, Var
+from pyolg.model.components.edits import refresh
 from pyolg.model.frame import Model
 from pyolg.solve.compiler.system import System
-from pyolg.solve.compiler.translate import ModelError
 
 SHORT = {"horizon": 5, "sexes": "separate", "regions": "north; south"}
 

@@ -1,7 +1,8 @@
-"""Calls a Pyomo rule once, with placeholders for its indices, where that is safe.
+"""Templates for the standard blocks: each rule is called once, with placeholders.
 
 A rule can treat a placeholder differently from a real index and raise nothing: `s == "male"` is
-simply false. So the call is watched, and any doubt sends the rule down the scalar route.
+simply false. So the call is watched, and any doubt sends the rule down the scalar route. That is
+quick and catches slips, but proves nothing; a modeller's own rules go through `proof` instead.
 """
 
 import dis
@@ -14,18 +15,15 @@ from typing import Any
 
 from pyomo.core.expr import template_expr
 
-from ...model import block, components, layout
+from .templates import NoTemplate, Rule, Template
 
 _TRUSTED = {*sys.stdlib_module_names, "pyomo", "numpy"}
-_TRUSTED_MODULES = {block.__name__, components.__name__, layout.__name__}
+_MODEL = __name__.rsplit(".", 2)[0]
+_MACHINERY = tuple(f"{_MODEL}.{name}." for name in ("block", "components", "layout", "rules"))
 _TESTS = ("CONTAINS_OP", "IS_OP", "PUSH_EXC_INFO")
 # These accept a placeholder, and answer for it rather than for an index.
 _INSPECTING = {"isinstance", "type", "repr", "hasattr", "id", "next"}
 _QUESTIONS = {"__eq__", "__ne__", "__str__"}
-
-
-class NoTemplate(Exception):
-    """The rule has to be called once per index; the message says why."""
 
 
 @cache
@@ -38,7 +36,7 @@ def _branches(code: CodeType) -> bool:
 def _doubt(frame: FrameType) -> str | None:
     """What is wrong with this call, made while the rule runs."""
     code, module = frame.f_code, frame.f_globals.get("__name__", "")
-    if module.partition(".")[0] not in _TRUSTED and module not in _TRUSTED_MODULES:
+    if module.partition(".")[0] not in _TRUSTED and not f"{module}.".startswith(_MACHINERY):
         return "it contains a Python condition" if _branches(code) else None
     if code.co_name in _QUESTIONS:
         is_index = isinstance(frame.f_locals.get("self"), template_expr.IndexTemplate)
@@ -50,8 +48,7 @@ def _doubt(frame: FrameType) -> str | None:
     return None
 
 
-def template(component: Any, rule: Any = None) -> tuple[Any, tuple[Any, ...]]:
-    """The rule's expression in terms of placeholders, and the placeholders."""
+def watched(rule: Rule, component: Any) -> Template:
     doubts: list[str] = []
 
     def watch(frame: FrameType, event: str, argument: Any) -> None:
@@ -64,7 +61,7 @@ def template(component: Any, rule: Any = None) -> tuple[Any, tuple[Any, ...]]:
         gc.disable()
         sys.settrace(watch)
         try:
-            return (rule or component.formula)(block, *index)
+            return rule(block, *index)
         finally:
             sys.settrace(tracer)
             if collecting:
@@ -83,4 +80,4 @@ def template(component: Any, rule: Any = None) -> tuple[Any, tuple[Any, ...]]:
         logger.disabled = was_disabled
     if doubts:
         raise NoTemplate(doubts[0])
-    return result
+    return Template(*result)

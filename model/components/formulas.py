@@ -1,0 +1,293 @@
+"""Expressions and equations. A member follows its component's template until it is edited."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+from weakref import ref
+
+import numpy as np
+from pyomo.core.base.constraint import ConstraintData, IndexedConstraint
+from pyomo.core.base.expression import ExpressionData, IndexedExpression
+from pyomo.core.base.indexed_component import IndexedComponent
+from pyomo.core.expr.numvalue import NumericValue
+from pyomo.core.expr.relational_expr import EqualityExpression, InequalityExpression
+
+from ...data.declarations import AXES
+from ..layout import Cells
+from ..rules.proof import proved
+from ..rules.registers import NotYet, running
+from ..rules.sources import frozen
+from ..rules.templates import NoTemplate, Rule, Template
+from ..rules.watch import watched
+from ..units import Unit
+from .indexing import OnCells, bare, blamed, existing
+
+# With more, reading the rule for each key is no quicker than calling it for each member.
+MOST_KEYS = 100
+
+
+class _Member:
+    """Its body is built when first read. Pyomo has no way to replace that but `body_slot`."""
+
+    __slots__ = ()
+    _body: Any
+    edited: bool
+
+    def __init__(self, component: Any, index: Any) -> None:
+        self._component, self._index = ref(component), index  # type: ignore[misc]
+        self._body, self.edited = None, False  # type: ignore[misc]
+
+    def _read(self) -> Any:
+        if self._body is None and not self.edited:
+            self._body = self._component().body(self._index)  # type: ignore[misc, union-attr]
+        return self._body
+
+    def _write(self, body: Any) -> None:
+        self._body, self.edited = body, True  # type: ignore[misc]
+
+    body_slot = property(_read, _write)
+
+    def __getstate__(self) -> list[Any]:
+        # Copying a member is no reason to build it.
+        edited, self.edited = self.edited, True  # type: ignore[misc]
+        state = super().__getstate__()
+        self.edited = state[self.__auto_slots__.slots.index("edited")] = edited  # type: ignore[misc, attr-defined, index]
+        return state  # type: ignore[return-value]
+
+
+class _ExpressionMember(_Member, ExpressionData):
+    __slots__ = ("_body", "edited")
+    _arg = _Member.body_slot
+
+
+class _ConstraintMember(_Member, ConstraintData):
+    __slots__ = ("_body", "edited")
+    _expr = _Member.body_slot
+
+
+class FromRule(OnCells):
+    formula: Rule | None
+    # Why it has no templates, once that is known.
+    doubt = ""
+    # Whether the rule is a modeller's, and so has to be proved.
+    unproved = False
+    _templates: list[Template] | None = None
+    _settled = False
+    # What a template of it can be.
+    _BODIES: tuple[type, ...]
+
+    def construct(self, data: Any = None) -> None:
+        if self._constructed:
+            return
+        if self.formula is None:
+            self._settled = True
+            with running(self):
+                return super().construct(data)
+        self._constructed, self._rule = True, None
+        for each in self._anonymous_sets or ():
+            each.construct()
+        if self.unproved:
+            self._declare(self.formula)
+
+    def _declare(self, rule: Rule) -> None:
+        """A modeller's rule means what it does now, unless it reads what does not exist yet."""
+        try:
+            with running(self, declaring=True):
+                if not self._find_templates(rule):
+                    self.formula = frozen(rule)
+                    self._call_for_each(rule)
+            self._settled = True
+        except (NotYet, AttributeError, NameError):
+            self.formula, self.doubt = frozen(rule) if self.formula is rule else self.formula, ""
+            vars(self).pop("_data", None)
+
+    def _find_templates(self, rule: Rule) -> bool:
+        keys = self.cells.keys
+        try:
+            if len(keys) > MOST_KEYS:
+                raise NoTemplate(f"its own sets have more than {MOST_KEYS} combinations")
+            found = [proved(rule, self, x) if self.unproved else watched(rule, self) for x in keys]
+            if not all(isinstance(each.body, self._BODIES) for each in found):
+                raise NoTemplate("of what it returns")
+        except NoTemplate as reason:
+            self.doubt = str(reason)
+            return False
+        self._templates = found
+        return True
+
+    def _call_for_each(self, rule: Rule) -> None:
+        """What Pyomo itself does. Members that have been edited already stay."""
+        listed, block = list(self._listed()), self.parent_block()
+        earlier = vars(self).get("_data", self._made)
+        self._data = {}
+        for index in listed:
+            member = earlier.pop(index, None)
+            if member is not None and member.edited:
+                self._data[index] = member
+                continue
+            body = self._called(rule, block, index)
+            if body is IndexedComponent.Skip:
+                continue
+            member = self._data[index] = self._member(index) if member is None else member
+            member.set_value(body)
+
+    def _called(self, rule: Rule, block: Any, index: Any) -> Any:
+        return rule(block, *index) if type(index) is tuple else rule(block, index)
+
+    def templates(self) -> list[Template] | None:
+        """One for each key, or None if the members are all there is."""
+        if not self._settled and self.formula is not None:
+            try:
+                with running(self):
+                    if not self._find_templates(self.formula):
+                        self._settled = True
+                        self._call_for_each(self.formula)
+            except Exception as error:
+                self._settled = False
+                raise blamed(self, error) from error
+            self._settled = True
+        return self._templates
+
+    def body(self, index: Any) -> Any:
+        """What the rule gives for one index."""
+        templates, (key, labels) = self.templates(), self.cells.split(index)
+        try:
+            with running(self):
+                if templates:
+                    return templates[self.cells.key_numbers[key]].member(labels)
+                if self.formula is None:
+                    raise KeyError(f"it has no member {index}")
+                return self._called(self.formula, self.parent_block(), index)
+        except Exception as error:
+            raise blamed(self, error) from error
+
+    def forget(self) -> None:
+        """Something that the rule has read has changed."""
+        if self.formula is None or any(getattr(each, "edited", True) for each in existing(self)):
+            raise ValueError(f"{self.name} has been built from the ledger as it was before this")
+        self._templates, self._settled = None, False
+        for member in existing(self):
+            member._body = None
+
+    def __deepcopy_state__(self, memo: dict[Any, Any], new: Any) -> None:
+        super().__deepcopy_state__(memo, new)
+        # The rule would read the original.
+        new.formula = None
+
+
+class Expression(FromRule, IndexedExpression):
+    """A named formula, zero off its cells. `check` names the accounting check that it measures."""
+
+    _BODIES = (NumericValue, int, float)
+    check: str | None = None
+    keep = False
+
+    def __init__(
+        self,
+        cells: Cells,
+        rule: Rule,
+        doc: str,
+        report: Unit | None = None,
+        check: str | None = None,
+        keep: bool = False,
+    ) -> None:
+        self.formula, self.report, self.check = rule, report, check
+        self.keep = bool(keep or report or check)
+        self._lay_out(cells, doc=doc)
+
+    @cached_property
+    def covered(self) -> np.ndarray:
+        """Where the rule applies, over the layout's `named` labels, or length one if on all."""
+        cells, past = self.cells, self.model().past
+        condition = np.array(cells.condition, ndmin=4)
+        if "year" not in cells.axes or cells.layout.steady:
+            return condition
+        if cells.order or cells.condition is True or not self.own or past is None:
+            if condition.shape[3] == 1:
+                return condition
+            return np.pad(condition, [(0, 0)] * 3 + [(cells.earlier + 1, 0)], "edge")
+        # A modeller's condition on `m.year` says nothing about the years before those solved.
+        covered, name = cells.filled(condition) > 0, f"{self.name}.cells"
+        covered = np.pad(covered, [(0, 0)] * 3 + [(cells.earlier, 0)], "edge")
+        if name in past:
+            years = cells.layout.named("year")[: cells.earlier + 1]
+            covered[..., : len(years)] = past.at(name, years)
+        return covered
+
+    def covers(self, positions: Iterable[Any]) -> Any:
+        """Whether the rule applies at these positions, one for each of its axes."""
+        given, covered = dict(zip(self.cells.axes, positions, strict=True)), self.covered
+        return covered[
+            tuple(given[x] if n > 1 else 0 for x, n in zip(AXES, covered.shape, strict=True))
+        ]
+
+    def applies(self, place: int) -> bool:
+        if self.cells.condition is True:
+            return True
+        return self.covers(np.unravel_index(place, self.cells.extent)[1:])
+
+    def _member(self, index: Any) -> Any:
+        return _ExpressionMember(self, index)
+
+    def _called(self, rule: Rule, block: Any, index: Any) -> Any:
+        return super()._called(rule, block, index) if self.applies(self.cells.place(index)) else 0
+
+    def body(self, index: Any) -> Any:
+        found = super().body(index) if self.applies(self.cells.place(index)) else 0
+        return 0 if found is IndexedComponent.Skip else found
+
+    def _getitem_when_not_present(self, index: Any) -> Any:
+        if self.formula is not None:
+            raise KeyError(f"{self.name} has no member {index}")
+        return super()._getitem_when_not_present(index)
+
+
+class Constraint(FromRule, IndexedConstraint):
+    """An equation on each of `cells`."""
+
+    _BODIES = (EqualityExpression, InequalityExpression)
+    # For a complementarity condition: the rule as it was written, and how to read its parts.
+    sides: tuple[Rule, str] | None = None
+    # Whether the members that do not exist yet are active.
+    standing = True
+
+    def __init__(self, cells: Cells, rule: Rule, doc: str) -> None:
+        self.formula = rule
+        self._lay_out(cells, doc=doc)
+
+    @cached_property
+    def _mask(self) -> np.ndarray:
+        return self.cells.mask
+
+    def _listed(self) -> Iterable[Any]:
+        return self.index_set() if self.cells.order else map(bare, self.cells)
+
+    def _member(self, index: Any) -> Any:
+        member = _ConstraintMember(self, index)
+        member._active = self.standing and not self.cells.is_past(self.cells.place(index))
+        return member
+
+    def _find(self, index: Any) -> Any:
+        cells, place = self.cells, self.cells.place(index)
+        if index in self.index_set() and (cells.order or self._mask.item(cells.slots(place)[0])):
+            return super()._find(index)
+        if index in self.index_set() and cells.is_past(place):
+            # A loop over all years may edit one that is over, to no effect.
+            return self._made.setdefault(index, self._member(index))
+        return IndexedConstraint.__getitem__(self, index)
+
+    def _echo(self, parts: tuple[Any, ...], meant: Any) -> Any:
+        if not self.cells.layout.steady:
+            raise KeyError(f"{self.name} has no member {parts}")
+        return self._member(meant)
+
+    def activate(self) -> None:
+        self._switch(True)
+
+    def deactivate(self) -> None:
+        self._switch(False)
+
+    def _switch(self, active: bool) -> None:
+        self._active = self.standing = active
+        for member in existing(self):
+            member._active = active

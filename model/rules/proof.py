@@ -1,0 +1,313 @@
+"""Templates for a modeller's rules, by reading them instead of running them.
+
+This is an interpreter for a small part of Python, in which nothing can be changed and nothing
+can ask a question about a placeholder. A rule that it gets through does the same for every index,
+so its template is the rule. It gives up on everything else, and such a rule is then called for
+each member, as Pyomo calls it.
+"""
+
+import ast
+import inspect
+import operator
+from collections import ChainMap
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import count
+from types import FunctionType, MemberDescriptorType, MethodType, ModuleType, WrapperDescriptorType
+from typing import Any
+
+import pyomo.core as pyo
+from pyomo.core.base.set import SetData
+from pyomo.core.expr.template_expr import (
+    IndexTemplate,
+    Numeric_GetItemExpression,
+    TemplateSumExpression,
+)
+
+from .sources import syntax
+from .symbols import (
+    HARMLESS,
+    METHODS,
+    NEEDS_VALUE,
+    SUMS,
+    Symbol,
+    apply,
+    is_ours,
+    is_plain,
+    plain,
+    term,
+)
+from .templates import NoTemplate, Rule, Template
+
+_OPERATORS: dict[type, Any] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: operator.pow,
+    ast.FloorDiv: operator.floordiv,
+    ast.Mod: operator.mod,
+    ast.USub: operator.neg,
+    ast.UAdd: operator.pos,
+    ast.Not: operator.not_,
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+    ast.In: lambda item, items: item in items,
+    ast.NotIn: lambda item, items: item not in items,
+}
+_PARTS_OF_IF = ("IF", "THEN", "ELSE")
+_STORED = (FunctionType, MemberDescriptorType)
+_GOES_ON = object()
+Scope = ChainMap[str, Any]
+
+
+def proved(rule: Rule, component: Any, key: tuple[Any, ...]) -> Template:
+    """The rule's template for one key of the component's own sets, or NoTemplate."""
+    reader, cells = _Reader(component), component.cells
+    symbols = tuple(reader.placeholder(cells.sets[axis], axis) for axis in cells.axes)
+    try:
+        found = reader.call(rule, [component.parent_block(), *cells.joined(key, symbols)], {})
+    except NoTemplate:
+        raise
+    except Exception as error:
+        raise NoTemplate(NEEDS_VALUE) from error
+    body = found.expression if type(found) is Symbol else found
+    return Template(body, tuple(each.expression for each in symbols))
+
+
+class _Reader:
+    def __init__(self, component: Any) -> None:
+        self.component, self.numbers = component, count(1)
+        self.axes = {id(each): axis for axis, each in component.cells.sets.items()}
+        self.axes[id(component.model().adult_ages)] = "age"
+
+    def placeholder(self, members: Any, axis: str) -> Symbol:
+        number = next(self.numbers)
+        kind = "number" if axis in ("age", "year") else "label"
+        return Symbol(IndexTemplate(members, 0, number, number), kind)
+
+    def call(self, function: Any, arguments: list[Any], keywords: dict[str, Any]) -> Any:
+        kind, owner = type(function), getattr(function, "__self__", None)
+        if kind is partial:
+            given = [*function.args, *arguments]
+            return self.call(function.func, given, function.keywords | keywords)
+        if function is pyo.Expr_if:
+            named = {name.upper().rstrip("_"): value for name, value in keywords.items()}
+            arguments += [named.pop(name) for name in _PARTS_OF_IF[len(arguments) :]]
+            keywords = named
+        if _is_harmless(function, owner) and not keywords:
+            return apply(function, *arguments)
+        if kind is MethodType:
+            return self.call(function.__func__, [owner, *arguments], keywords)
+        if kind is not FunctionType or function.__code__.co_flags & inspect.CO_GENERATOR:
+            raise NoTemplate(f"it calls {getattr(function, '__name__', kind.__name__)}")
+        bound = inspect.signature(function, follow_wrapped=False).bind(*arguments, **keywords)
+        bound.apply_defaults()
+        node, scope = syntax(function), ChainMap(dict(bound.arguments), _Outer(function))
+        if isinstance(node, ast.Lambda):
+            return self.value(node.body, scope)
+        found = self.run(node.body, scope)
+        return None if found is _GOES_ON else found
+
+    def run(self, statements: list[ast.stmt], scope: Scope) -> Any:
+        """What the statements return, if they do."""
+        for statement in statements:
+            found = _GOES_ON
+            match statement:
+                case ast.Return(value) if value:
+                    return self.value(value, scope)
+                case ast.Assign([target], value) | ast.AnnAssign(target, _, value) if value:
+                    self.assign(target, self.value(value, scope), scope)
+                case ast.AugAssign(ast.Name(name), operation, value):
+                    # Only a number: a list or a named expression would be changed in place.
+                    before = scope[name]
+                    if hasattr(term(before), "set_value") and type(before) is not Symbol:
+                        raise NoTemplate("it changes a member in place")
+                    scope[name] = apply(
+                        _OPERATORS[type(operation)], before, self.value(value, scope)
+                    )
+                case ast.If(test, then, otherwise):
+                    found = self.run(then if self.holds(test, scope) else otherwise, scope)
+                case ast.For(target, items, body, []):
+                    for item in self.items(items, scope):
+                        self.assign(target, item, scope)
+                        if (found := self.run(body, scope)) is not _GOES_ON:
+                            break
+                case ast.Expr(ast.Constant()) | ast.Pass():
+                    pass
+                case _:
+                    raise _unread(statement)
+            if found is not _GOES_ON:
+                return found
+        return _GOES_ON
+
+    def assign(self, target: ast.expr, value: Any, scope: Scope) -> None:
+        if isinstance(target, ast.Name):
+            scope[target.id] = value
+        elif isinstance(target, ast.Tuple):
+            for each, part in zip(target.elts, plain(value, deep=False), strict=True):
+                self.assign(each, part, scope)
+        else:
+            raise _unread(target)
+
+    def holds(self, test: ast.expr, scope: Scope) -> bool:
+        return bool(plain(self.value(test, scope), deep=False))
+
+    def items(self, node: ast.expr, scope: Scope) -> Iterator[Any]:
+        return iter(plain(self.value(node, scope), deep=False))
+
+    def values(self, nodes: list[ast.expr], scope: Scope) -> list[Any]:
+        found: list[Any] = []
+        for each in nodes:
+            if isinstance(each, ast.Starred):
+                found += self.items(each.value, scope)
+            else:
+                found.append(self.value(each, scope))
+        return found
+
+    def value(self, node: ast.expr, scope: Scope) -> Any:
+        match node:
+            case ast.Constant(constant):
+                return constant
+            case ast.Name(name):
+                return scope[name]
+            case ast.Attribute(owner, name):
+                return _attribute(self.value(owner, scope), name)
+            case ast.Subscript(owner, index):
+                return self.item(self.value(owner, scope), self.value(index, scope))
+            case ast.Slice(lower, upper, step):
+                return slice(*(x and plain(self.value(x, scope)) for x in (lower, upper, step)))
+            case ast.Tuple(parts):
+                return tuple(self.values(parts, scope))
+            case ast.List(parts):
+                return self.values(parts, scope)
+            case ast.UnaryOp(sign, operand) if type(sign) in _OPERATORS:
+                return apply(_OPERATORS[type(sign)], self.value(operand, scope))
+            case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]):
+                pair = self.values([left, right], scope)
+                if isinstance(sign, ast.Is | ast.IsNot):
+                    return _same(*pair) == isinstance(sign, ast.Is)
+                return apply(_OPERATORS[type(sign)], *pair)
+            case ast.IfExp(test, then, otherwise):
+                return self.value(then if self.holds(test, scope) else otherwise, scope)
+            case ast.BoolOp(sign, [*firsts, last]):
+                for each in firsts:
+                    if bool(found := plain(self.value(each, scope))) == isinstance(sign, ast.Or):
+                        return found
+                return self.value(last, scope)
+            case ast.ListComp(element, clauses):
+                return list(self.generated(element, clauses, scope.new_child()))
+            case ast.Call(callee, arguments, keywords):
+                function = self.value(callee, scope)
+                match arguments, keywords:
+                    case [ast.GeneratorExp(x, clauses) | ast.ListComp(x, clauses)], []:
+                        if any(function is each for each in SUMS):
+                            return self.total(x, clauses, scope.new_child())
+                        if function is tuple or function is list:
+                            return function(self.generated(x, clauses, scope.new_child()))
+                if not all(each.arg for each in keywords):
+                    raise _unread(node)
+                named = {str(each.arg): self.value(each.value, scope) for each in keywords}
+                return self.call(function, self.values(arguments, scope), named)
+        raise _unread(node)
+
+    def generated(self, element: ast.expr, clauses: list[Any], scope: Scope) -> Iterator[Any]:
+        if not clauses:
+            yield self.value(element, scope)
+            return
+        for _ in self.turns(clauses[0], self.items(clauses[0].iter, scope), scope):
+            yield from self.generated(element, clauses[1:], scope)
+
+    def turns(self, clause: ast.comprehension, items: Any, scope: Scope) -> Iterator[None]:
+        for item in items:
+            self.assign(clause.target, item, scope)
+            if all(self.holds(test, scope) for test in clause.ifs):
+                yield
+
+    def total(self, element: ast.expr, clauses: list[Any], scope: Scope) -> Any:
+        """A sum over one of the model's sets stays one term, if its terms are all alike."""
+        if not clauses:
+            return self.value(element, scope)
+        clause, *inner = clauses
+        items = plain(self.value(clause.iter, scope), deep=False)
+        if id(items) in self.axes and not clause.ifs:
+            placeholder = self.placeholder(items, self.axes[id(items)])
+            self.assign(clause.target, placeholder, scope)
+            # If they are not, the terms may still be read one by one.
+            with suppress(Exception):
+                body = term(self.total(element, inner, scope))
+                return Symbol(TemplateSumExpression((body,), [(placeholder.expression,)]))
+        return apply(
+            sum, [self.total(element, inner, scope) for _ in self.turns(clause, items, scope)]
+        )
+
+    def item(self, owner: Any, index: Any) -> Any:
+        parts = index if type(index) is tuple else (index,)
+        if owner is self.component:
+            raise NoTemplate("it refers to itself")
+        if not any(type(each) is Symbol for each in parts):
+            return (owner if is_ours(owner) else plain(owner, deep=False))[plain(index)]
+        cells = getattr(owner, "cells", None) if is_ours(owner) else None
+        if cells is None or not cells.axes:
+            raise NoTemplate(NEEDS_VALUE)
+        key, labels = cells.split(index)
+        if plain(key) not in cells.key_numbers:
+            raise NoTemplate(NEEDS_VALUE)
+        for axis, label in zip(cells.axes, labels, strict=True):
+            if type(label) is not str:
+                term(label, "number" if axis in ("age", "year") else "label")
+        found = [each.expression if type(each) is Symbol else each for each in parts]
+        return Symbol(Numeric_GetItemExpression((owner, *found)))
+
+
+class _Outer(dict[str, Any]):
+    """The names that a function can read but does not assign."""
+
+    def __init__(self, function: FunctionType) -> None:
+        self.function = function
+
+    def __missing__(self, name: str) -> Any:
+        function, code = self.function, self.function.__code__
+        if name in code.co_freevars:
+            return (function.__closure__ or ())[code.co_freevars.index(name)].cell_contents
+        if name in code.co_varnames + code.co_cellvars:
+            raise KeyError(name)
+        return ChainMap(function.__globals__, function.__builtins__)[name]
+
+
+def _attribute(owner: Any, name: str) -> Any:
+    if type(owner) is Symbol:
+        raise NoTemplate(NEEDS_VALUE)
+    if not (is_ours(owner) or is_plain(owner, deep=False) or type(owner) is ModuleType):
+        # Anything else could compute the attribute, and so answer differently each time.
+        stored = inspect.getattr_static(owner, name)
+        computed = hasattr(type(stored), "__get__") and not isinstance(stored, _STORED)
+        if computed or not isinstance(type(owner).__getattribute__, WrapperDescriptorType):
+            raise NoTemplate(f"it reads the property {name}")
+    return getattr(owner, name)
+
+
+def _is_harmless(function: Any, owner: Any) -> bool:
+    if any(function is each for each in HARMLESS):
+        return True
+    name = getattr(function, "__name__", "")
+    if name in ("model", "parent_block", "component", "find_component"):
+        return is_ours(owner)
+    is_data = isinstance(owner, dict | tuple | list | str | SetData)
+    return name in METHODS and is_data and is_plain(owner)
+
+
+def _same(one: Any, other: Any) -> bool:
+    """`is`, where the answer cannot depend on how a value came about."""
+    if not any(each is None or type(each) is FunctionType for each in (one, other)):
+        raise NoTemplate("it asks whether two objects are the same")
+    return one is other
+
+
+def _unread(node: ast.AST) -> NoTemplate:
+    return NoTemplate(f"of `{ast.unparse(node).splitlines()[0][:40]}`")
