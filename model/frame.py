@@ -21,6 +21,8 @@ class Model(Adopting, pyo.ConcreteModel):
 
     # Whether a modeller's code has the model: in a block's `build`, or once it is handed over.
     editing = handed_over = False
+    # From `build_model`: the baseline's economy, whose base year the path opens from.
+    base_economy: Any = None
 
     def __init__(
         self,
@@ -69,7 +71,8 @@ class Model(Adopting, pyo.ConcreteModel):
     def __deepcopy__(self, memo: dict[Any, Any]) -> "Model":
         # A rule would go on reading this model, whereas a template is copied with it.
         settle(self)
-        memo.update({id(x): x for x in (self.economy, self.settings, self.past, self.layout)})
+        shared = self.economy, self.base_economy, self.settings, self.past, self.layout
+        memo.update({id(x): x for x in shared})
         return super().__deepcopy__(memo)
 
     def window(self, values: Array, lead: int = 0) -> Array:

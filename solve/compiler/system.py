@@ -41,18 +41,20 @@ class System:
 
     def __init__(self, model: Any, chosen: Callable[[Any], bool] | None = None) -> None:
         self.model, self._chosen = model, chosen or _all
-        self._compile()
-        if self.count < self.size and not chosen and self._hold_unused():
-            self._compile()
+        self._compile({})
+        if self.count < self.size and not chosen and (unused := self._unused()):
+            self._compile(unused)
         if self.count != self.size:
             sizes = f"{self.count} equations for {self.size} unknowns"
             raise ModelError(f"the model is not square: {sizes}. {unmatched(self)}{self._hint()}")
 
-    def _compile(self) -> None:
+    def _compile(self, held: dict[int, np.ndarray]) -> None:
         self.variables: list[tuple[Any, np.ndarray, slice]] = []
         columns, self.size = {}, 0
         for variable in filter(self._chosen, self.model.component_objects(pyo.Var)):
             places = np.flatnonzero(variable.free)
+            if id(variable) in held:
+                places = places[~held[id(variable)]]
             span = slice(self.size, self.size + len(places))
             columns[id(variable)] = np.full(variable.array.size, -1, dtype=np.int32)
             columns[id(variable)][places] = np.arange(span.start, span.stop)
@@ -80,17 +82,16 @@ class System:
             if name != wanted
         ]
 
-    def _hold_unused(self) -> bool:
+    def _unused(self) -> dict[int, np.ndarray]:
         """As Pyomo's solvers do, leave alone a modeller's members that no equation reads.
 
         A variable that is read nowhere at all is more likely to lack its equation.
         """
-        is_read, held = np.bincount(self.pattern[1], minlength=self.size) > 0, False
-        for variable, places, span in self.variables:
+        is_read, held = np.bincount(self.pattern[1], minlength=self.size) > 0, {}
+        for variable, _, span in self.variables:
             used = is_read[span]
             if variable.own and not used.all() and (used.any() or not _is_active(variable)):
-                variable.free.put(places[~used], False)
-                held = True
+                held[id(variable)] = ~used
         del self._pattern
         return held
 
@@ -172,7 +173,7 @@ class System:
     @cached_property
     def positive(self) -> np.ndarray:
         return np.concatenate(
-            [np.broadcast_to(x.positive, x.free.shape)[x.free] for x, _, _ in self.variables]
+            [np.broadcast_to(x.positive, x.free.shape).take(at) for x, at, _ in self.variables]
         )
 
     @cached_property

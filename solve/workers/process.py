@@ -129,6 +129,11 @@ def serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     # Whatever a solver prints must not get among the answers.
     os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    # On Windows, loading its libraries hangs while another thread waits on standard input.
+    # If it cannot be loaded, the job that needs it says so.
+    with suppress(ImportError, OSError):
+        import cyipopt  # noqa: F401
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
     # What is imported stays, so the collection after each job need not look at it.
