@@ -113,7 +113,9 @@ def _give_past(model: Model, effort: Effort) -> None:
     try:
         solve(base, effort, finish=False)
     except SolveError as error:
-        raise SolveError(f"the base year has no steady state without calibration: {error}") from None
+        raise SolveError(
+            f"the base year has no steady state without calibration: {error}"
+        ) from None
     state = take_snapshot(base)
     rough, started = transition(model.economy), transition(model.economy, state, guess=state)
     for component in _numbers(model):
