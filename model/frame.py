@@ -21,6 +21,7 @@ class Model(Adopting, pyo.ConcreteModel):
 
     # Whether a modeller's code has the model: in a block's `build`, or once it is handed over.
     editing = handed_over = False
+    flows_handed_over = 0
     # From `build_model`: the baseline's economy, whose base year the path opens from.
     base_economy: Any = None
 

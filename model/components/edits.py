@@ -37,6 +37,7 @@ def expand(m: Any) -> None:
     refresh(m)
     settle(m)
     m.editing = m.handed_over = True
+    m.flows_handed_over = len(m.ledger.flows)
 
 
 def settle(m: Any) -> None:
@@ -49,8 +50,12 @@ def settle(m: Any) -> None:
 def refresh(m: Any) -> None:
     """Copy the arrays' numbers to the members that exist."""
     for component in m.component_objects((pyo.Var, pyo.Param)):
-        if hasattr(component, "array") and (component.ctype is pyo.Var or component.mutable):
+        if _can_change(component):
             show(component)
+
+
+def _can_change(component: Any) -> bool:
+    return hasattr(component, "array") and (component.ctype is pyo.Var or component.mutable)
 
 
 def show(component: Any, only_past: bool = False) -> None:
@@ -82,7 +87,7 @@ def take_edits(m: Any) -> None:
         try:
             if not isinstance(component, OnCells):
                 _lay_out(component, m)
-            if hasattr(component, "array"):
+            if _can_change(component):
                 absorb(component)
         except Exception as error:
             raise blamed(component, error) from error

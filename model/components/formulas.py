@@ -163,8 +163,12 @@ class FromRule(OnCells):
 
     def forget(self) -> None:
         """Something that the rule has read has changed."""
-        if self.formula is None or any(getattr(each, "edited", True) for each in existing(self)):
-            raise ValueError(f"{self.name} has been built from the ledger as it was before this")
+        if self.formula is None:
+            raise ValueError("a clone's ledger cannot change; add the flow first, and then clone")
+        if any(getattr(each, "edited", True) for each in existing(self)):
+            raise ValueError(
+                f"members of {self.name} were written from the ledger as it was before"
+            )
         self._templates, self._settled = None, False
         for member in existing(self):
             member._body = None

@@ -114,7 +114,11 @@ class OnCells(IndexedComponent):
 
     def _echo(self, parts: tuple[Any, ...], meant: Any) -> Any:
         found = self._find(meant)
-        return Echo(found, parts, self.cells.layout.steady) if hasattr(found, "index") else found
+        return (
+            Echo(found, parts, self.cells.layout.steady)
+            if isinstance(found, ComponentBase)
+            else found
+        )
 
     def __setitem__(self, index: Any, value: Any) -> Any:
         parts = index if type(index) is tuple else (index,)

@@ -102,6 +102,7 @@ class Var(Numbers, IndexedVar):
 
     def _member(self, index: Any) -> Any:
         member, place = VarData(self), self.cells.place(index)
-        member._index, member._domain, member._value = index, pyo.Reals, self.number(place)
+        member._index, member._domain = index, pyo.Reals
+        member.set_value(self.number(place), skip_validation=True)
         member._fixed = not self.free.item(self.cells.slots(place)[0])
         return member

@@ -33,6 +33,8 @@ from .symbols import (
     SUMS,
     Symbol,
     apply,
+    concrete,
+    is_among,
     is_ours,
     is_plain,
     plain,
@@ -181,7 +183,7 @@ class _Reader:
             case ast.Subscript(owner, index):
                 return self.item(self.value(owner, scope), self.value(index, scope))
             case ast.Slice(lower, upper, step):
-                return slice(*(x and plain(self.value(x, scope)) for x in (lower, upper, step)))
+                return slice(*(x and concrete(self.value(x, scope)) for x in (lower, upper, step)))
             case ast.Tuple(parts):
                 return tuple(self.values(parts, scope))
             case ast.List(parts):
@@ -206,7 +208,7 @@ class _Reader:
                 function = self.value(callee, scope)
                 match arguments, keywords:
                     case [ast.GeneratorExp(x, clauses) | ast.ListComp(x, clauses)], []:
-                        if any(function is each for each in SUMS):
+                        if is_among(function, SUMS):
                             return self.total(x, clauses, scope.new_child())
                         if function is tuple or function is list:
                             return function(self.generated(x, clauses, scope.new_child()))
@@ -251,12 +253,12 @@ class _Reader:
         if owner is self.component:
             raise NoTemplate("it refers to itself")
         if not any(type(each) is Symbol for each in parts):
-            return (owner if is_ours(owner) else plain(owner, deep=False))[plain(index)]
+            return (owner if is_ours(owner) else plain(owner, deep=False))[concrete(index)]
         cells = getattr(owner, "cells", None) if is_ours(owner) else None
         if cells is None or not cells.axes:
             raise NoTemplate(NEEDS_VALUE)
         key, labels = cells.split(index)
-        if plain(key) not in cells.key_numbers:
+        if concrete(key) not in cells.key_numbers:
             raise NoTemplate(NEEDS_VALUE)
         for axis, label in zip(cells.axes, labels, strict=True):
             if type(label) is not str:
@@ -293,7 +295,7 @@ def _attribute(owner: Any, name: str) -> Any:
 
 
 def _is_harmless(function: Any, owner: Any) -> bool:
-    if any(function is each for each in HARMLESS):
+    if is_among(function, HARMLESS):
         return True
     name = getattr(function, "__name__", "")
     if name in ("model", "parent_block", "component", "find_component"):

@@ -47,6 +47,8 @@ _LISTS = {
     type({}.items()),
 }
 _LAZY = {zip, enumerate, reversed}
+# These move the items of a sequence about without looking at them.
+_ARRANGING = {*_LAZY, len, list, tuple, operator.add, operator.mul}
 
 
 class Symbol:
@@ -95,6 +97,16 @@ def plain(value: Any, deep: bool = True) -> Any:
     return value
 
 
+def concrete(value: Any) -> Any:
+    """A plain value with no symbol anywhere in it."""
+    if type(plain(value)) in (Symbol, Once):
+        raise NoTemplate(NEEDS_VALUE)
+    if type(value) in _LISTS or isinstance(value, dict):
+        for each in value.values() if isinstance(value, dict) else value:
+            concrete(each)
+    return value
+
+
 def term(value: Any, kind: str = "number") -> Any:
     """A value as part of a template."""
     if type(value) is Symbol:
@@ -108,16 +120,20 @@ def term(value: Any, kind: str = "number") -> Any:
     return value
 
 
+def is_among(function: Any, functions: Any) -> bool:
+    return any(function is each for each in functions)
+
+
 def apply(function: Callable[..., Any], *arguments: Any) -> Any:
     """An operator or a harmless function, on values or on symbols."""
-    if function in SUMS:
+    if is_among(function, SUMS):
         total = arguments[1] if arguments[1:] else 0
         for each in plain(arguments[0]):
             total = apply(operator.add, total, each)
         return total
     if not any(type(each) is Symbol for each in arguments):
-        found = function(*map(plain, arguments))
-        return Once(found) if function in _LAZY else found
+        found = function(*map(plain if is_among(function, _ARRANGING) else concrete, arguments))
+        return Once(found) if is_among(function, _LAZY) else found
     if function is pyo.Expr_if:
         condition, *branches = arguments
         return Symbol(function(term(condition, "relation"), *map(term, branches)))

@@ -8,9 +8,10 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.opt import SolverFactory, SolverResults, SolverStatus, TerminationCondition
 
+from ...model.blocks.government.incidence import add_incidence
 from ...model.build import steady_state, transition
 from ...model.components import ModelError
-from ...model.components.edits import refresh, take_edits
+from ...model.components.edits import editing, refresh, take_edits
 from ...model.frame import Model
 from ...model.measures.accounts import total_accounts
 from ...model.measures.generations import generational_accounts
@@ -57,6 +58,7 @@ class OlgSolver:
             raise ValueError(f"the solver 'olg' has no option {', '.join(options)}")
         if tee:
             effort.say = print
+        _trace_new_flows(model)
         take_edits(model)
         start, past = [(each, each.array.copy()) for each in _numbers(model)], model.past
         results = SolverResults()
@@ -80,6 +82,14 @@ class OlgSolver:
         for line in (*effort.notes, found.message):
             effort.say(line)
         return results
+
+
+def _trace_new_flows(model: Model) -> None:
+    """The generational accounts must count a flow that was added to the finished model."""
+    if not model.steady and len(model.ledger.flows) > model.flows_handed_over:
+        with editing(model, False):
+            model.del_component(model.incidence)
+            add_incidence(model)
 
 
 def _solve(model: Model, effort: Effort) -> None:
