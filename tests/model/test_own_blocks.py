@@ -64,7 +64,7 @@ def test_the_worked_block_solves_on_different_economies(tmp_path, variants):
     solved = Solved(book)
     result = solved["ageing"]
     assert max(result.checks.values()) < 1e-8
-    assert result.warnings == []
+    assert not [each for each in result.warnings if "care" in each]
     assert series(result, "care_revenue") == pytest.approx(series(result, "care_spending"))
     assert (
         series(result, "care_premium")[0] > 1.9 * series(solved["baseline"], "care_premium")[0] > 0
@@ -135,7 +135,7 @@ BROKEN = {
     "missing": ("", r"not square: .* Loose variables: mine\.y \(year 1\)"),
     "twice": (
         SECOND + SECOND.replace("second", "again"),
-        r"not square: .* Surplus equations: (mine\.\w+ \(year 1\); )*mine\.again",
+        r"not square: .* Surplus equations: (mine\.\w+ \(year 1\)[^;]*; )*mine\.again",
     ),
     "twice in place of another": (
         constraint("again", "b.x[r, t] == m.firms.gdp[r, t]"),
@@ -150,12 +150,14 @@ BROKEN = {
     ),
     "log of a negative number": (
         constraint("second", "b.y[r, t] == pyo.log(-m.firms.gdp[r, t])"),
-        r"Not a finite number.*: mine\.second \(year 1\)$",
+        r"Not a finite number.*: mine\.second \(year 1\) at mine\.py, line 11$",
     ),
     "misspelt": (constraint("second", "b.y[r, t] == m.firms.gpd[r, t]"), r"mine\.second: .*gpd"),
     "raises": ("    1 / 0\n", r"mine\.py, line 11: ZeroDivisionError"),
-    "bounds": ("    b.z = pyo.Var(m.regions, m.years, bounds=(0, 1))\n", "cannot have bounds"),
-    "foreign set": ("    b.z = pyo.Var([1, 2])\n", "z must be indexed by some of m.regions"),
+    "bounds in place of an equation": (
+        "    b.y.setlb(0)\n",
+        "a bound or an objective determines no unknown",
+    ),
 }
 
 

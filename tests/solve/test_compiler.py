@@ -125,9 +125,9 @@ def test_any_rule_gives_pyomos_answer(tmp_path, name):
 @pytest.mark.parametrize(
     ("rule", "message"),
     [
-        (lambda b, r, s, a, t: b.x[r, s, a, t] >= 0, "own.rule: it is not an equation"),
+        (lambda b, r, s, a, t: b.x[r, s, a, t] >= 0, "An inequality.* determines no unknown"),
         (lambda b, r, s, a, t: b.x[r, s, a + 1, t] == 0, "own.rule: .*20"),
-        (lambda b, r, s, a, t: b.x[r, s, a, t - 2] == 0, "own.rule: .*-1"),
+        (lambda b, r, s, a, t: b.x[r, s, a, t / 2] == 0, "own.rule: .*0.5"),
     ],
 )
 def test_a_broken_rule_is_named(tmp_path, rule, message):
