@@ -155,6 +155,8 @@ def absorb(component: Any) -> None:
             component.free.flat[slot] = not member.fixed
             value = _start(component, member, slot)
         component.array.flat[slot] = pyo.value(value)
+    if is_variable:
+        component.declared = component.array.copy()
     if isinstance(component, Numbers) and (component.pinned or is_declared):
         component.recall()
 

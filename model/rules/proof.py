@@ -30,6 +30,7 @@ from .symbols import (
     HARMLESS,
     METHODS,
     NEEDS_VALUE,
+    PRODUCTS,
     SUMS,
     Symbol,
     apply,
@@ -102,6 +103,8 @@ class _Reader:
             named = {name.upper().rstrip("_"): value for name, value in keywords.items()}
             arguments += [named.pop(name) for name in _PARTS_OF_IF[len(arguments) :]]
             keywords = named
+        if is_among(function, (*SUMS, *PRODUCTS)) and list(keywords) == ["start"]:
+            return apply(function, *arguments, keywords["start"])
         if _is_harmless(function, owner) and not keywords:
             return apply(function, *arguments)
         if kind is MethodType:
@@ -210,8 +213,9 @@ class _Reader:
                     case [ast.GeneratorExp(x, clauses) | ast.ListComp(x, clauses)], []:
                         if is_among(function, SUMS):
                             return self.total(x, clauses, scope.new_child())
-                        if function is tuple or function is list:
-                            return function(self.generated(x, clauses, scope.new_child()))
+                        if is_among(function, (tuple, list, max, min, *PRODUCTS)):
+                            items = list(self.generated(x, clauses, scope.new_child()))
+                            return apply(function, items)
                 if not all(each.arg for each in keywords):
                     raise _unread(node)
                 named = {str(each.arg): self.value(each.value, scope) for each in keywords}

@@ -3,6 +3,7 @@
 import math
 import operator
 from collections.abc import Callable
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,8 @@ _ON_VALUES = {
     *(all, any, str, tuple, zip, pyo.value),
 }
 SUMS = (sum, pyo.quicksum)
-HARMLESS = {*ARITHMETIC, *_ON_VALUES, *SUMS, pyo.Expr_if}
+PRODUCTS = (math.prod, pyo.prod)
+HARMLESS = {*PRODUCTS, *ARITHMETIC, *_ON_VALUES, *SUMS, pyo.Expr_if}
 # Likewise, as methods of a dictionary, a tuple, a list, a text or one of Pyomo's sets.
 METHODS = {"get", "keys", "values", "items", "index", "first", "last", "at", "ord", "startswith"}
 
@@ -126,11 +128,9 @@ def is_among(function: Any, functions: Any) -> bool:
 
 def apply(function: Callable[..., Any], *arguments: Any) -> Any:
     """An operator or a harmless function, on values or on symbols."""
-    if is_among(function, SUMS):
-        total = arguments[1] if arguments[1:] else 0
-        for each in plain(arguments[0]):
-            total = apply(operator.add, total, each)
-        return total
+    for functions, join, start in ((SUMS, operator.add, 0), (PRODUCTS, operator.mul, 1)):
+        if is_among(function, functions):
+            return reduce(partial(apply, join), plain(arguments[0]), *(arguments[1:] or [start]))
     if not any(type(each) is Symbol for each in arguments):
         found = function(*map(plain if is_among(function, _ARRANGING) else concrete, arguments))
         return Once(found) if is_among(function, _LAZY) else found

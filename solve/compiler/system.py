@@ -88,10 +88,11 @@ class System:
         A variable that is read nowhere at all is more likely to lack its equation.
         """
         is_read, held = np.bincount(self.pattern[1], minlength=self.size) > 0, {}
-        for variable, _, span in self.variables:
+        for variable, places, span in self.variables:
             used = is_read[span]
             if variable.own and not used.all() and (used.any() or not _is_active(variable)):
                 held[id(variable)] = ~used
+                variable.array.put(places[~used], variable.declared.take(places[~used]))
         del self._pattern
         return held
 

@@ -17,9 +17,9 @@ from ...model.measures.accounts import total_accounts
 from ...model.measures.generations import generational_accounts
 from ..compiler.system import take_snapshot
 from ..numerics.driver import Effort, SolveError, solve
-from .calibrate import settle_start
 from .paths import _with_instrument_yield, measured_checks
 from .runner import _require, check_solver
+from .starts import settle_start
 
 logger = logging.getLogger("pyomo.solvers")
 

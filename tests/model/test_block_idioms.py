@@ -97,7 +97,7 @@ def test_years_lags_and_fixed_years_survive_news(tmp_path):
     text = """
     define("ramp", lambda r, t: t - m.years.first())
     define("now", lambda r, t: gdp[r, t])
-    define("index", lambda r, t: gdp[r, t] / gdp[r, 2])
+    define("relative", lambda r, t: gdp[r, t] / gdp[r, 2])
     define("lagged", lambda r, t: gdp[r, t - 9])
     define("led", lambda r, t: gdp[r, t + 4])
     b.Expression(m.yearly.where(m.year >= 6), "", "late_gdp")(lambda b, r, t: gdp[r, t])
@@ -111,12 +111,11 @@ def test_years_lags_and_fixed_years_survive_news(tmp_path):
     b.peak_is = pyo.Constraint(expr=b.peak == gdp["home", 3])
     """
     rows = "news,tfp,multiply,1.02,1 news,wage_tax,add,0.02,6,,,,6"
-    result = Solved(book_with(tmp_path, text, rows), expect=False)["news"]
-    assert result.solved, result.message
+    result = Solved(book_with(tmp_path, text, rows))["news"]
     gdp, t = series(result, "now"), np.arange(20)
     assert abs(gdp[0] - 1) > 0.01
     assert series(result, "ramp") == pytest.approx(t)
-    assert series(result, "index")[5:] == pytest.approx(gdp[5:] / gdp[1])
+    assert series(result, "relative")[5:] == pytest.approx(gdp[5:] / gdp[1])
     assert series(result, "lagged") == pytest.approx(np.r_[[1] * 9, gdp[:11]])
     assert series(result, "led")[5:] == pytest.approx(gdp[np.minimum(t + 4, 19)][5:])
     assert series(result, "after") == pytest.approx(np.r_[[0] * 6, gdp[5:19]])

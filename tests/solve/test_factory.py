@@ -87,7 +87,7 @@ def test_money_from_nowhere_is_not_a_solution(solved):
     budget.set_value(budget.body + 0.01 == budget.upper)
     results = pyo.SolverFactory("olg").solve(model)
     assert not pyo.check_optimal_termination(results)
-    assert "walras" in results.solver.message
+    assert "total_accounts" in results.solver.message
     assert rates(model) == before
 
 
