@@ -32,6 +32,7 @@ from .symbols import (
     NEEDS_VALUE,
     PRODUCTS,
     SUMS,
+    Once,
     Symbol,
     apply,
     concrete,
@@ -99,6 +100,9 @@ class _Reader:
         if kind is partial:
             given = [*function.args, *arguments]
             return self.call(function.func, given, function.keywords | keywords)
+        if kind is _Inner and not keywords:
+            names = dict(zip(function.names, arguments, strict=True))
+            return self.enter(function.node, function.scope.new_child(names))
         if function is pyo.Expr_if:
             named = {name.upper().rstrip("_"): value for name, value in keywords.items()}
             arguments += [named.pop(name) for name in _PARTS_OF_IF[len(arguments) :]]
@@ -113,10 +117,12 @@ class _Reader:
             raise NoTemplate(f"it calls {getattr(function, '__name__', kind.__name__)}")
         bound = inspect.signature(function, follow_wrapped=False).bind(*arguments, **keywords)
         bound.apply_defaults()
-        node, scope = syntax(function), ChainMap(dict(bound.arguments), _Outer(function))
-        if isinstance(node, ast.Lambda):
-            return self.value(node.body, scope)
-        found = self.run(node.body, scope)
+        return self.enter(syntax(function), ChainMap(dict(bound.arguments), _Outer(function)))
+
+    def enter(self, function: ast.FunctionDef | ast.Lambda, scope: Scope) -> Any:
+        if isinstance(function, ast.Lambda):
+            return self.value(function.body, scope)
+        found = self.run(function.body, scope)
         return None if found is _GOES_ON else found
 
     def run(self, statements: list[ast.stmt], scope: Scope) -> Any:
@@ -143,6 +149,8 @@ class _Reader:
                         self.assign(target, item, scope)
                         if (found := self.run(body, scope)) is not _GOES_ON:
                             break
+                case ast.FunctionDef(name, decorator_list=[]):
+                    scope[name] = _Inner(statement, scope)
                 case ast.Expr(ast.Constant()) | ast.Pass():
                     pass
                 case _:
@@ -205,6 +213,8 @@ class _Reader:
                     if bool(found := plain(self.value(each, scope))) == isinstance(sign, ast.Or):
                         return found
                 return self.value(last, scope)
+            case ast.Lambda():
+                return _Inner(node, scope)
             case ast.ListComp(element, clauses):
                 return list(self.generated(element, clauses, scope.new_child()))
             case ast.Call(callee, arguments, keywords):
@@ -271,6 +281,18 @@ class _Reader:
         return Symbol(Numeric_GetItemExpression((owner, *found)))
 
 
+class _Inner:
+    """A function that the rule defines, with plain arguments."""
+
+    def __init__(self, node: ast.FunctionDef | ast.Lambda, scope: Scope) -> None:
+        given = node.args
+        if given.posonlyargs or given.vararg or given.kwonlyargs or given.kwarg or given.defaults:
+            raise _unread(node)
+        if any(isinstance(each, ast.Yield | ast.YieldFrom) for each in ast.walk(node)):
+            raise _unread(node)
+        self.node, self.scope, self.names = node, scope, [each.arg for each in given.args]
+
+
 class _Outer(dict[str, Any]):
     """The names that a function can read but does not assign."""
 
@@ -287,7 +309,7 @@ class _Outer(dict[str, Any]):
 
 
 def _attribute(owner: Any, name: str) -> Any:
-    if type(owner) is Symbol:
+    if type(owner) in (Symbol, Once, _Inner):
         raise NoTemplate(NEEDS_VALUE)
     if not (is_ours(owner) or is_plain(owner, deep=False) or type(owner) is ModuleType):
         # Anything else could compute the attribute, and so answer differently each time.

@@ -7,6 +7,7 @@ comes after any other reading makes the reader start again.
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import wraps
 from typing import Any
 
 # The component whose rule is running, and whether it is being declared.
@@ -31,6 +32,7 @@ def in_rule() -> bool:
 
 
 def _reading(method: Any) -> Any:
+    @wraps(method)
     def read(self: Any, *arguments: Any) -> Any:
         if now := _running.get():
             component, declaring = now
