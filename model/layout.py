@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -64,9 +63,9 @@ class Layout:
 
     def resolve(self, year: Any) -> int:
         """The year that a lead or lag refers to."""
-        if not isinstance(year, Real) or year % 1:
+        if not isinstance(year, int | float | np.number) or year % 1:
             raise KeyError(f"{year} is not a whole year")
-        return int(min(max(year, self.years[0] - self.history - self.earlier), self.years[-1]))
+        return min(max(int(year), self.years[0] - self.history - self.earlier), self.years[-1])
 
     def position(self, axis: str, label: np.ndarray) -> np.ndarray:
         """Where labels lie among those `named`. Raises KeyError for one that is not there."""

@@ -32,6 +32,7 @@ class _Member:
     __slots__ = ()
     _body: Any
     edited: bool
+    _component: Any
 
     def __init__(self, component: Any, index: Any) -> None:
         self._component, self._index = ref(component), index  # type: ignore[misc]
@@ -39,7 +40,7 @@ class _Member:
 
     def _read(self) -> Any:
         if self._body is None and not self.edited:
-            self._body = self._component().body(self._index)  # type: ignore[misc, union-attr]
+            self._body = self._component().body(self._index)  # type: ignore[misc]
         return self._body
 
     def _write(self, body: Any) -> None:
@@ -73,6 +74,8 @@ class FromRule(OnCells):
     unproved = False
     _templates: list[Template] | None = None
     _settled = False
+    _constructed: bool
+    _rule: Any
     # What a template of it can be.
     _BODIES: tuple[type, ...]
 
@@ -99,7 +102,7 @@ class FromRule(OnCells):
             self._settled = True
         except (NotYet, AttributeError, NameError):
             self.formula, self.doubt = frozen(rule) if self.formula is rule else self.formula, ""
-            vars(self).pop("_data", None)
+            self.__dict__.pop("_data", None)
 
     def _find_templates(self, rule: Rule) -> bool:
         keys = self.cells.keys

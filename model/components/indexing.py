@@ -132,7 +132,7 @@ class OnCells(IndexedComponent):
 
     def _create_objects_for_deepcopy(self, memo: dict[Any, Any], copies: list[Any]) -> Any:
         is_new = id(self) not in memo
-        create = super() if self.filled else super(IndexedComponent, self)
+        create: Any = super() if self.filled else super(IndexedComponent, self)
         new = create._create_objects_for_deepcopy(memo, copies)
         for member in self._made.values() if is_new else ():
             if isinstance(member, ComponentBase):
