@@ -63,7 +63,7 @@ class Layout:
 
     def resolve(self, year: Any) -> int:
         """The year that a lead or lag refers to."""
-        if not isinstance(year, int | float | np.number) or year % 1:
+        if not isinstance(year, int | float | np.number) or year != int(year):
             raise KeyError(f"{year} is not a whole year")
         return min(max(int(year), self.years[0] - self.history - self.earlier), self.years[-1])
 

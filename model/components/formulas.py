@@ -40,7 +40,7 @@ class _Member:
 
     def _read(self) -> Any:
         if self._body is None and not self.edited:
-            self._body = self._component().body(self._index)  # type: ignore[misc]
+            self._body = self._component().body(self._index)
         return self._body
 
     def _write(self, body: Any) -> None:

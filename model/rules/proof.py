@@ -7,6 +7,7 @@ each member, as Pyomo calls it.
 """
 
 import ast
+import builtins
 import inspect
 import operator
 from collections import ChainMap
@@ -305,7 +306,7 @@ class _Outer(dict[str, Any]):
             return (function.__closure__ or ())[code.co_freevars.index(name)].cell_contents
         if name in code.co_varnames + code.co_cellvars:
             raise KeyError(name)
-        return ChainMap(function.__globals__, function.__builtins__)[name]
+        return ChainMap(function.__globals__, vars(builtins))[name]
 
 
 def _attribute(owner: Any, name: str) -> Any:
