@@ -2,7 +2,7 @@
 
 import pyomo.environ as pyo
 
-from pyolg.model import Block, Input
+from pyolg.model import Age, Block, Equation, Input, Region, Sex, Term, Year
 
 INPUTS = [
     Input(
@@ -18,17 +18,17 @@ def build(m):
     b.care_premium = pyo.Var(m.regions, m.years, initialize=0.01, doc="Premium on wages.")
 
     @b.Expression(*adults, doc="Care benefits.")
-    def care_spending(b, r, s, a, t):
+    def care_spending(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         dying = 1 - m.population.survival[r, s, a, t]
         in_care = 1 - pyo.exp(-m.inputs.care_risk[r, t] * dying)
         return in_care * m.inputs.care_benefit[r, t] * m.firms.wage[r, t]
 
     @b.Expression(*adults, doc="Care premiums.")
-    def care_revenue(b, r, s, a, t):
+    def care_revenue(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return b.care_premium[r, t] * m.households.wages[r, s, a, t]
 
     @b.Expression(*adults, doc="What the premium takes of a unit of wages.")
-    def wedge(b, r, s, a, t):
+    def wedge(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return -b.care_premium[r, t]
 
     # The ledger puts each flow into both sides' budgets, the accounts and the report.
@@ -37,5 +37,5 @@ def build(m):
     m.ledger.work_rewards.append(b.wedge)
 
     @b.Constraint(m.regions, m.years, doc="Premiums cover benefits.")
-    def balance(b, r, t):
+    def balance(b: Block, r: Region, t: Year) -> Equation:
         return paid_in[r, t] == paid_out[r, t]
