@@ -5,26 +5,29 @@ from importlib import import_module
 from typing import Any
 
 import pyomo.core as pyo
-from pyomo.core.base.block import ScalarBlock
+from pyomo.core.base.block import BlockData, IndexedBlock, ScalarBlock
 
 from .components import Constraint, Expression, ModelError, Rule
 from .components.adoption import adopt
 from .components.corners import between, fischer_burmeister, smaller
+from .components.indexing import OnCells
 from .layout import Cells
 
 # What other components read, and go on reading whatever takes its name.
 _READ = (pyo.Var, pyo.Param, pyo.Expression, pyo.Block, pyo.Set, pyo.RangeSet)
 
 
-class Adopting(ScalarBlock):
+class Adopting(BlockData):
     """A block that knows a modeller's components from the standard ones."""
+
+    # Set on a block whose variables by sex and age are terms that a household takes as given.
+    collective = False
 
     def add_component(self, name: str, val: Any) -> None:
         self._keep_own(name)
-        if getattr(self.model(), "editing", False):
-            if type(val) is ScalarBlock:
-                val.__class__ = Block
-            adopt(val, self.model())
+        m = val.cells.model if isinstance(val, OnCells) else self.model()
+        if getattr(m, "editing", False):
+            _adopt_all(val, m)
         super().add_component(name, val)
 
     def del_component(self, name_or_object: Any) -> None:
@@ -44,11 +47,20 @@ class Adopting(ScalarBlock):
             raise ModelError(f"{found.origin}: a standard block needs the name {found.name}")
 
 
-class Block(Adopting):
-    """One topic of the model. It takes pyolg's components on cells, and Pyomo's own on sets."""
+def _adopt_all(component: Any, m: Any) -> None:
+    adopt(component, m)
+    if type(component) is IndexedBlock:
+        component._ComponentDataClass = Adopting
+    elif isinstance(component, ScalarBlock):
+        if type(component) is ScalarBlock:
+            component.__class__ = Block
+        # It may have been filled before it joined the model.
+        for each in component.component_objects(descend_into=False):
+            _adopt_all(each, m)
 
-    # Set on a block whose variables by sex and age are terms that a household takes as given.
-    collective = False
+
+class Block(Adopting, ScalarBlock):
+    """One topic of the model. It takes pyolg's components on cells, and Pyomo's own on sets."""
 
     def _declare(self, kind: type, where: tuple[Any, ...], **options: Any) -> Callable[[Rule], Any]:
         """`where` is cells, then a doc and a name; or sets, as in plain Pyomo."""

@@ -124,6 +124,10 @@ class Cells:
         return replace(self, condition=self.condition & np.asarray(condition, dtype=bool))
 
     @property
+    def model(self) -> Any:
+        return self.sets["year"].model()
+
+    @property
     def shape(self) -> tuple[int, ...]:
         first, *others = self.layout.shape(self.axes)
         return (len(self.keys) * first, *others)

@@ -1,5 +1,6 @@
 """Who pays whom, and who holds what. Each flow is written once, for payer and receiver alike."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -94,6 +95,7 @@ class Ledger:
         name, own = name or amount.local_name, m.editing
         if own and hasattr(m.totals, name):
             name = f"{amount.parent_block().local_name}_{name}"
+            name = re.sub(r"\W+", "_", name).replace("__", "_")
 
         def total(b: Block, r: Region, t: Year) -> Term:
             share = m.population.share

@@ -41,15 +41,18 @@ def result_names(m: Model) -> Iterator[tuple[Any, int, str, str]]:
     taken |= {(False, name) for name in m.economy.population.series()}
     for component in filter(lambda each: each.own, reported):
         keys, by_age = component.cells.keys, _is_by_age(component)
-        if len(keys) > MOST_CONSTANTS and "year" not in component.cells.axes:
-            continue
         source = getattr(component, "named_for", component)
+        block = source.parent_block()
+        count = len(keys) * len(block.parent_component())
+        if count > MOST_CONSTANTS and "year" not in component.cells.axes:
+            continue
+        outer = block.index() if type(block.index()) is tuple else (block.index(),)
         for number, key in enumerate(keys):
-            labels = [_word(label) for label in key if label is not None]
-            name = "_".join([component.local_name, *labels])
+            labels = [_word(label) for label in (*outer, *key) if label is not None]
+            name = "_".join([component.local_name, *labels * (source is component)])
             wanted = "_".join([source.local_name, *labels])
             while (by_age, name) in taken:
-                name = f"{_word(source.parent_block().name)}_{name}"
+                name = f"{_word(block.parent_component().name)}_{name}"
             taken.add((by_age, name))
             yield component, number, name, wanted
 

@@ -53,7 +53,7 @@ _ADOPTED: dict[type, type] = {
 
 def adopt(component: Any, m: Any) -> None:
     """Before the component is constructed."""
-    component.own, component.origin = True, origin()
+    component.own, component.origin = True, getattr(component, "origin", None) or origin()
     is_new = type(component) in _ADOPTED and not component.is_constructed()
     if is_new and not component.is_reference() and (cells := _cells(component, m)):
         component.__class__ = _ADOPTED[type(component)]

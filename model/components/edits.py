@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 from pyomo.core.base.block import BlockData
-from pyomo.core.expr.visitor import identify_variables
 
+from ..rules.templates import is_operation
 from ..units import RATIO
 from .corners import complementary, fischer_burmeister, smaller
 from .formulas import FromRule
-from .indexing import OnCells, blamed, existing
+from .indexing import Echo, OnCells, blamed, existing
 from .numbers import Numbers
 
 _SOLVED = (pyo.Var, pyo.Param, pyo.Expression, pyo.Constraint)
@@ -87,13 +87,15 @@ def take_edits(m: Any) -> None:
         try:
             if not isinstance(component, OnCells):
                 _lay_out(component, m)
+            if isinstance(component, FromRule):
+                component.check_waiting()
             if _can_change(component):
                 absorb(component)
         except Exception as error:
             raise blamed(component, error) from error
-    for component in m.component_objects(pyo.Constraint) if m.layout.earlier else ():
-        if "year" not in component.cells.axes and component.own:
-            _drop_past(component)
+    for component in m.component_objects(pyo.Constraint):
+        if component.own and "year" not in component.cells.axes and not component.is_reference():
+            _read_variables(component)
 
 
 def _add_corner(condition: Any) -> None:
@@ -174,7 +176,7 @@ def _number(parameter: Any, index: Any) -> float:
 def _pin(component: Any, place: int, value: Any, is_declared: bool) -> None:
     """A block runs again after news, when the years that it edited before are history already."""
     is_base_year = place % component.cells.extent[-1] == 0
-    may_change = is_base_year or component.model().handed_over
+    may_change = is_base_year or component.cells.model.handed_over
     if is_declared or (may_change and value not in (None, component.number(place))):
         component.pinned = component.pinned or {}
         component.pinned[place] = value
@@ -197,10 +199,26 @@ def _start(variable: Any, member: Any, slot: int) -> float:
     return min(max(value or 0.0, low + push), high - push)
 
 
-def _drop_past(equations: Any) -> None:
-    """After news, an equation that has no year for an index may yet be one of a year gone by."""
+def _read_variables(equations: Any) -> None:
+    """An equation without the model's sets for an index is placed by the variables in it.
+
+    It may be a household's own, and after news it may be one of a year gone by.
+    """
+    personal = []
     for member in equations.values():
-        mentioned = [(x.parent_component(), x) for x in identify_variables(member.expr)]
-        deciding = [pair for pair in mentioned if getattr(pair[0], "own", False)] or mentioned
-        if deciding and all(x.cells.is_past(x.cells.place(y.index())) for x, y in deciding):
+        mentioned = [(x.parent_component(), x._index) for x in _members_in(member.expr)]
+        deciding = [pair for pair in mentioned if pair[0].own] or mentioned
+        personal.append(all(x.own and {"sex", "age"} <= set(x.cells.axes) for x, _ in deciding))
+        is_over = all(x.cells.is_past(x.cells.place(index)) for x, index in deciding)
+        if deciding and is_over and equations.cells.layout.earlier:
             member.deactivate()
+    equations.personal = bool(personal) and all(personal)
+
+
+def _members_in(expression: Any) -> Iterator[Any]:
+    """The variables and expressions that it names itself, and not through another."""
+    if is_operation(expression) or isinstance(expression, Echo):
+        for each in expression.args:
+            yield from _members_in(each)
+    elif getattr(expression, "ctype", None) in (pyo.Var, pyo.Expression):
+        yield from [expression] * hasattr(expression.parent_component(), "cells")

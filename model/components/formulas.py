@@ -16,8 +16,8 @@ from ...data.declarations import AXES
 from ..layout import Cells
 from ..rules.proof import proved
 from ..rules.registers import NotYet, running
-from ..rules.sources import frozen
 from ..rules.templates import NoTemplate, Rule, Template
+from ..rules.waiting import Waiting
 from ..rules.watch import watched
 from ..units import Unit
 from .indexing import OnCells, bare, blamed, existing
@@ -74,6 +74,7 @@ class FromRule(OnCells):
     unproved = False
     _templates: list[Template] | None = None
     _settled = False
+    _waiting: Waiting | None = None
     _constructed: bool
     _rule: Any
     # What a template of it can be.
@@ -97,12 +98,28 @@ class FromRule(OnCells):
         try:
             with running(self, declaring=True):
                 if not self._find_templates(rule):
-                    self.formula = frozen(rule)
+                    self._wait(rule)
                     self._call_for_each(rule)
-            self._settled = True
+            self._settled, self._waiting = True, None
         except (NotYet, AttributeError, NameError):
-            self.formula, self.doubt = frozen(rule) if self.formula is rule else self.formula, ""
+            if self._waiting is None:
+                self._wait(rule)
+            self.doubt = ""
             self.__dict__.pop("_data", None)
+
+    def _wait(self, rule: Rule) -> None:
+        self._waiting = Waiting(rule, self.cells.model)
+        self.formula = self._waiting.rule
+
+    def check_waiting(self) -> None:
+        """At the end of the block that declared it."""
+        waiting, self._waiting = self._waiting, None
+        if waiting and (changed := waiting.changed()):
+            raise blamed(
+                self,
+                "the rule reads the ledger or a component that is built later, so it had to "
+                f"wait; meanwhile {changed[0]} changed. Declare the rule after that change",
+            )
 
     def _find_templates(self, rule: Rule) -> bool:
         keys = self.cells.keys
@@ -205,7 +222,7 @@ class Expression(FromRule, IndexedExpression):
     @cached_property
     def covered(self) -> np.ndarray:
         """Where the rule applies, over the layout's `named` labels, or length one if on all."""
-        cells, past = self.cells, self.model().past
+        cells, past = self.cells, self.cells.model.past
         condition = np.array(cells.condition, ndmin=4)
         if "year" not in cells.axes or cells.layout.steady:
             return condition

@@ -24,7 +24,7 @@ class Numbers(OnCells):
 
     def recall(self, has_started: bool = True) -> None:
         """Take the years before those solved from the model's past."""
-        layout, past, array = self.cells.layout, self.model().past, self.array
+        layout, past, array = self.cells.layout, self.cells.model.past, self.array
         if layout.steady or "year" not in self.cells.axes:
             self.before = array[..., :0]
             return

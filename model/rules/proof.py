@@ -26,7 +26,7 @@ from pyomo.core.expr.template_expr import (
     TemplateSumExpression,
 )
 
-from .sources import syntax
+from .sources import library_of, syntax
 from .symbols import (
     HARMLESS,
     METHODS,
@@ -89,7 +89,7 @@ class _Reader:
     def __init__(self, component: Any) -> None:
         self.component, self.numbers = component, count(1)
         self.axes = {id(each): axis for axis, each in component.cells.sets.items()}
-        self.axes[id(component.model().adult_ages)] = "age"
+        self.axes[id(component.cells.model.adult_ages)] = "age"
 
     def placeholder(self, members: Any, axis: str) -> Symbol:
         number = next(self.numbers)
@@ -114,7 +114,8 @@ class _Reader:
             return apply(function, *arguments)
         if kind is MethodType:
             return self.call(function.__func__, [owner, *arguments], keywords)
-        if kind is not FunctionType or function.__code__.co_flags & inspect.CO_GENERATOR:
+        is_readable = kind is FunctionType and library_of(function) not in ("pyomo", "numpy")
+        if not is_readable or function.__code__.co_flags & inspect.CO_GENERATOR:
             raise NoTemplate(f"it calls {getattr(function, '__name__', kind.__name__)}")
         bound = inspect.signature(function, follow_wrapped=False).bind(*arguments, **keywords)
         bound.apply_defaults()

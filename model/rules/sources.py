@@ -38,6 +38,11 @@ def _codes(code: CodeType) -> Iterator[CodeType]:
             yield from _codes(each)
 
 
+def names_in(function: FunctionType) -> set[str]:
+    """The globals and attributes that it mentions."""
+    return {name for each in _codes(function.__code__) for name in each.co_names}
+
+
 @lru_cache(maxsize=64)
 def _parsed(text: str, file: str) -> tuple[list[Any], set[CodeType]]:
     tree = ast.parse(text)
@@ -120,6 +125,7 @@ def _frozen_function(function: FunctionType, seen: dict[int, Any]) -> FunctionTy
         (function.__defaults__, function.__kwdefaults__), seen
     )
     if not is_library:
-        names = {name for each in _codes(code) for name in each.co_names if name in space}
-        new.__globals__.update({name: frozen(space[name], seen) for name in names})
+        new.__globals__.update(
+            {x: frozen(space[x], seen) for x in names_in(function) if x in space}
+        )
     return new

@@ -4,6 +4,7 @@ import inspect
 import re
 import textwrap
 from importlib.util import resolve_name
+from pathlib import Path
 
 import numpy as np
 import pyomo.environ as pyo
@@ -180,6 +181,9 @@ REFUSED = {
     "m.firms = Block()": "firms exists already",
     "m.firms.staff = pyo.Expression(*yearly)": "staff exists already",
     "m.targets = Block()": "a standard block needs the name targets",
+    "b.k = 1; b.e = pyo.Expression(*yearly, rule=lambda b, r, t: b.k * b.later); b.k = 2": (
+        "meanwhile mine.k changed"
+    ),
     "b.x = pyo.BooleanVar()": "BooleanVar is not supported",
 }
 
@@ -190,6 +194,42 @@ def test_a_refusal_names_file_and_line(tmp_path, text):
     assert not result.solved
     assert f"mine.py, line {FIRST_LINE}" in result.message, result.message
     assert re.search(REFUSED[text], result.message), result.message
+
+
+def test_sub_blocks_and_other_sets_of_ages_and_years(tmp_path):
+    text = """
+    def part(k, fuel):
+        k.x = pyo.Var(*yearly)
+        k.c = pyo.Constraint(*yearly, rule=lambda k, r, t: k.x[r, t] == len(fuel) * gdp[r, 1 - t])
+
+    b.parts = pyo.Block(["coal", "gas"], rule=part)
+    k = Block()
+    k.count = pyo.Var(m.years)
+    k.c = pyo.Constraint(m.years - {1}, rule=lambda k, t: k.count[t] == k.count[t - 1] + 1)
+    m.counting = k
+    k.count[1].fix(2)
+    b.old = pyo.RangeSet(15, 19)
+    b.by_set = pyo.Expression(m.regions, m.sexes, b.old, m.years, rule=lambda b, *i: 0.01)
+    skip = pyo.Expression.Skip
+    b.by_skip = pyo.Expression(*adults, rule=lambda b, *i: skip if i[2] < 15 else 0.01)
+    m.ledger.add(b.by_set, "government", "households")
+    m.ledger.add(b.by_skip, "households", "government")
+    """
+    result = Solved(book_with(tmp_path, text), expect=False)["baseline"]
+    assert series(result, "x_coal") == pytest.approx(4)
+    assert series(result, "x_gas") == pytest.approx(3)
+    assert series(result, "count") == pytest.approx(np.arange(2, 22))
+    assert series(result, "by_set") == pytest.approx(series(result, "by_skip"))
+    assert series(result, "by_set")[0] == pytest.approx(
+        0.01 * result.by_age["people"][0, :, 15:, 0].sum()
+    )
+
+
+def test_the_carbon_tax_of_the_manual_is_fast(tmp_path):
+    block = Path(__file__).resolve().parents[2] / "docs" / "blocks" / "carbon_tax.py"
+    result = Solved(read_workbook(write_small(tmp_path, {"horizon": 20}), blocks=block))["baseline"]
+    share = series(result, "carbon_revenue") / series(result, "consumption")
+    assert share == pytest.approx(0.1 * 0.106 * (np.arange(20) >= 10))
 
 
 def test_an_edit_past_the_last_year_does_not_land_on_it(tmp_path):
