@@ -73,7 +73,7 @@ class FromRule(OnCells):
     # Whether the rule is a modeller's, and so has to be proved.
     unproved = False
     _templates: list[Template] | None = None
-    _settled = False
+    _settled = _calling = False
     _waiting: Waiting | None = None
     _constructed: bool
     _rule: Any
@@ -138,18 +138,19 @@ class FromRule(OnCells):
     def _call_for_each(self, rule: Rule) -> None:
         """What Pyomo itself does. Members that have been edited already stay."""
         listed, block = list(self._listed()), self.parent_block()
-        earlier = vars(self).get("_data", self._made)
-        self._data = {}
-        for index in listed:
-            member = earlier.pop(index, None)
-            if member is not None and member.edited:
-                self._data[index] = member
-                continue
-            body = self._called(rule, block, index)
-            if body is IndexedComponent.Skip:
-                continue
-            member = self._data[index] = self._member(index) if member is None else member
-            member.set_value(body)
+        self._made |= vars(self).get("_data", {})
+        self._data, self._calling = {}, True
+        try:
+            for index in listed:
+                member = self._made.setdefault(index, self._member(index))
+                body = None if member.edited else self._called(rule, block, index)
+                del self._made[index]
+                if body is not IndexedComponent.Skip:
+                    self._data[index] = member
+                    if not member.edited:
+                        member.set_value(body)
+        finally:
+            self._calling = False
 
     def _called(self, rule: Rule, block: Any, index: Any) -> Any:
         return rule(block, *index) if type(index) is tuple else rule(block, index)
@@ -261,6 +262,9 @@ class Expression(FromRule, IndexedExpression):
         return 0 if found is IndexedComponent.Skip else found
 
     def _getitem_when_not_present(self, index: Any) -> Any:
+        if self._calling:
+            # The rule reads a later member of its own, which gets its body in its turn.
+            return self._made.setdefault(index, self._member(index))
         if self.formula is not None:
             raise KeyError(f"{self.name} has no member {index}")
         return super()._getitem_when_not_present(index)

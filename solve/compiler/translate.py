@@ -63,6 +63,8 @@ class Translator:
         try:
             with deep_recursion():
                 return list(self._parts(component))
+        except RecursionError:
+            raise blamed(component, "it reads an Expression that is defined by itself") from None
         except Exception as error:
             raise blamed(component, error) from error
 

@@ -103,6 +103,9 @@ def test_years_lags_and_fixed_years_survive_news(tmp_path):
     define("led", lambda r, t: gdp[r, t + 4])
     b.Expression(m.yearly.where(m.year >= 6), "", "late_gdp")(lambda b, r, t: gdp[r, t])
     define("after", lambda r, t: b.late_gdp[r, t - 1])
+    left = lambda b, r, t: 1 + (b.left[r, t + 1] if t < m.years.last() else 0)
+    b.left = pyo.Expression(*yearly, rule=left)
+    define("to_go", lambda r, t: b.left[r, t])
     b.stock = pyo.Var(*yearly)
     b.opening = pyo.Constraint(expr=b.stock["home", 1] == 3)
     b.growth = pyo.ConstraintList()
@@ -112,7 +115,7 @@ def test_years_lags_and_fixed_years_survive_news(tmp_path):
     b.peak_is = pyo.Constraint(expr=b.peak == gdp["home", 3])
     """
     rows = "news,tfp,multiply,1.02,1 news,wage_tax,add,0.02,6,,,,6"
-    result = Solved(book_with(tmp_path, text, rows))["news"]
+    result = Solved(book_with(tmp_path, text, rows), expect=False)["news"]
     gdp, t = series(result, "now"), np.arange(20)
     assert abs(gdp[0] - 1) > 0.01
     assert series(result, "ramp") == pytest.approx(t)
@@ -121,6 +124,7 @@ def test_years_lags_and_fixed_years_survive_news(tmp_path):
     assert series(result, "led")[5:] == pytest.approx(gdp[np.minimum(t + 4, 19)][5:])
     assert series(result, "after") == pytest.approx(np.r_[[0] * 6, gdp[5:19]])
     assert series(result, "stock") == pytest.approx(3 + np.cumsum(gdp) - gdp[0])
+    assert series(result, "to_go") == pytest.approx(20 - t)
     assert series(result, "peak") == pytest.approx(gdp[2])
 
 
@@ -184,6 +188,8 @@ REFUSED = {
     "b.k = 1; b.e = pyo.Expression(*yearly, rule=lambda b, r, t: b.k * b.later); b.k = 2": (
         "meanwhile mine.k changed"
     ),
+    "b.e = pyo.Expression(*yearly, rule=lambda b, r, t: b.e[r, t + 1] / 2); "
+    + X.format("", "b.e[r, t]"): "defined by itself",
     "b.x = pyo.BooleanVar()": "BooleanVar is not supported",
 }
 

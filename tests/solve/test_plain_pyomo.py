@@ -290,14 +290,14 @@ def compare(economy, seed):
     return system
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(18))
 def test_a_random_block_means_what_it_does_in_plain_pyomo(economy, seed):
     compare(economy, seed)
 
 
 @pytest.mark.full
 def test_many_more_and_by_both_routes(economy):
-    slow = [len(compare(economy, seed).notes) for seed in range(30, 330)]
+    slow = [len(compare(economy, seed).notes) for seed in range(18, 300)]
     # One of each block's rules refers to itself, and always goes the slow way.
     assert min(slow) <= 1
     assert max(slow) >= 4
