@@ -63,7 +63,7 @@ def _check(declared: Input, block: OwnBlock, taken: set[str]) -> None:
         raise refuse(block.file, "INPUTS must be a list of pyolg.model.Input")
     name, axes = declared.name, declared.axes
     if name in taken:
-        raise refuse(block.file, f"the input '{name}' exists already")
+        raise refuse(block.file, f"the input '{name}' exists already; rename yours")
     if not name.isidentifier() or name != plain(name) or len(name) > 31:
         raise refuse(block.file, f"'{name}' must be up to 31 small letters, digits and underscores")
     if axes[:1] != ("region",) or axes != tuple(axis for axis in AXES if axis in axes):
