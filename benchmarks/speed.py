@@ -78,7 +78,7 @@ class Bench:
             ("`netherlands` / `ak-closed`", costs["netherlands"], base, "under 5; under 2 GB"),
             ("`world` / `ak-closed`", costs["world"], base, "under 20; under 6 GB"),
             *(
-                (f"`{x}`: with the care block / without", costs[f"{x}+"], costs[x], "under 1.5")
+                (f"`{x}`: with the care block / without", costs[f"{x}+"], costs[x], "under 1.2")
                 for x in ("ak-closed", "netherlands")
             ),
         )

@@ -41,7 +41,7 @@ def explain(book: Workbook, name: str | None = None) -> str:
         lines = [
             f"  {x.kind:9} {x.name}[{x.indices}]: {x.meaning}" for x, _ in entries(blocks[name])
         ]
-        parts.append("\n".join([f"{name} (block): {blocks[name].doc}", *lines]))
+        parts.append("\n".join([f"{name} (block): {blocks[name].doc or ''}", *lines]))
     if setting := book.known.settings.get(name):
         choices = f"\n  Choices: {', '.join(setting.choices)}" if setting.choices else ""
         parts.append(
