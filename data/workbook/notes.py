@@ -50,7 +50,9 @@ def read_notes(brief: Sheet | None, scenarios: Iterable[Sheet], problems: Proble
                     notes.describe(BASELINE, words)
     for sheet in scenarios:
         rows = find_header(sheet, lambda names: {"scenario", "description"} <= set(names))
-        for row in range(rows.header_row + 1, len(sheet.rows)) if rows else ():
+        if rows is None:
+            continue
+        for row in range(rows.header_row + 1, len(sheet.rows)):
             name, text = (rows.cell(row, rows.columns[x]) for x in ("scenario", "description"))
             if not (text.blank or name.blank):
                 notes.describe(name.text, text.text)

@@ -23,6 +23,7 @@ from ..problems import InputError, Problems, nearest, refuse
 from .book import Workbook
 from .calibration import Pairing, read_calibration
 from .consistency import check_economy, check_settings
+from .notes import read_notes, take_brief
 from .own_blocks import BlockFiles, with_blocks
 from .sheet_names import unread_sheets
 
@@ -46,7 +47,7 @@ def read_workbook(
     """
     problems = Problems()
     sheets = named_sheets(Path(path))
-    forecast = take_forecast(sheets)
+    forecast, brief = take_forecast(sheets), take_brief(sheets)
     lines, indexation = read_lines(sheets.get("spending"), problems)
     known = with_blocks(catalogue(lines), blocks)
     replaced = _read_overrides(overrides or {}, known, problems)
@@ -73,6 +74,7 @@ def read_workbook(
     for sheet in [*(sheets[name] for name in FIXED_SHEETS if name in sheets), *rows]:
         problems.extend(sheet.problems)
     book = Workbook(str(path), known, settings, profiles, pairings, found)
+    book.notes = read_notes(brief, rows, problems)
     if not _FRAME & settings.unknown:
         for name in found:
             _check_scenario(book, name, problems)

@@ -79,8 +79,8 @@ def effects(reform: Snapshot, base: Snapshot, since: int) -> dict[str, tuple[Arr
     """
     years = range(base.years[0], min(base.years.stop, reform.years.stop))
     rates = governments(base, "discount_return", "market.gross_return")
-    rates = Snapshot(base.years, {"rate": Quantity(rates, ("region", "year"), "")})
-    ours, theirs = Discounting.of(reform, rates.at("rate", reform.years)), Discounting.of(base)
+    rates = rates.take(np.arange(len(reform.years)), axis=3, mode="clip")
+    ours, theirs = Discounting.of(reform, rates), Discounting.of(base)
 
     def level(path: Snapshot, flow: Array) -> Array:
         return _level(path, flow)[:, : len(years)]

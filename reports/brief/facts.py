@@ -7,7 +7,7 @@ from ...solve.results import Results, ScenarioResult
 from ..sheets.choice import featured
 from .figures import Figure, Table, decades, digits_for, percent, regions_of, shown_name, when
 from .projections import projection
-from .who_pays import burden_table
+from .who_pays import Burdens, burden_table
 from .why import EFFECTS, effect_table, gap_table
 
 MOST_REGIONS = 3
@@ -25,7 +25,7 @@ class Facts:
         self.projections: Tables = {}
         self.gaps: Tables = {}
         self.effects: Tables = {}
-        self.burdens: Tables = {}
+        self.burdens: dict[tuple[str, int], Burdens] = {}
         for result in self.solved:
             base = self.base_of(result)
             for r in range(len(self.regions)):
@@ -63,6 +63,8 @@ class Facts:
             "closes the gap, and from the response of households and firms; and the change in "
             "output, in %."
         )
+        if any(x.budget.get(region, {}).get("keeps_closure") for x in self.solved):
+            table.note += " Already closed leaves out measures that are kept from another scenario."
         step, parts = self.years[-1] - self.years[0], list(EFFECTS)[:-1]
         lasting = {x.name: x.budget.get(region, {}).get("lasting_effect") for x in self.solved}
         sizes = [abs(x or 0) for each in lasting.values() if each for x in each.values()]

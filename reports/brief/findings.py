@@ -6,7 +6,7 @@ from ...solve.glossary import capital, line_name
 from ...solve.results import ScenarioResult
 from .facts import Facts
 from .figures import Citing, Figure, Table, heading, listed, quoted, shown_name, when
-from .who_pays import ages_of, person
+from .who_pays import Burdens, person
 from .words import instrument, welfare_caveat
 
 # The ages whose taxes and benefits the findings mention.
@@ -150,13 +150,13 @@ class Findings(Citing):
         main = named(gap.sign, 3)
         if not main:
             return ""
-        text = f"In % of GDP, most of it comes from {main}."
+        text = f"Its largest parts, in % of GDP, are {main}."
         if against := named(-gap.sign, 2):
             text += f" Working the other way: {against}."
         return text
 
-    def accounts(self, table: Table, gaps: Table) -> str:
-        ages, parts = ages_of(self.facts.first), []
+    def accounts(self, table: Burdens, gaps: Table) -> str:
+        ages, parts = table.ages, []
         for age in (age for age in _TYPICAL if age in ages):
             net, share = (table.at(key, ages.index(age)) for key in ("net", "net_share"))
             if not net.sign:
@@ -176,7 +176,7 @@ class Findings(Citing):
 
     def _money(self, table: Table, key: str, amount: Figure) -> str:
         unit = table.rows[key].unit
-        return f"{self.size(amount)}{' ' * bool(self.facts.first.currency)}{unit}"
+        return f"{self.size(amount)} {unit}"
 
     def gap_change(self, result: ScenarioResult, r: int) -> str:
         table, base = self.facts.comparisons[r], result.based_on
@@ -191,8 +191,14 @@ class Findings(Citing):
                 f"{start} the gap {'rises' if new.shown > old.shown else 'falls'} from "
                 f"{self.number(old)}% to {self.number(new)}% of GDP."
             )
+        region = self.facts.regions[r]
+        name = result.policy[region]["budget_instrument"]
+        if result.budget.get(region, {}).get("keeps_closure") and closed.sign:
+            return (
+                f"{start} the budget is kept closed through {instrument(name)}, which "
+                f"{by_sign(closed, 'yields', 'costs')} {self.size(closed)}% of GDP."
+            )
         if closed.shown != was_closed.shown:
-            name = result.policy[self.facts.regions[r]]["budget_instrument"]
             return (
                 f"{start} the amount needed to close the budget "
                 f"{'rises' if closed.shown > was_closed.shown else 'falls'} from "
@@ -200,7 +206,7 @@ class Findings(Citing):
                 f"{instrument(name)}."
             )
         if not new.sign:
-            return f"{start} the budget stays closed with much the same effort."
+            return f"{start} the amount needed to close the budget hardly changes."
         return f"{start} the gap stays at {self.number(new)}% of GDP."
 
     def effect(self, result: ScenarioResult, r: int) -> str:
@@ -242,18 +248,22 @@ class Findings(Citing):
             return ""
         is_welfare = "share" in table.rows
         share, money = ("share", "yearly") if is_welfare else ("net_share", "net")
-        columns = sorted(range(len(table.headings)), key=lambda n: table.at(share, n).shown)
-        ages, parts = ages_of(result), []
-        for column, sign in ((columns[-1], 1), (columns[0], -1)):
-            if table.at(share, column).sign == sign:
-                amount = self._money(table, money, table.at(money, column)) + " a year" * is_welfare
-                parts.append(
-                    f"someone {person(ages[column], self.facts.years[0])} "
-                    f"{'gains' if sign > 0 else 'loses'} most ({amount}, or "
-                    f"{self.size(table.at(share, column))}% of remaining consumption)"
-                )
-        start = "Of the ages compared" if is_welfare else "In benefits less taxes"
-        return capital(f"{start}, {listed(parts) or 'nobody gains or loses'}.")
+        parts = []
+        for column, sign, verb in ((-2, 1, "gains"), (-1, -1, "loses")):
+            if table.at(share, column).sign != sign:
+                continue
+            amount = ""
+            if result.currency:
+                amount = self._money(table, money, table.at(money, column))
+                amount += " a year, or " if is_welfare else ", or "
+            parts.append(
+                f"someone {person(table.ages[column], self.facts.years[0])} {verb} most ({amount}"
+                f"{self.size(table.at(share, column))}% of remaining consumption)"
+            )
+        start = "" if is_welfare else "In benefits less taxes, "
+        if len(parts) == 1:
+            parts.append(f"no age group {'loses' if table.at(share, -2).sign > 0 else 'gains'}")
+        return capital(f"{start}{listed(parts) or 'nobody gains or loses'}.")
 
 
 def moving_lines(table: Table) -> list[tuple[str, str]]:

@@ -50,7 +50,8 @@ class Item:
 
 def page_starts(items: list[Item]) -> list[int]:
     """The rows that begin the second page and later ones."""
-    starts, used, row = [], 0.0, 0
+    starts: list[int] = []
+    used, row = 0.0, 0
     while row < len(items):
         end = next((n for n in range(row, len(items)) if not items[n].stays), len(items) - 1) + 1
         if used and used + sum(x.height for x in items[row:end]) > HEIGHT:

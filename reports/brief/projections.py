@@ -35,7 +35,7 @@ def projection(result: ScenarioResult, r: int) -> Table:
     table = Table(heading(result, r), [*(when(x).capitalize() for x in years), "Change"])
     table.note = (
         f"Money is at the prices of {when(years[0])}. Growth is the yearly average since the "
-        "column before. Debt is that at the start of the year."
+        "column before. Debt is that at the start of the year. Changes are taken before rounding."
     )
 
     def add(key: Any, label: str, unit: str, values: Array, digits: int = 1, **look: bool) -> None:

@@ -1,5 +1,8 @@
 """What people of a few ages pay, get and gain, in money and against what they consume."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
 import numpy as np
 
 from ...data.declarations import Array
@@ -14,14 +17,17 @@ NOTE = (
     "For the rest of a person's life, at the income level of the first year; a plus is a gain. "
     "Benefits less taxes include public services, and leave out taxes on firms. The gain in "
     "welfare is the sum that would be worth as much to the person, leisure included. "
-    "Consumption is what they will spend privately in the rest of their life."
+    "Consumption is what they will spend privately in the rest of their life. "
+    "Best and worst are among all from the age of 80 to those born in twenty years."
 )
 _SEXES = {"female": "women", "male": "men"}
 
 
-def ages_of(result: ScenarioResult) -> list[int]:
-    first, born = result.by_year.axes["year"][0], result.by_cohort.axes["birth_year"]
-    return [age for age in AGES if first - age in born]
+@dataclass
+class Burdens(Table):
+    """Against a base, the last two columns are the ages that fare best and worst."""
+
+    ages: list[int] = field(default_factory=list)
 
 
 def person(age: int, first_year: int) -> str:
@@ -43,51 +49,58 @@ def has_welfare(result: ScenarioResult, r: int) -> bool:
     return is_fair and "equivalent_variation_share" in result.by_cohort
 
 
-def burden_table(result: ScenarioResult, base: ScenarioResult | None, r: int) -> Table | None:
-    if "net_benefit_ratio" not in result.by_cohort:
-        return None
-    first, region = result.by_year.axes["year"][0], regions_of(result)[r]
-    sides = [result] if base is None else [result, base]
-    ages = [age for age in ages_of(result) if age in ages_of(sides[-1])]
-    against = f", against {quoted(base.name)}" if base else ""
-    headings = [person(age, first).replace(" in ", " ").capitalize() for age in ages]
-    table = Table(heading(result, r) + against, headings)
-    per_head = gdp_per_head(sides[-1], r)
-    money, unit = (per_head, result.currency) if result.currency else (100, "% of GDP a head")
-
-    def picked(values: Array) -> Array:
-        return values[[first - age - result.by_cohort.axes["birth_year"][0] for age in ages]]
+def _measures(
+    result: ScenarioResult, base: ScenarioResult | None, r: int, ages: list[int]
+) -> Iterator[tuple[object, str, str, Array]]:
+    """Keys, labels, units, and values at these ages."""
+    old, first = base or result, result.by_year.axes["year"][0]
+    places = first - np.array(ages) - result.by_cohort.axes["birth_year"][0]
+    per_head, currency = gdp_per_head(old, r), result.currency
+    money, unit = (per_head, currency) if currency else (1, "times GDP per person")
 
     def of(each: ScenarioResult, name: str) -> Array:
-        return picked(by_birth_year(each, r, name))
-
-    def add(key: object, label: str, unit: str, values: Array, strong: bool = False) -> None:
-        table.add(key, label, unit, [rough(x, signed=True) for x in values], strong)
+        return by_birth_year(each, r, name)[places]
 
     net = of(result, "net_benefit") - (of(base, "net_benefit") if base else 0)
+    # Later cohorts are valued at birth, when incomes are higher.
+    income = (old.by_year["gdp"] / old.by_year["population"])[r, np.maximum(-np.array(ages), 0)]
+    yield "net", "Benefits less taxes", unit, money * net / income
+    if "lifetime_consumption" in old.by_cohort:
+        share = 100 * net / of(old, "lifetime_consumption")
+        yield "net_share", "Benefits less taxes", OF_CONSUMPTION, share
+    if not (base and has_welfare(result, r)):
+        return
+    whole, name = of(result, "equivalent_variation_ratio"), "equivalent_variation_share"
+    yield "sum", "Gain in welfare, as one sum", unit, money * whole
+    yearly = of(result, "equivalent_variation_yearly") * (1 if currency else 100 / per_head)
+    yield "yearly", "Gain in welfare, each year", currency or "% of GDP per person", yearly
+    yield "share", "Gain in welfare", OF_CONSUMPTION, 100 * of(result, name)
+    for s, sex in enumerate(result.by_cohort.axes["sex"]):
+        if sex in _SEXES and result.by_cohort[name].ndim == 3:
+            values = 100 * result.by_cohort[name][r, s, places]
+            yield ("share", sex), f"Gain in welfare, {_SEXES[sex]}", OF_CONSUMPTION, values
+
+
+def burden_table(result: ScenarioResult, base: ScenarioResult | None, r: int) -> Burdens | None:
+    if "net_benefit" not in result.by_cohort:
+        return None
+    first = result.by_year.axes["year"][0]
+    born = [set(x.by_cohort.axes["birth_year"]) for x in (result, base or result)]
+    every = [age for age in range(AGES[0], AGES[-1] - 1, -1) if first - age in born[0] & born[1]]
     with np.errstate(all="ignore"):
-        # Later cohorts are valued at birth, when incomes are higher.
-        steps = np.maximum(-np.array(ages), 0)
-        panel = sides[-1].by_year
-        richer = (panel["gdp"] / panel["population"])[r, steps]
-        add("net", "Benefits less taxes", unit, money * net / richer)
-        if "lifetime_consumption" in sides[-1].by_cohort:
-            share = 100 * net / of(sides[-1], "lifetime_consumption")
-            add("net_share", "Benefits less taxes", OF_CONSUMPTION, share)
-    if has_welfare(result, r):
-        add(
-            "sum",
-            "Gain in welfare, as one sum",
-            unit,
-            money * of(result, "equivalent_variation_ratio"),
-        )
-        yearly = money * of(result, "equivalent_variation_yearly") / per_head
-        add("yearly", "Gain in welfare, each year", unit, yearly)
-        name = "equivalent_variation_share"
-        add("share", "Gain in welfare", OF_CONSUMPTION, 100 * of(result, name), strong=True)
-        for s, sex in enumerate(result.by_cohort.axes["sex"]):
-            if sex in _SEXES and result.by_cohort[name].ndim == 3:
-                values = 100 * picked(result.by_cohort[name][r, s])
-                add(("share", sex), f"Gain in welfare, {_SEXES[sex]}", OF_CONSUMPTION, values)
-    table.note = welfare_caveat(result, region)
+        measures = list(_measures(result, base, r, every))
+    ages = [age for age in (AGES[:-1] if base else AGES) if age in every]
+    headings = [person(age, first).replace(" in ", " ").capitalize() for age in ages]
+    if base:
+        values = {key: np.nan_to_num(x).round(6) for key, *_, x in measures}
+        ranking = next(values[key] for key in ("share", "net_share", "net") if key in values)
+        for word, place in (("Best", ranking.argmax()), ("Worst", ranking.argmin())):
+            ages.append(every[place])
+            headings.append(f"{word}: {person(every[place], first).replace(' in ', ' ')}")
+    against = f", against {quoted(base.name)}" if base else ""
+    table = Burdens(heading(result, r) + against, headings, ages=ages)
+    for key, label, unit, found in measures:
+        cells = [rough(found[every.index(age)], signed=True) for age in ages]
+        table.add(key, label, unit, cells, strong=key == "share")
+    table.note = welfare_caveat(result, regions_of(result)[r])
     return table

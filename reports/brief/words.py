@@ -38,9 +38,12 @@ def in_words(result: ScenarioResult) -> str:
         return own
     rows = result.about.get("changes", [])
     closing = [row for row in rows if row["parameter"] in _CLOSING and result.policy]
-    parts = list(dict.fromkeys(_change(row, result) for row in rows if row not in closing))
+    own_rows = [row for row in rows if row not in closing]
+    parts = list(dict.fromkeys(_change(x, own_rows[:n], result) for n, x in enumerate(own_rows)))
     if len(parts) > MOST_ROWS:
         parts[MOST_ROWS - 1 :] = ["and further changes"]
+    # Between two financed scenarios, a reader must know what does the financing.
+    is_financed = any(each["closure"] != "none" for each in result.policy.values())
     if result.policy and (closing or not rows):
         parts.append(_closure(result) + _news(closing[0] if closing else {}, result))
     if any(row["parameter"] == "keep_base_closure" and row["value"] == "yes" for row in closing):
@@ -49,12 +52,14 @@ def in_words(result: ScenarioResult) -> str:
     if result.based_on and not result.about:
         start = f"A variant of {quoted(result.based_on)}"
     elif result.based_on not in (None, "baseline"):
-        return f"As {quoted(result.based_on)}{', but: ' * bool(parts)}{'; '.join(parts)}."
+        how = f" ({_closure(result)})" if is_financed and rows and not closing else ""
+        return f"As {quoted(result.based_on)}{how}{', but: ' * bool(parts)}{'; '.join(parts)}."
     return capital("; ".join(filter(None, [start, *parts])) or "As the baseline") + "."
 
 
 def _closure(result: ScenarioResult) -> str:
-    first, ways = result.by_year.axes["year"][0], {}
+    first = result.by_year.axes["year"][0]
+    ways: dict[str, list[str]] = {}
     for region, policy in result.policy.items():
         start = f" from {when(policy['closure_year'])}" * (policy["closure_year"] > first)
         rule = _CLOSURES.get(policy["closure"], "{} moves{} to close the budget")
@@ -74,8 +79,10 @@ def _news(row: dict[str, Any], result: ScenarioResult) -> str:
     return f", announced only in {when(row['announced'])}" if is_news else ""
 
 
-def _change(row: dict[str, Any], result: ScenarioResult) -> str:
-    words = _what(row, result.currency)
+def _change(row: dict[str, Any], earlier: list[dict[str, Any]], result: ScenarioResult) -> str:
+    keys = ("parameter", "region", "sex", "ages", "to_year")
+    again = any(all(other.get(key) == row.get(key) for key in keys) for other in earlier)
+    words = _what(row, result.currency, "a further " * again)
     if "target" in row:
         return words
     if "sex" in row:
@@ -95,7 +102,7 @@ def _change(row: dict[str, Any], result: ScenarioResult) -> str:
     return words + _news(row, result)
 
 
-def _what(row: dict[str, Any], currency: str) -> str:
+def _what(row: dict[str, Any], currency: str, further: str) -> str:
     name, operation, value = row["parameter"], row["operation"], row.get("value")
     if "target" in row:
         target = row["target"].replace(" + ", " plus ").replace(" - ", " less ")
@@ -118,7 +125,7 @@ def _what(row: dict[str, Any], currency: str) -> str:
     if not size:
         return f"{subject} unchanged"
     direction = "higher" if size > 0 else "lower"
-    return f"{subject} {_amount(abs(size), unit, currency, points)} {direction}"
+    return f"{subject} {further}{_amount(abs(size), unit, currency, points)} {direction}"
 
 
 def _amount(value: float, unit: str, currency: str, percent: str) -> str:

@@ -56,6 +56,7 @@ def budget_by_region(
             "spending": list(budget.lines_of(path, budget.SPENDING)),
             "revenue": list(budget.lines_of(path, budget.REVENUE)),
             "gap": {name: _listed(values[r]) for name, values in parts.items()},
+            "keeps_closure": any(name.startswith("kept.") for name in path.quantities),
             "output": _listed(budget.output_change(path, base)[r]) if base else [],
             "effect": {name: _listed(x[r]) for name, (x, _) in effects.items()},
             "lasting_effect": {name: _listed(x[r]) for name, (_, x) in effects.items()},

@@ -12,14 +12,14 @@ from ...data.demography import project
 from ...data.inputs.scenarios import BASELINE
 from ...model.blocks.households.welfare import NoUtility
 from ...model.components import ModelError, expand
-from ...model.measures import generations
+from ...model.measures import burdens, generations
 from ...model.measures.sustainability import fiscal_gaps
 from ..numerics.driver import SOLVERS, TOLERANCE, Effort, SolveError
 from ..numerics.ipopt import IpoptError
 from ..provenance import code_hash
 from ..results import Results, ScenarioResult
 from ..workers.jobs import Progress
-from . import collect, fairness, plausibility
+from . import collect, effects, fairness, plausibility
 from .calibrate import Calibration, calibrate
 from .paths import Stage, first_news, measured_checks, solve_stages
 from .welfare import solve_grants
@@ -78,7 +78,7 @@ class Runner:
         """Solve one scenario; the one that it is based on must have had its turn."""
         result = ScenarioResult(name, self.book.scenarios[name].based_on, solver=self.solver)
         result.inputs_hash = inputs_hash or self.book.fingerprint(name)
-        result.code_hash = code_hash()
+        result.code_hash, result.about = code_hash(), effects.about(self.book, name)
         effort = Effort(self.solver, partial(self._tell, name))
         try:
             self._solve(result, effort, detail)
@@ -133,6 +133,10 @@ class Runner:
             self._add_welfare(result, base[-1], stages[-1], lifetimes, effort)
         with effort.timed("results"):
             describe(result, stages[-1], base[-1] if base else None, lifetimes, detail)
+            if detail == Detail.FULL:
+                paths = stages[-1].path, base[-1].path if base else None
+                since, regions = first_news(self.book, result.name), self.book.settings["regions"]
+                result.budget = effects.budget_by_region(*paths, since, regions)
 
     def _calibrate(self, effort: Effort) -> Calibration:
         effort.say("calibrating")
@@ -162,16 +166,15 @@ class Runner:
                 grants = solve_grants(base, reform.path, year, own)
         except NoUtility:
             return
-        except SolveError as error:
+        except (SolveError, ModelError) as error:
             result.warnings.append(f"No equivalent variations: {error}")
             return
         effort.iterations[f"welfare_{'newton' if self.solver == 'auto' else 'ipopt'}"] += (
             own.iterations["newton"] + own.iterations["ipopt"]
         )
-        found = generations.equivalent_variations(
-            base.path, grants, self.book.settings["adult_age"]
-        )
-        lifetimes.cohorts.update(found.cohorts)
+        compared = base.path, grants, self.book.settings["adult_age"]
+        found = generations.equivalent_variations(*compared)
+        lifetimes.cohorts.update(found.cohorts | burdens.spread_over_life(*compared))
         lifetimes.totals.update(found.totals)
         regions = self.book.settings["regions"]
         for number, region in enumerate(regions):
@@ -220,6 +223,7 @@ def describe(
     result.by_year, by_age = collect.path_panels(path, economy)
     result.warnings[:0] = plausibility.warnings(path, economy, base.path if base else None)
     if detail >= Detail.COHORTS:
+        lifetimes.cohorts["lifetime_consumption"] = burdens.lifetime_consumption(path)
         result.by_cohort = collect.cohort_panel(path, economy, lifetimes)
     if detail == Detail.FULL:
         result.by_age, result.rebuild = by_age, partial(_expanded, stage)

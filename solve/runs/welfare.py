@@ -2,6 +2,7 @@
 
 from ...model.blocks.households.welfare import add_compensation
 from ...model.snapshot import Quantity, Snapshot
+from ..compiler.system import evaluate
 from ..numerics.driver import Effort, solve
 from .paths import Stage
 
@@ -13,4 +14,7 @@ def solve_grants(base: Stage, reform: Snapshot, year: int, effort: Effort) -> Sn
     solve(model, effort, finish=False)
     grant = model.equivalence.grant
     quantity = Quantity(grant.array[..., 1:], grant.cells.axes, grant.doc)
-    return Snapshot(model.layout.years, {grant.name: quantity})
+    households = model.households
+    gross = evaluate(model, households.net_return) * households.survivor_gain.array[..., 1:]
+    earned = Quantity(gross, grant.cells.axes, "What a survivor earns on savings.")
+    return Snapshot(model.layout.years, {grant.name: quantity, "equivalence.gross_return": earned})
