@@ -11,7 +11,10 @@ from typing import Any
 from . import startup
 from .console import BAD_INPUT, FAILED, INTERRUPTED, attended, cannot_write
 
-EXAMPLES = "ak-closed, ak-open, ak-no-income-effect, sweden, netherlands, world-accounting or world"
+EXAMPLES = (
+    "ak-closed, ak-open, ak-no-income-effect, sweden, netherlands, netherlands-aligned, "
+    "world-accounting or world"
+)
 _FULL = (errno.ENOSPC, errno.EDQUOT)
 
 

@@ -262,6 +262,15 @@ INPUTS = (
         when=_FUND,
     ),
     Input(
+        "pensionable_share",
+        "Share of the wage that the fund counts, such as pay without employers' charges.",
+        "share",
+        low=0.01,
+        high=2,
+        default=1,
+        when=_FUND,
+    ),
+    Input(
         "franchise",
         "Part of a full-time wage that earns no pension.",
         "efficiency units",
@@ -323,6 +332,15 @@ INPUTS = (
         low=0.1,
         high=5,
         default=1,
+        when=_FUND,
+    ),
+    Input(
+        "minimum_funding_ratio",
+        "The ratio that premiums restore within the year, as far as their cap allows.",
+        "ratio",
+        low=0,
+        high=5,
+        default=0,
         when=_FUND,
     ),
     Input(

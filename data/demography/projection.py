@@ -12,11 +12,13 @@ from ..problems import Problems, refuse
 from . import life_table, path, rates, single_ages
 from .cohorts import MOST_LEAVING, Components, Outcome, advance
 from .rates import Flow, Survival
+from .schedules import fertility_schedule
 from .sources import Sources, choose_sources
 
 DEMOGRAPHIC = tuple(each.name for each in demography.INPUTS)
 # A population that moves further than this factor from its first size has no economy to solve.
 _FURTHEST = 1e6
+_USUAL_AGE = 30.0
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,8 @@ class Population:
     mortality: Array
     # Births are a given number, so the population has no trend of its own.
     given_births: bool
+    # Births per woman by age; where births are a given number, a usual schedule.
+    fertility: Array
     indicators: dict[str, Array] = field(default_factory=dict)
 
     def series(self) -> dict[str, Array]:
@@ -57,7 +61,11 @@ def project(inputs: Inputs) -> Population:
         indicators["net_migration"] = outcome.net_migration
     if outcome.total_fertility is not None:
         indicators["total_fertility"] = outcome.total_fertility
-    return Population(outcome.people, mortality, parts.fertility is None, indicators)
+    fertility = parts.fertility
+    if fertility is None:
+        fertility = fertility_schedule(np.full((1, 1, 1, 1), _USUAL_AGE), sources.grid.last_age)
+    fertility = np.broadcast_to(fertility, outcome.people[:, :1].shape)
+    return Population(outcome.people, mortality, parts.fertility is None, fertility, indicators)
 
 
 def _components(inputs: Inputs, sources: Sources, problems: Problems) -> Components:

@@ -112,6 +112,10 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
         inputs["lowest_funding_ratio"] >= inputs["target_funding_ratio"]
     ):
         problems.add(place("lowest_funding_ratio"), "it must be below target_funding_ratio")
+    if "coverage" in inputs and np.any(
+        inputs["minimum_funding_ratio"] > inputs["target_funding_ratio"]
+    ):
+        problems.add(place("minimum_funding_ratio"), "it must not exceed target_funding_ratio")
     if (inputs["productivity"][:, :, settings["adult_age"] :] <= 0).any():
         problems.add(place("productivity"), "productivity must be above zero at every adult age")
     for name in ("gift_weight", "bequest_weight"):
@@ -131,7 +135,9 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
         if pairing.first_year and (data := _given_by(economy, pairing.target, region)):
             text = f"{data} already gives {pairing.target} in the first year; leave met_in blank"
             problems.add(pairing.place, text)
-        if pairing.how == "scale" and not inputs[pairing.parameter][region, ..., 0].any():
+        zero = pairing.how == "scale" and not inputs[pairing.parameter][region, ..., 0].any()
+        # Calibration comes before the rows, which may well abolish what it has scaled.
+        if zero and not book.economy().inputs[pairing.parameter][region, ..., 0].any():
             problems.add(pairing.place, f"{pairing.parameter} is zero, so it cannot be scaled")
     for change in changes:
         if change.announced > economy.years[-1] - 2:

@@ -35,6 +35,18 @@ def retiring_share(m: Model) -> Array:
     return np.clip(1 - kept, 0, 1)
 
 
+def averages_survival(m: Model) -> bool:
+    return bool(m.steady and m.settings["base_year_survival"] == "average")
+
+
+def expected_mortality(m: Model) -> Array:
+    """The mortality that this model's people face, in every year of the horizon."""
+    mortality = m.economy.mortality
+    if averages_survival(m):
+        return np.broadcast_to(mortality.mean(axis=3, keepdims=True), mortality.shape)
+    return mortality
+
+
 def remaining_years(mortality: Array) -> Array:
     """The whole years still to be lived, at each age and at one year's mortality."""
     years = np.zeros_like(mortality)

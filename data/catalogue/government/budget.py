@@ -61,6 +61,19 @@ SETTINGS = (
         "automatic",
         ("automatic", "market", "government"),
     ),
+    Setting(
+        "generational_accounts",
+        "Whether they hold only what is paid to or by a person, or also impute taxes on firms, "
+        "seigniorage, transfers abroad and the services of public capital.",
+        "traced",
+        ("traced", "imputed"),
+    ),
+    Setting(
+        "public_assets_follow",
+        "Whether public_assets keep their real value, or their share of GDP.",
+        "prices",
+        ("prices", "gdp"),
+    ),
     Setting("wage_tax_on_pensions", "Whether wage_tax also falls on pensions.", "yes", YES_OR_NO),
     Setting(
         "debt_target_year",
@@ -108,13 +121,36 @@ INPUTS = (
     ),
     Input(
         "public_assets",
-        "Financial assets apart from public_debt. They stay constant in real terms, and their "
-        "real return is revenue.",
+        "Financial assets apart from public_debt. Their return is revenue, less the purchases "
+        "that public_assets_follow calls for.",
         "multiple of base-year GDP",
         BY_REGION,
         0,
         10,
         default=0,
+    ),
+    Input(
+        "public_bond_share",
+        "Bonds in public_assets; the rest is shares. Blank: as in households' portfolios.",
+        "share",
+        BY_REGION,
+        0,
+        1,
+        optional=True,
+    ),
+    *(
+        Input(
+            name,
+            f"{what}. The pool of rents pays the government the nominal bond rate on it.",
+            "multiple of GDP",
+            low=0,
+            high=10,
+            default=0,
+        )
+        for name, what in (
+            ("central_bank_assets", "What backs notes and coins"),
+            ("public_land", "Land that is leased to firms"),
+        )
     ),
     Input(
         "netted_assets",

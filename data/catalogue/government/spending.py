@@ -4,7 +4,10 @@ from collections.abc import Iterator
 
 from ...declarations import BY_AGE, BY_AGE_AND_YEAR, BY_REGION, PER_PERSON, Input, Line, Setting
 
-KINDS = ("consumption", "investment", "transfer", "subsidy", "abroad", "levy")
+PUBLIC = ("consumption", "investment", "transfer", "family_transfer", "subsidy", "abroad", "levy")
+# Pensions outside the public budget, which only taxes them.
+PRIVATE = ("private_paygo", "annuity")
+KINDS = (*PUBLIC, *PRIVATE)
 INDEXATION = ("productivity", "wages", "gdp", "output_per_head", "prices", "fixed_growth")
 RECIPIENTS = ("everyone", "labour_force", "unemployed", "inactive", "out_of_work")
 
@@ -39,8 +42,21 @@ def inputs(lines: tuple[Line, ...]) -> Iterator[Input]:
             BY_AGE_AND_YEAR,
             low=0,
             default=0 if line in STANDARD_LINES else None,
-            adults_only=line.kind in ("transfer", "levy", "pension"),
+            adults_only=line.kind in ("transfer", "levy", "pension", *PRIVATE),
         )
+        if line.kind in PRIVATE:
+            meaning = f"Tax on the benefits of {line.name}."
+            yield Input(f"{line.name}_benefit_tax", meaning, "rate", low=-1, high=1, default=0)
+        if line.kind == "annuity":
+            yield Input(
+                f"{line.name}_paid_in",
+                f"Premiums for {line.name}, deductible at the rate on its benefits.",
+                PER_PERSON,
+                BY_AGE_AND_YEAR,
+                low=0,
+                default=0,
+                adults_only=True,
+            )
         if line.kind == "consumption":
             yield Input(
                 f"{line.name}_per_death",
@@ -68,7 +84,7 @@ def inputs(lines: tuple[Line, ...]) -> Iterator[Input]:
             default=1,
             when={f"{line.name}_indexation": INDEXATION[:4]},
         )
-        if line.kind != "pension":
+        if line.kind in PUBLIC:
             yield Input(
                 f"{line.name}_healthy_years",
                 f"Share of a year's gain in life expectancy that postpones {line.name} by age.",

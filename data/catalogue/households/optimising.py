@@ -41,6 +41,21 @@ SETTINGS = (
         structural=True,
     ),
     Setting(
+        "gifts_grow_with",
+        "Whether the total of gifts follows the number of givers, or the whole population.",
+        "givers",
+        ("givers", "population"),
+        structural=True,
+    ),
+    Setting(
+        "base_year_survival",
+        "Survival in the steady state that calibration solves: the first year's, or each age's "
+        "average over all years solved.",
+        "first_year",
+        ("first_year", "average"),
+        structural=True,
+    ),
+    Setting(
         "retirement_settled_at",
         "A cohort retires at the retirement_age of the year in which it reaches this age. "
         "Blank: each year's retirement_age applies to everyone.",

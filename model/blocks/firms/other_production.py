@@ -1,11 +1,19 @@
 """Output beyond the firms': the government's own, natural resources, and rents."""
 
+from typing import Any
+
 from ...block import Block
 from ...components import Var
 from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, LABOUR, PUBLIC_UNITS, RENTS, added
 from ...units import MONEY
+
+# The government's claims on firms (GAMMA 2005, 1.116 and 1.117): the stock, and its income.
+_CLAIMS = (
+    ("central_bank_assets", "seigniorage", "The central bank's profit."),
+    ("public_land", "land_lease_income", "Income from leased land."),
+)
 
 
 def add_other_production(m: Model) -> None:
@@ -29,8 +37,18 @@ def add_other_production(m: Model) -> None:
         ledger.value_added.append(ledger.add(b.resource_revenue, GOODS, GOVERNMENT))
     if m.uses("public_depreciation"):
         _add_public_capital(m)
-    if m.uses("other_output") or ledger.received[RENTS]:
-        _add_rents(m)
+    claims = [_add_claim(m, *each) for each in _CLAIMS if m.uses(each[0])]
+    if m.uses("other_output") or ledger.received[RENTS] or claims:
+        _add_rents(m, claims)
+
+
+def _add_claim(m: Model, stock: str, name: str, doc: str) -> Any:
+    @m.other_production.Expression(m.yearly, doc, name, report=MONEY)
+    def income(b: Block, r: Region, t: Year) -> Term:
+        nominal = m.market.bond_return[r, t - 1] * m.market.prices[r, t - 1] - 1
+        return nominal * m.inputs.component(stock)[r, t] * m.firms.gdp[r, t]
+
+    return m.ledger.add(income, RENTS, GOVERNMENT)
 
 
 def _add_public_capital(m: Model) -> None:
@@ -52,9 +70,23 @@ def _add_public_capital(m: Model) -> None:
         return wear[r, t] * b.public_capital[r, t]
 
     m.ledger.value_added.append(m.ledger.add(b.depreciation_revenue, GOODS, GOVERNMENT))
+    for line in m.economy.known.lines:
+        if line.kind == "investment" and line.name in m.ledger.lines:
+            _add_stock(m, line.name)
 
 
-def _add_rents(m: Model) -> None:
+def _add_stock(m: Model, name: str) -> None:
+    b, invested = m.other_production, m.ledger.lines[name]
+    stock = Var(m.yearly, f"The part of public capital that {name} has built.", 0.1, report=MONEY)
+    b.add_component(f"{name}_stock", stock)
+
+    @b.Constraint(m.yearly, f"{name} adds to its stock.", f"{name}_accumulation")
+    def accumulation(b: Block, r: Region, t: Year) -> Equation:
+        kept = (1 - m.inputs.public_depreciation[r, t - 1]) * stock[r, t - 1]
+        return stock[r, t] * m.population.trend_growth[r, t - 1] == kept + invested[r, t - 1]
+
+
+def _add_rents(m: Model, claims: list[Any]) -> None:
     b, inputs, ledger = m.other_production, m.inputs, m.ledger
     b.rent_per_adult = Var(m.yearly, "Rents that each adult receives.")
 
@@ -67,7 +99,7 @@ def _add_rents(m: Model) -> None:
         return inputs.profit_tax[r, t] * inputs.taxed_rent_share[r] * ledger.income(RENTS, r, t)
 
     def after_tax(r: Region, t: Year) -> Term:
-        return ledger.income(RENTS, r, t) - b.rent_tax_revenue[r, t]
+        return ledger.income(RENTS, r, t) - b.rent_tax_revenue[r, t] - added(claims, r, t)
 
     @b.Expression(m.adults, "Rents that households receive.")
     def rents(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:

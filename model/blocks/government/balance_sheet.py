@@ -6,9 +6,11 @@ from ...block import Block
 from ...components import Var, larger
 from ...frame import Model
 from ...indices import Equation, Region, Term, Year
-from ...ledger import GOVERNMENT, PUBLIC_UNITS, Position
+from ...ledger import GOVERNMENT, PUBLIC_UNITS, Position, added
 from ...units import MONEY
 from ..returns import carried
+
+_INCOMES = ("asset_revenue", "seigniorage", "land_lease_income")
 
 
 def add_public_balance_sheet(m: Model) -> None:
@@ -19,21 +21,37 @@ def add_public_balance_sheet(m: Model) -> None:
     if holds_assets:
         _add_assets(m)
 
-    def eroded(closing: Any, r: Region, t: Year) -> Term:
-        """What inflation takes from last year's closing value."""
-        before = closing[r, t - 1] / m.population.trend_growth[r, t - 1]
-        return before * (1 - 1 / market.prices[r, t - 1])
+    def before(closing: Any, r: Region, t: Year) -> Term:
+        return closing[r, t - 1] / m.population.trend_growth[r, t - 1]
+
+    @b.Expression(
+        m.yearly,
+        "Assets bought, also to make up for inflation. The EMU balance leaves them out.",
+        report=MONEY if holds_assets else None,
+    )
+    def asset_purchases(b: Block, r: Region, t: Year) -> Term:
+        return b.closing_assets[r, t] - before(b.closing_assets, r, t) / market.prices[r, t - 1]
+
+    incomes = [x.total for x in m.ledger.received[GOVERNMENT] if x.total.local_name in _INCOMES]
+    if incomes:
+
+        @b.Expression(m.yearly, "Nominal income from public assets of all kinds.", report=MONEY)
+        def asset_income(b: Block, r: Region, t: Year) -> Term:
+            return added(incomes, r, t) + b.asset_purchases[r, t]
 
     @b.Expression(m.yearly, "Nominal interest on public debt.", report=MONEY)
     def interest_payments(b: Block, r: Region, t: Year) -> Term:
-        return government.real_interest[r, t] + eroded(government.closing_debt, r, t)
+        eroded = before(government.closing_debt, r, t) * (1 - 1 / market.prices[r, t - 1])
+        return government.real_interest[r, t] + eroded
 
     @b.Expression(m.yearly, "The balance with nominal interest (the EMU balance).", report=MONEY)
     def budget_balance(b: Block, r: Region, t: Year) -> Term:
-        nominal = eroded(b.closing_assets, r, t) - b.interest_payments[r, t]
+        nominal = b.asset_purchases[r, t] - b.interest_payments[r, t]
         return government.primary_balance[r, t] + nominal
 
     notional = m.settings["notional_accounts"] == "yes"
+    if notional or m.settings["paygo_pension"] == "yes":
+        _add_split_balance(m)
     if not (notional or m.uses("netted_assets")):
         return
 
@@ -62,12 +80,34 @@ def add_public_balance_sheet(m: Model) -> None:
         return outside + larger(-fund, 0) + short
 
 
+def _add_split_balance(m: Model) -> None:
+    """The primary balance of the pillars with contributions of their own, and that of the rest."""
+    b, ledger, share = m.balance_sheet, m.ledger, m.population.share
+    pillars = [x for x in ("notional_pension", "paygo_pension") if x in ledger.pensions]
+    paid_in = [each for pillar in pillars for each in ledger.contributions[pillar]]
+
+    @b.Expression(m.yearly, "Contributions to public pension pillars, less pensions.", report=MONEY)
+    def pension_system_balance(b: Block, r: Region, t: Year) -> Term:
+        paid_out = sum([m.summed(share, ledger.pensions[x], r, t) for x in pillars])
+        return sum([m.summed(share, each, r, t) for each in paid_in]) - paid_out
+
+    @b.Expression(m.yearly, "The primary balance without the pension system.", report=MONEY)
+    def government_balance(b: Block, r: Region, t: Year) -> Term:
+        return m.government.primary_balance[r, t] - b.pension_system_balance[r, t]
+
+
 def _add_assets(m: Model) -> None:
-    b, market = m.balance_sheet, m.market
+    b, market, gdp = m.balance_sheet, m.market, m.firms.basic_gdp
+    own = "public_bond_share" in m.economy.inputs
+    bonds = m.inputs.public_bond_share if own else m.inputs.bond_share
+
+    @b.Expression(m.yearly, "Return on public assets.")
+    def asset_return(b: Block, r: Region, t: Year) -> Term:
+        return bonds[r] * market.bond_return[r, t] + (1 - bonds[r]) * market.equity_return[r, t]
 
     @b.Expression(m.yearly, "Public assets at the start of the year.", report=MONEY)
     def public_assets(b: Block, r: Region, t: Year) -> Term:
-        return carried(m, b.closing_assets, market.gross_return, r, t)
+        return carried(m, b.closing_assets, b.asset_return, r, t)
 
     def from_data(b: Block, r: Region, t: Year) -> Equation:
         return b.public_assets[r, t] == m.inputs.public_assets[r] * m.firms.gdp[r, t]
@@ -76,16 +116,18 @@ def _add_assets(m: Model) -> None:
         growth = m.population.trend_growth[r, t - 1]
         return b.closing_assets[r, t] * growth == b.closing_assets[r, t - 1]
 
-    b.Constraint(m.yearly, "Assets keep their real value.", "holding")(
-        from_data if m.steady else constant
+    def growing(b: Block, r: Region, t: Year) -> Equation:
+        return b.closing_assets[r, t] == b.closing_assets[r, t - 1] * gdp[r, t] / gdp[r, t - 1]
+
+    later = growing if m.settings["public_assets_follow"] == "gdp" else constant
+    b.Constraint(m.yearly, "Assets keep their real value, or follow GDP.", "holding")(
+        from_data if m.steady else later
     )
 
-    @b.Expression(m.yearly, "The real return on public assets.", report=MONEY)
+    @b.Expression(m.yearly, "The return on public assets, less purchases.", report=MONEY)
     def asset_revenue(b: Block, r: Region, t: Year) -> Term:
         return b.public_assets[r, t] - b.closing_assets[r, t]
 
     m.ledger.add(b.asset_revenue, PUBLIC_UNITS, GOVERNMENT)
-    stocks = b.public_assets, b.closing_assets, market.gross_return
-    m.ledger.positions.append(
-        Position("public_assets", GOVERNMENT, 1, *stocks, m.inputs.bond_share)
-    )
+    stocks = b.public_assets, b.closing_assets, b.asset_return
+    m.ledger.positions.append(Position("public_assets", GOVERNMENT, 1, *stocks, bonds))

@@ -4,6 +4,7 @@ from math import prod
 from typing import Any
 
 import numpy as np
+import pyomo.core as pyo
 
 from ....data.declarations import Line
 from ...block import Block
@@ -12,13 +13,15 @@ from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, RENTS, added
 from ...units import MONEY, RATIO
-from ..retirement import aged_later, remaining_years, share_before_pension
+from ..retirement import aged_later, averages_survival, remaining_years, share_before_pension
 from ..usage import departs
+from .parents import add_for_children
 
 _PARTIES = {
     "consumption": (GOVERNMENT, GOODS),
     "investment": (GOVERNMENT, GOODS),
     "transfer": (GOVERNMENT, HOUSEHOLDS),
+    "family_transfer": (GOVERNMENT, HOUSEHOLDS),
     "subsidy": (GOVERNMENT, RENTS),
     "abroad": (GOVERNMENT, ABROAD),
     "levy": (HOUSEHOLDS, GOVERNMENT),
@@ -40,9 +43,10 @@ def add_spending(m: Model) -> None:
         m.inherited("spending.base_mortality", m.economy.mortality[..., :1]),
         "Mortality in the base year, which the profiles already allow for.",
     )
+    b.child_ages = pyo.RangeSet(0, m.settings["adult_age"] - 1)
     for line in m.economy.known.lines:
         _add_index(m, line)
-        if line.kind != "pension":
+        if line.kind in _PARTIES:
             _add_line(m, line)
 
     @b.Expression(m.yearly, "Public consumption, all lines.", report=MONEY)
@@ -86,7 +90,10 @@ def _add_line(m: Model, line: Line) -> None:
     name = f"{line.name}_{'revenue' if line.kind == 'levy' else 'spending'}"
     name = "general_consumption" if line.name == "public_consumption" else name
     parties = _PARTIES[line.kind]
-    per_death = [m.inputs.component(f"{line.name}_per_death")] * (line.kind == "consumption")
+    # A steady state's survival may be an average, and its spending is the base year's.
+    dying = line.kind == "consumption" and not (m.steady and averages_survival(m))
+    per_death = [m.inputs.component(f"{line.name}_per_death")] * dying
+    for_children = [add_for_children(m, line.name)] if line.kind == "family_transfer" else []
     factors = _health_factor(m, line.name)
     if paid_to := _RECIPIENTS.get(m.settings.get(f"{line.name}_paid_to", "everyone")):
         factors.append(m.households.component(paid_to))
@@ -95,7 +102,8 @@ def _add_line(m: Model, line: Line) -> None:
     def flow(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         more_deaths = 1 - m.population.survival[r, s, a, t] - b.base_mortality[r, s, a]
         usual = prod([each[r, s, a, t] for each in factors], start=amount[r, s, a, t])
-        return (usual + added(per_death, r, s, a) * more_deaths) * index[r, t]
+        extra = added(per_death, r, s, a) * more_deaths + added(for_children, r, s, a, t)
+        return (usual + extra) * index[r, t]
 
     total = m.ledger.lines[line.name] = m.ledger.add(flow, *parties)
     m.ledger.lines_of_kind[line.kind].append(total)

@@ -7,8 +7,8 @@ from ...components import Param, Var, alias
 from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import GOODS, HOUSEHOLDS, LABOUR, Position, added
-from ...units import MONEY, PEOPLE, PER_PERSON, TIME
-from ..retirement import working_share
+from ...units import MONEY, PEOPLE, PER_PERSON, RATE, TIME
+from ..retirement import expected_mortality, working_share
 
 
 def add_households(m: Model) -> None:
@@ -57,7 +57,7 @@ def add_planned_budget(m: Model) -> None:
     m.workers = m.adults if m.steady else m.employed
     unfinished = m.is_last & (not m.steady)
     m.planners = m.adults.where(~m.is_oldest & ~unfinished)
-    survival = 1 - m.window(m.economy.mortality)
+    survival = 1 - m.window(expected_mortality(m))
     insured = ~m.is_oldest & (m.settings["wealth_at_death"] == "annuities")
 
     b.survivor_gain = Param(
@@ -98,6 +98,20 @@ def add_planned_budget(m: Model) -> None:
         real_wage = m.firms.wage[r, t] / m.taxes.consumer_price[r, t]
         kept = 1 + added(ledger.work_rewards, r, s, a, t)
         return real_wage * m.inputs.productivity[r, s, a, t] * kept
+
+    @b.Expression(m.adults, "The consumption that the year's work buys, at the margin.")
+    def work_reward(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return b.hourly_reward[r, s, a, t] * b.hours_worked[r, s, a, t]
+
+    @b.Expression(m.yearly, "Net pay and rights for a full year's work.", report=PER_PERSON)
+    def price_of_leisure(b: Block, r: Region, t: Year) -> Term:
+        bought = m.summed(people.share, b.work_reward, r, t) / b.employment[r, t]
+        return bought * m.taxes.consumer_price[r, t]
+
+    @b.Expression(m.yearly, "Share of labour costs that buys workers no consumption.", report=RATE)
+    def tax_wedge(b: Block, r: Region, t: Year) -> Term:
+        cost = m.firms.labour_price[r, t] * b.total_supply[r, t]
+        return 1 - m.summed(people.share, b.work_reward, r, t) / cost
 
     @b.Constraint(m.adults, "What is not spent is saved.")
     def budget(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:

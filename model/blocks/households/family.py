@@ -97,9 +97,11 @@ def _add_gifts(m: Model) -> None:
     b = m.family
     b.gift_unit = Var(m.yearly, "Gifts received per unit of gift_weight.")
 
+    b.gift_factor = Param(m.yearly, _gift_factor(m), "What offsets a change in age structure.")
+
     @b.Expression(m.adults, "Gifts made.")
     def gifts_given(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        return m.inputs.gifts[r, s, a, t]
+        return m.inputs.gifts[r, s, a, t] * b.gift_factor[r, t]
 
     @b.Expression(m.adults, "Gifts received.")
     def gifts_received(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
@@ -111,3 +113,14 @@ def _add_gifts(m: Model) -> None:
     @b.Constraint(m.yearly, "Gifts received equal gifts made.")
     def gift_pool(b: Block, r: Region, t: Year) -> Equation:
         return received[r, t] == given[r, t]
+
+
+def _gift_factor(m: Model) -> Any:
+    if m.settings["gifts_grow_with"] == "givers":
+        return 1
+    share = m.economy.people / m.economy.people.sum(axis=(1, 2), keepdims=True)
+    first, now = (
+        (each * m.economy.inputs["gifts"]).sum(axis=(1, 2), keepdims=True)
+        for each in (share[..., :1], share)
+    )
+    return m.window(np.divide(first, now, out=np.ones_like(now), where=now > 0))

@@ -10,6 +10,7 @@ from ...block import Block
 from ...components import Param
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Sides, Term, Year
+from ..retirement import expected_mortality
 
 # A function of a plan and an index. A plan has consumption, hours, working and employment_rate.
 OfPlan = Callable[..., Any]
@@ -28,7 +29,7 @@ def add_smoothing(
     b, inputs, people = m.households, m.inputs, m.population
     elasticity = inputs.intertemporal_elasticity
     level, weight = m.data("intertemporal_elasticity"), taste or (lambda *_: 1)
-    uninsured = np.where(m.is_adult & ~m.is_oldest, 1 - m.window(m.economy.mortality), 1)
+    uninsured = np.where(m.is_adult & ~m.is_oldest, 1 - m.window(expected_mortality(m)), 1)
     uninsured = uninsured ** (m.settings["wealth_at_death"] != "annuities")
     b.log_utility = Param(m.regional, abs(level - 1) < 1e-7, "One where utility is a logarithm.")
     b.last_level = Param(

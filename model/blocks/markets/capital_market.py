@@ -10,6 +10,7 @@ from ...ledger import ABROAD, GOODS, GOVERNMENT, Position, added
 from ...units import MONEY
 from ..returns import carried
 from .portfolios import add_portfolios
+from .saving import add_saving
 
 
 def add_market(m: Model) -> None:
@@ -71,6 +72,9 @@ def add_market(m: Model) -> None:
         "fixed_portfolio_shares": _add_fixed_shares,
     }
     markets[m.settings["capital_market"]](m)
+    # With fixed propensities, the national accounts have saving by sector.
+    if m.settings["households"] != "fixed_propensities":
+        add_saving(m)
 
 
 def _add_position(m: Model, position: Position) -> None:

@@ -11,7 +11,7 @@ from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Sides, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, LABOUR
 from ...units import MONEY, PER_PERSON, RATIO
-from ..retirement import retiring_share
+from ..retirement import expected_mortality, retiring_share
 from ..returns import carried
 
 # The divisor uses the average survival of this many past years.
@@ -174,7 +174,7 @@ def _unisex(m: Model) -> tuple[Array, Array]:
     """Survival of both sexes together, and the divisor from its average over past years."""
     people = m.economy.people + np.finfo(float).tiny
     weights = people / people.sum(axis=1, keepdims=True)
-    survival = (weights * (1 - m.economy.mortality)).sum(axis=1, keepdims=True)
+    survival = (weights * (1 - expected_mortality(m))).sum(axis=1, keepdims=True)
     years = np.arange(survival.shape[3])
     past = survival[..., np.maximum(years[:, None] - np.arange(1, YEARS_AVERAGED + 1), 0)].mean(-1)
     divisor, norm = np.ones_like(survival), m.economy.inputs["notional_norm"][:, :, 0]

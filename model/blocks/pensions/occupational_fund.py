@@ -115,16 +115,28 @@ def add_fund(m: Model, individual: np.ndarray) -> None:
             return b.funding_ratio[r, t] == inputs.base_funding_ratio[r]
 
     else:
+        b.recovery = Var(
+            collective.where(m.uses("minimum_funding_ratio")),
+            "What the minimum adds to the funding ratio aimed at.",
+        )
 
-        @b.Bounded(collective, "The premium moves the ratio towards its target, up to a cap.")
-        def catching_up(b: Block, r: Region, t: Year) -> Sides:
+        @b.Expression(m.yearly, "The funding ratio that the year aims at.")
+        def aimed_ratio(b: Block, r: Region, t: Year) -> Term:
             speed = inputs.catching_up_speed[r, t]
             # Wages that stray from trend are made up for gradually. At once, the premium would
             # move hours and so wages again, by more than the first step where labour is elastic.
             start = b.opening_ratio[r, t] * part_of(aimed_at(1, r, t), r, t) / b.granted[r, t]
-            aim = speed * inputs.target_funding_ratio[r, t] + (1 - speed) * start
-            cap = inputs.highest_premium[r, t]
-            return b.uniform_premium[r, t], LOWEST_PREMIUM, cap, b.funding_ratio[r, t] - aim
+            gradual = speed * inputs.target_funding_ratio[r, t] + (1 - speed) * start
+            return gradual + b.recovery[r, t]
+
+        @b.Complementarity(b.recovery.cells, "The aim is never below the minimum.")
+        def recovering(b: Block, r: Region, t: Year) -> Sides:
+            return b.recovery[r, t], b.aimed_ratio[r, t] - inputs.minimum_funding_ratio[r, t]
+
+        @b.Bounded(collective, "The premium moves the ratio towards its target, up to a cap.")
+        def catching_up(b: Block, r: Region, t: Year) -> Sides:
+            excess = b.funding_ratio[r, t] - b.aimed_ratio[r, t]
+            return b.uniform_premium[r, t], LOWEST_PREMIUM, inputs.highest_premium[r, t], excess
 
     stocks = b.fund_assets, b.closing_assets, b.gross_return
     m.ledger.positions.append(

@@ -35,7 +35,8 @@ def add_occupational_pensions(m: Model) -> None:
 
     @b.Expression(m.people, "Pensionable wage of a full-time member, in efficiency units.")
     def pensionable(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        return larger(inputs.productivity[r, s, a, t] - inputs.franchise[r, t], 1e-6)
+        counted = inputs.pensionable_share[r, t] * inputs.productivity[r, s, a, t]
+        return larger(counted - inputs.franchise[r, t], 1e-6)
 
     @b.Expression(m.adults, "Pensionable wages.")
     def base(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:

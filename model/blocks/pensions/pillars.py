@@ -9,6 +9,7 @@ from .funded_accounts import add_funded_accounts
 from .notional_accounts import add_notional_accounts
 from .occupational_members import add_occupational_pensions
 from .paygo import add_paygo_pension
+from .private_lines import add_private_lines
 
 
 def add_pensions(m: Model) -> None:
@@ -49,3 +50,4 @@ def add_pensions(m: Model) -> None:
         add_funded_accounts(m)
     if m.settings["occupational_scheme"] != "none":
         add_occupational_pensions(m)
+    add_private_lines(m)
