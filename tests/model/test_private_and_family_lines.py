@@ -1,4 +1,4 @@
-"""Early retirement, annuities, transfers for children, and gifts that follow the population."""
+"""Early retirement, annuities, transfers for children, and gifts that follow deaths."""
 
 import numpy as np
 import pytest
@@ -9,7 +9,7 @@ from pyolg.data.template import example_folder
 from pyolg.model.blocks.government.parents import _claims
 
 LINES = {
-    "settings": {"horizon": 60, "gifts_grow_with": "population"},
+    "settings": {"horizon": 60, "gifts_grow_with": "deaths"},
     "parameters": {"early_benefit_tax": 0.3, "policies_benefit_tax": 0.25},
     "targets": {"early_share": (0.02, "early", "scale"), "kids_share": (0.03, "kids", "scale")},
     "sheets": {
@@ -76,7 +76,9 @@ def test_parents_have_the_ages_of_the_mothers():
     assert np.average(np.arange(100) + 0.5, weights=received) == pytest.approx(40.6, abs=0.5)
 
 
-def test_gifts_can_follow_the_population(solved):
-    result = solved["ageing"]
-    per_head = series(result, "gifts_given") / series(result, "population")
-    assert per_head / series(result, "productivity_index") == pytest.approx(per_head[0])
+def test_gifts_can_follow_deaths(solved):
+    path = solved.path("ageing")
+    deaths = (path["population.share"] * (1 - path["population.survival"]))[0, 0, 3:].sum(axis=0)
+    per_death = path["totals.gifts_given"].ravel() / deaths
+    assert deaths[10] < 0.95 * deaths[0]
+    assert per_death == pytest.approx(per_death[0])

@@ -42,9 +42,9 @@ SETTINGS = (
     ),
     Setting(
         "gifts_grow_with",
-        "Whether the total of gifts follows the number of givers, or the whole population.",
+        "Whether the total of gifts follows the number of givers, or, like estates, that of deaths.",
         "givers",
-        ("givers", "population"),
+        ("givers", "deaths"),
         structural=True,
     ),
     Setting(

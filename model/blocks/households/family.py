@@ -97,7 +97,7 @@ def _add_gifts(m: Model) -> None:
     b = m.family
     b.gift_unit = Var(m.yearly, "Gifts received per unit of gift_weight.")
 
-    b.gift_factor = Param(m.yearly, _gift_factor(m), "What offsets a change in age structure.")
+    b.gift_factor = Param(m.yearly, _gift_factor(m), "Factor on all gifts.")
 
     @b.Expression(m.adults, "Gifts made.")
     def gifts_given(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
@@ -116,11 +116,15 @@ def _add_gifts(m: Model) -> None:
 
 
 def _gift_factor(m: Model) -> Any:
+    """Gifts that stand for estates keep their total per death, however many are there to give."""
     if m.settings["gifts_grow_with"] == "givers":
         return 1
     share = m.economy.people / m.economy.people.sum(axis=(1, 2), keepdims=True)
+    deaths = (share * m.economy.mortality * m.is_adult).sum(axis=(1, 2), keepdims=True)
+    base = m.inherited("family.base_deaths", deaths[..., :1])
+    m.family.base_deaths = Param(m.regional, base, "Adults' deaths per head in the base year.")
     first, now = (
         (each * m.economy.inputs["gifts"]).sum(axis=(1, 2), keepdims=True)
         for each in (share[..., :1], share)
     )
-    return m.window(np.divide(first, now, out=np.ones_like(now), where=now > 0))
+    return m.window(deaths / base * np.divide(first, now, out=np.ones_like(now), where=now > 0))
