@@ -7,6 +7,7 @@ from ..components import Param
 from ..frame import Model
 from ..indices import Age, Region, Sex, Term, Year
 from ..units import PEOPLE, RATIO
+from .retirement import expected_mortality
 
 
 def add_population(m: Model) -> None:
@@ -27,7 +28,9 @@ def add_population(m: Model) -> None:
     b.carried = Param(
         m.people, carried, "The cohort's members next year, migrants included, per head today."
     )
-    b.survival = Param(m.people, 1 - m.window(m.economy.mortality), "Chance to live to next year.")
+    b.survival = Param(
+        m.people, 1 - m.window(expected_mortality(m)), "Chance to live to next year."
+    )
     b.growth = Param(m.yearly, growth, "Next year's population over this year's.")
     b.productivity_index = Param(
         m.yearly, m.window(trend), "Trend productivity; one in the first year.", report=RATIO
