@@ -1,10 +1,12 @@
 """Writes an example as a formatted workbook to edit."""
 
 import io
+from itertools import pairwise
 from pathlib import Path
 from textwrap import wrap
 from typing import Any
 
+from .catalogue import TOPICS
 from .catalogue.government.spending import INDEXATION, KINDS
 from .declarations import Catalogue, Input, Setting
 from .files.cells import Cell, plain
@@ -14,7 +16,8 @@ from .files.writing import new_xlsx, write_atomically
 from .inputs import forecast, lines, scenarios
 from .inputs.goals import declared_target
 from .problems import refuse
-from .workbook import calibration
+from .workbook import calibration, notes
+from .workbook.book import Workbook
 from .workbook.own_blocks import BlockFiles, with_blocks
 from .workbook.reader import read_workbook
 
@@ -27,7 +30,24 @@ _PURPOSE = {
     "spending": "Further spending lines. Give each an amount in Parameters or on its own sheet.",
     "scenarios": "Changes to the baseline, applied in order after calibration.",
     "forecast": "Targets by year, and the input whose path each determines. Add a column a year.",
+    "brief": "Your words for the report's first page: a title, caveats, what the baseline is.",
 }
+# By the catalogue's topics: a heading, and the colour of its sheets' tabs.
+_TOPICS = {
+    "economy": ("Economy", "#555555"),
+    "demography": ("Population", "#009E73"),
+    "households": ("Households", "#0072B2"),
+    "propensities": ("Households", "#0072B2"),
+    "firms": ("Firms", "#56B4E9"),
+    "markets": ("Capital market", "#56B4E9"),
+    "government": ("Taxes and debt", "#D55E00"),
+    "pensions": ("Pensions", "#CC79A7"),
+    "spending": ("Spending", "#E69F00"),
+    "own": ("Your own blocks", "#000000"),
+}
+_ORDER = [heading for heading, _ in _TOPICS.values()]
+# The key of a row whose value calibration overwrites.
+_OVERWRITTEN = "overwritten"
 _WIDTHS = {
     "meaning": 70,
     "source": 55,
@@ -36,8 +56,13 @@ _WIDTHS = {
     "kind": 14,
     "indexation": 16,
     "met_in": 22,
+    "topic": 16,
+    "note": 34,
+    "description": 45,
+    "text": 100,
 }
 _WIDTHS |= dict.fromkeys(("setting", "parameter", "target", "determines", "scenario", "line"), 29)
+_WRAPPED = ("unit", "meaning", "source", "note", "description", "text")
 _SPARE_ROWS = 200
 
 
@@ -56,16 +81,22 @@ def write_example(name: str, path: Path, blocks: BlockFiles = ()) -> None:
         raise refuse(str(path), "the workbook's name must end in .xlsx")
     if path.exists():
         raise refuse(str(path), "exists already; choose another name or remove it")
-    standard = read_workbook(folder).known
-    known = with_blocks(standard, blocks)
-    own = [declared for key, declared in known.inputs.items() if key not in standard.inputs]
+    source = read_workbook(folder)
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(path, _Writer(known, own).book(name, read_sheets(folder)))
+    write_atomically(
+        path, _Writer(source, with_blocks(source.known, blocks)).book(name, read_sheets(folder))
+    )
 
 
 class _Writer:
-    def __init__(self, known: Catalogue, own: list[Input]) -> None:
-        self.known, self.own = known, own
+    def __init__(self, source: Workbook, known: Catalogue) -> None:
+        self.source, self.known = source, known
+        self.own: list[Input] = [
+            x for x in known.inputs.values() if x.name not in source.known.inputs
+        ]
+        self.topics = {x.name: "own" for x in self.own} | {
+            x.name: name for name, each in TOPICS.items() for x in (*each.SETTINGS, *each.INPUTS)
+        }
         self.buffer = io.BytesIO()
         self.file = new_xlsx(self.buffer)
         style = self.file.add_format
@@ -73,6 +104,17 @@ class _Writer:
         band = {"bold": True, "font_color": "white", "bg_color": "#1F3864"}
         self.header = style(band | {"align": "left"})
         self.entry = style({"font_color": "#0000C0", "valign": "top", "align": "left"})
+        self.overwritten = style(
+            {
+                "font_color": "#7F7F7F",
+                "bg_color": "#E7E6E6",
+                "italic": True,
+                "valign": "top",
+                "align": "left",
+            }
+        )
+        self.topic = style({"bold": True, "font_color": "#1F3864", "valign": "top"})
+        self.rule = style({"top": 1, "top_color": "#1F3864"})
         # Text format stops Excel from turning an age range such as 5-9 into a date.
         self.ages = style({"num_format": "@", "valign": "top"})
         self.name = style({"valign": "top", "align": "left"})
@@ -81,33 +123,73 @@ class _Writer:
     def book(self, example: str, sheets: list[Sheet]) -> bytes:
         named = {plain(sheet.name): sheet for sheet in sheets}
         contents = self.file.add_worksheet("Contents")
-        listed = [(name.title(), purpose) for name, purpose in _PURPOSE.items()]
+        listed = [(name.title(), "General", purpose) for name, purpose in _PURPOSE.items()]
         self._settings(named["settings"])
         self._parameters(named["parameters"])
         self._calibration(named["calibration"])
         self._spending(named.get("spending"))
         self._scenarios(named["scenarios"])
         self._forecast(named.get("forecast"))
+        self._brief()
         for name, declared in self.known.inputs.items():
             if name in named:
                 self._profile(name, named[name])
-                listed.append((name, declared.meaning))
+                listed.append((name, self._topic(name)[0], declared.meaning))
         contents.hide_gridlines(2)
         contents.set_landscape()
         contents.fit_to_pages(1, 0)
         contents.set_column(0, 0, 28)
         contents.set_column(1, 1, 100)
+        contents.set_column(2, 2, _WIDTHS["topic"])
         contents.write(0, 0, f"pyolg workbook: {example}", self.title)
         about = [row[0] for row in named["contents"].rows if row]
         about.append("Edit the blue cells, then run: olg run BOOK.xlsx --out results")
+        about.append(
+            "Calibration overwrites grey cells; change their targets on its sheet instead."
+        )
         contents.write_column(1, 0, about)
         top = len(about) + 2
-        contents.write_row(top, 0, ["sheet", "holds"], self.header)
-        for row, (name, purpose) in enumerate(listed, top + 1):
+        contents.write_row(top, 0, ["sheet", "holds", "topic"], self.header)
+        for row, (name, topic, purpose) in enumerate(listed, top + 1):
             contents.write_url(row, 0, f"internal:'{name}'!A1", string=name)
-            contents.write(row, 1, purpose)
+            contents.write_row(row, 1, [purpose, topic])
+        self._part_topics(contents, top, [topic for _, topic, _ in listed], 3)
         self.file.close()
         return self.buffer.getvalue()
+
+    def _topic(self, name: str) -> tuple[str, str]:
+        return _TOPICS[self.topics.get(name, "spending")]
+
+    def _by_topic(self, rows: list[dict[str, str]], key: str) -> list[dict[str, str]]:
+        for row in rows:
+            row["topic"] = self._topic(row[key])[0]
+        return sorted(rows, key=lambda row: _ORDER.index(row["topic"]))
+
+    def _part_topics(self, page: Any, top: int, topics: list[str], width: int) -> None:
+        """A line above each topic's first row."""
+        for row, (before, topic) in enumerate(pairwise(topics), top + 2):
+            if topic != before:
+                always = {"type": "formula", "criteria": "TRUE", "format": self.rule}
+                page.conditional_format(row, 0, row, width - 1, always)
+
+    def _calibrated(self, name: str, region: str) -> dict[str, str]:
+        """What calibration leaves of an input: nothing, or its shape by age, sex and year."""
+        regions = [region] if region else self.source.settings["regions"]
+        pairings = [x for x in self.source.pairings if x.parameter == name and x.region in regions]
+        if not pairings:
+            return {}
+        targets = " and ".join(dict.fromkeys(x.target for x in pairings))
+        if set(regions) - {x.region for x in pairings}:
+            return {"note": f"In some regions, calibration sets it to meet {targets}."}
+        entries = [
+            x for x in self.source.profiles[name].entries if x.group.region in (None, *regions)
+        ]
+        values = {(x.group.region, value) for x in entries for value in x.values.values()}
+        is_flat = len(values) == len({region for region, _ in values})
+        by_age = any("age" in declared_target(x.target, self.known).axes for x in pairings)
+        if is_flat or (by_age and len(self.source.profiles[name].years) < 2):
+            return {"note": f"Calibrated to {targets}.", _OVERWRITTEN: "yes"}
+        return {"note": f"Only the shape counts: the level is calibrated to {targets}."}
 
     def _table(
         self, page: Any, top: int, columns: list[str], rows: list[dict[str, str]], **lists: Any
@@ -116,20 +198,30 @@ class _Writer:
         page.freeze_panes(top + 1, 1)
         page.set_landscape()
         page.fit_to_pages(1, 0)
+        self._part_topics(page, top, [row.get("topic", "") for row in rows], len(columns))
+        wraps = set(_WRAPPED) & set(columns)
         for number, row in enumerate(rows, top + 1):
             # LibreOffice does not fit rows to wrapped text when it opens a file.
-            tall = max(len(wrap(row.get(x, ""), _WIDTHS[x])) for x in ("meaning", "source"))
+            tall = (
+                max(len(wrap(row.get(x, ""), _WIDTHS[x])) for x in _WRAPPED if x in columns)
+                if wraps
+                else 1
+            )
             if tall > 1:
                 page.set_row(number, 15 * tall)
         for column, heading in enumerate(columns):
             style = self.entry if heading == "value" or heading.isdigit() else self.name
-            style = self.note if heading in ("unit", "meaning", "source") else style
+            style = self.note if heading in _WRAPPED else style
+            style = self.topic if heading == "topic" else style
             style = self.ages if heading in ("age", "ages") else style
             page.set_column(column, column, _WIDTHS.get(heading, 11), style)
             page.write(top, column, _typed(heading), self.header)
             for number, row in enumerate(rows, top + 1):
                 if text := row.get(heading):
-                    page.write(number, column, text if style is self.ages else _typed(text), style)
+                    own = self.overwritten if style is self.entry and _OVERWRITTEN in row else style
+                    value = text if style in (self.ages, self.note) else _typed(text)
+                    write = page.write_string if isinstance(value, str) else page.write_number
+                    write(number, column, value, own)
             if heading in lists:
                 rule = {"validate": "list", "source": list(lists[heading])}
                 page.data_validation(top + 1, column, top + len(rows) + _SPARE_ROWS, column, rule)
@@ -154,7 +246,9 @@ class _Writer:
         rows.sort(key=lambda row: order.index(row["setting"]))
         for row in rows:
             row["meaning"] = self.known.settings[row["setting"]].meaning
-        page = self._page("settings", ["setting", "value", "region", "meaning", "source"], rows)
+        rows = self._by_topic(rows, "setting")
+        columns = ["setting", "value", "region", "topic", "meaning", "source"]
+        page = self._page("settings", columns, rows)
         for number, row in enumerate(rows, 4):
             if choices := self.known.settings[row["setting"]].choices:
                 rule = {"validate": "list", "source": list(choices)}
@@ -168,8 +262,19 @@ class _Writer:
         for row in rows:
             declared = self.known.inputs[row["parameter"]]
             row.update(unit=declared.unit, meaning=declared.meaning)
-        columns = ["parameter", "value", "region", "sex", "unit", "meaning", "source"]
-        self._page("parameters", columns, rows, sex=("female", "male"))
+            row.update(self._calibrated(declared.name, row.get("region", "")))
+        columns = [
+            "parameter",
+            "value",
+            "region",
+            "sex",
+            "topic",
+            "unit",
+            "meaning",
+            "note",
+            "source",
+        ]
+        self._page("parameters", columns, self._by_topic(rows, "parameter"), sex=("female", "male"))
 
     def _calibration(self, sheet: Sheet) -> None:
         rows = _records(sheet, "target")
@@ -177,7 +282,8 @@ class _Writer:
             declared = declared_target(row["target"], self.known)
             row.update(unit=declared.unit, meaning=declared.meaning)
         columns = ["target", "value", "determines", "how", "met_in", "region"]
-        columns += ["unit", "meaning", "source"]
+        columns += ["topic", "unit", "meaning", "source"]
+        rows = self._by_topic(rows, "determines")
         self._page("calibration", columns, rows, how=calibration.WAYS, met_in=calibration.MOMENTS)
 
     def _spending(self, sheet: Sheet | None) -> None:
@@ -193,7 +299,7 @@ class _Writer:
         columns += [
             x for x in forecast.COLUMNS if x not in columns and any(row.get(x) for row in rows)
         ]
-        columns.append("source")
+        columns += ["description", "source"]
         self._page(
             "scenarios", columns, rows, operation=scenarios.OPERATIONS, sex=("female", "male")
         )
@@ -204,16 +310,29 @@ class _Writer:
         columns = [*forecast.COLUMNS, *forecast.SELECTORS, *years, "source"]
         self._page("forecast", columns, rows, how=calibration.WAYS, sex=("female", "male"))
 
+    def _brief(self) -> None:
+        own = self.source.notes
+        said = [("title", own.title), (scenarios.BASELINE, own.description(scenarios.BASELINE))]
+        said += [("caveat", text) for text in own.caveats or [""]]
+        rows = [dict(zip(notes.COLUMNS, each, strict=True)) for each in said]
+        self._page(notes.SHEET, list(notes.COLUMNS), rows, item=notes.ITEMS)
+
     def _profile(self, name: str, sheet: Sheet) -> None:
         declared = self.known.inputs[name]
         page = self.file.add_worksheet(name)
         page.write(0, 0, name, self.title)
         source = next(row[1] for row in sheet.rows if row and plain(row[0]) == "source")
-        notes = {"meaning": declared.meaning, "unit": declared.unit, "source": source}
-        for number, note in enumerate(notes.items(), 1):
-            page.write_row(number, 0, note, self.name)
+        page.set_tab_color(self._topic(name)[1])
         heading = "age" if "age" in declared.axes else "region"
-        self._table(page, 5, list(find_table(sheet, [heading]).columns), _records(sheet, heading))
+        rows = _records(sheet, heading)
+        marks = {x: self._calibrated(name, x) for x in {row.get("region", ""): 0 for row in rows}}
+        about = {"meaning": declared.meaning, "unit": declared.unit, "source": source}
+        if said := dict.fromkeys(mark["note"] for mark in marks.values() if mark):
+            about["note"] = " ".join(said)
+        for number, note in enumerate(about.items(), 1):
+            page.write_row(number, 0, note, self.name)
+        rows = [marks[row.get("region", "")] | row for row in rows]
+        self._table(page, 5, list(find_table(sheet, [heading]).columns), rows)
 
 
 def _records(sheet: Sheet, heading: str) -> list[dict[str, str]]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ...solve.glossary import capital
 from ...solve.results import Results
 from ...solve.runs.fairness import NOT_COMPARABLE
-from .figures import listed, quoted
+from .figures import listed, quoted, shown_name
 from .words import without_names
 
 STANDING = (
@@ -42,9 +42,14 @@ def _grouped(results: Results, kind: re.Pattern[str]) -> Iterator[str]:
             form = re.sub(r"[-\d.,%]+|\b(to|and others)\b|\s", "", text)
             alike.setdefault(form, (text, []))[1].append(name)
     for text, (name, *others) in alike.values():
+        region, _, rest = text.partition(": ")
+        where = ""
+        if region in results[name].indicators:
+            where, text = f" ({shown_name(region)})", rest
+        text = re.sub("^implausible( economy)?:", "the economy is implausible:", text, flags=re.I)
         words = without_names(_ADVICE.sub(lambda x: f"{x[1]}." if x[1] else "", text))
         rest = f" Much the same holds in {some(others, 2)}." if others else ""
-        yield f"In {quoted(name)}: {words[0].lower()}{words[1:]}{rest}"
+        yield f"In {quoted(name)}{where}, {words[0].lower()}{words[1:]}{rest}"
 
 
 def implausible(results: Results) -> list[str]:

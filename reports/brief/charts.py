@@ -154,8 +154,7 @@ def write_data(book: Book, found: list[Plot]) -> None:
             (page.write_string if plot.is_bars else page.write_number)(row, left, label)
         for column, (name, _, values) in enumerate(plot.lines, left + 1):
             page.write_string(4, column, clipped(name, 36), book.number_header)
-            for row in np.flatnonzero(np.isfinite(values)).tolist():
-                page.write_number(5 + row, column, round(values[row], 8), style)
+            page.write_numbers(5, column, values.round(8), style)
     page.set_row(4, 40)
     page.fit_to_pages(1, 1)
 

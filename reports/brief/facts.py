@@ -55,12 +55,12 @@ class Facts:
     def _comparison(self, r: int) -> Table:
         region, year = self.regions[r], when(self.years[-1])
         where = f", {shown_name(region)}" * (len(self.regions) > 1)
-        headings = ["Gap", "Already closed", f"Debt in {year}", "Direct effect", "Closing the gap"]
+        headings = ["Gap", "Already closed", f"Debt in {year}", "Direct effect", "Financing"]
         table = Table(f"In % of GDP{where}", [*headings, "Response", f"Output in {year}"])
         table.note = (
             "The last four columns set a scenario against the one that it builds on. They give the "
             "budget's average yearly gain from the change itself, from the tax or spending that "
-            "closes the gap, and from the response of households and firms; and the change in "
+            "closes the budget, and from the response of households and firms; and the change in "
             "output, in %."
         )
         if any(x.budget.get(region, {}).get("keeps_closure") for x in self.solved):

@@ -17,6 +17,11 @@ def by_sign(figure: Figure, positive: str, negative: str) -> str:
     return positive if figure.sign > 0 else negative
 
 
+def _moved(name: str, closed: Figure) -> str:
+    up, down = ("raised", "lowered") if name.endswith("_tax") else ("cut", "raised")
+    return f"{instrument(name)} is {'used' if name == 'several' else by_sign(closed, up, down)}"
+
+
 class Findings(Citing):
     def __init__(self, facts: Facts) -> None:
         super().__init__()
@@ -64,12 +69,10 @@ class Findings(Citing):
                 "exceed growth."
             ) + self._to_target(table.at("to_target"), policy["debt_target_year"])
         if closed.sign:
-            name = policy["budget_instrument"]
-            up, down = ("raised", "lowered") if name.endswith("_tax") else ("cut", "raised")
-            verb = "used" if name == "several" else by_sign(closed, up, down)
+            move = _moved(policy["budget_instrument"], closed)
             start = "Debt stays in bounds only because" if closed.sign > 0 else "There is room, so"
             text = (
-                f"{start} {instrument(name)} is {verb}, which {by_sign(closed, 'yields', 'costs')} "
+                f"{start} {move}, which {by_sign(closed, 'yields', 'costs')} "
                 f"a yearly average of {self._of_gdp(table, 'closed')}."
             )
             if not gap.sign:
@@ -193,9 +196,11 @@ class Findings(Citing):
             )
         region = self.facts.regions[r]
         name = result.policy[region]["budget_instrument"]
-        if result.budget.get(region, {}).get("keeps_closure") and closed.sign:
+        if closed.sign and (
+            result.budget.get(region, {}).get("keeps_closure") or not was_closed.sign
+        ):
             return (
-                f"{start} the budget is kept closed through {instrument(name)}, which "
+                f"{start} {_moved(name, closed)} to keep the budget closed, which "
                 f"{by_sign(closed, 'yields', 'costs')} {self.size(closed)}% of GDP."
             )
         if closed.shown != was_closed.shown:
@@ -217,19 +222,19 @@ class Findings(Citing):
         column = -1 if table.at("total", -1).value is not None else -2
         span = "On average" if column == -1 else f"In {table.headings[-2].lower()}"
         direct, response = table.at("direct", column), table.at("response", column)
-        subject = "the change"
+        subject = "the change itself"
         if not direct.sign and table.at("financing", column).sign:
-            subject, direct = "closing the gap in this way", table.at("financing", column)
+            subject, direct = "this financing", table.at("financing", column)
         if not (direct.sign or response.sign):
             return f"{span} neither the change itself nor the response to it moves the budget."
-        first = "has no direct effect on the budget"
+        first, second = "leaves the budget as it is", "makes no difference"
         if direct.sign:
-            verb = by_sign(direct, "gains", "costs")
-            first = f"directly {verb} the budget {self.size(direct)}% of GDP a year"
-        second = "makes no difference"
+            verb = by_sign(direct, "improves", "worsens")
+            first = f"{verb} the budget by {self.size(direct)}% of GDP a year"
         if response.sign:
-            second = f"{by_sign(response, 'gains', 'costs')} it {self.size(response)}%"
-            second += " of GDP" * (not direct.sign) + " more" * (response.sign == direct.sign)
+            verb = by_sign(response, "improves", "worsens")
+            further = "a further " * (response.sign == direct.sign)
+            second = f"{verb} it by {further}{self.size(response)}%{' of GDP' * (not direct.sign)}"
         return f"{span} {subject} {first}, and the response of households and firms {second}."
 
     def output(self, result: ScenarioResult, r: int) -> str:

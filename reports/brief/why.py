@@ -24,13 +24,13 @@ GAP_NOTE = (
 )
 EFFECT_NOTE = (
     "The change in the balance before interest; a plus is a gain for the budget. The direct effect "
-    "holds hours, consumption, saving, investment and prices as they were. Closing the gap is "
-    "what the tax or spending that closes it yields directly. The average covers all the future, "
-    "and later years weigh less."
+    "holds hours, consumption, saving, investment and prices as they were. Financing is "
+    "what the tax or spending that closes the budget yields directly. The average covers all "
+    "the future, and later years weigh less."
 )
 EFFECTS = {
     "direct": "Direct effect",
-    "financing": "Closing the gap",
+    "financing": "Financing",
     "response": "Response of households and firms",
     "total": "Total",
 }

@@ -94,7 +94,7 @@ class Brief:
             yield from page.table(_comparison(facts, names))
         yield from page.heading("What to keep in mind")
         rest = shortened(list(caveats.others(results, told)), max(most // 2, 2), 400, "Summary")
-        yield from (page.text(text, 9) for text in rest)
+        yield from (page.text(text, 9, stays=True) for text in rest)
 
     def _findings(self, facts: Facts, longest: int) -> Iterator[Item]:
         page = self.page

@@ -127,7 +127,10 @@ class Book:
         return self.style(num_format=_FORMATS.get(unit, plain), align="right", valign="top")
 
     def page(self, name: str, about: str) -> Any:
-        page = self.file.add_worksheet(name)
+        # XlsxWriter loads only when a report is written.
+        from .fast import Sheet
+
+        page = self.file.add_worksheet(name, Sheet)
         page.hide_gridlines(2)
         page.set_landscape()
         page.set_paper(9)
@@ -168,12 +171,12 @@ class Book:
                 break
             table.blocks[block.labels] = (top, block)
             for number, label in enumerate(block.labels):
-                page.write_column(top, number, [label] * len(block.running))
+                write = page.write_string if isinstance(label, str) else page.write_number
+                for row in range(top, top + len(block.running)):
+                    write(row, number, label)
             page.write_column(top, table.running_column, block.running)
             for key in (key for key in block.columns if key in styles):
-                column, number, style = block.columns[key], table.columns[key], styles[key]
-                for row in np.flatnonzero(np.isfinite(column.values)).tolist():
-                    page.write_number(top + row, number, column.values.item(row), style)
+                page.write_numbers(top, table.columns[key], block.columns[key].values, styles[key])
             top += len(block.running)
         page.freeze_panes(5, len(headings))
         page.autofilter(4, 0, top - 1, len(headings) - 1)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...solve.results import Results, ScenarioResult
 
-FEATURED = 3
+FEATURED = 4
 
 
 def _effects(result: ScenarioResult, base: ScenarioResult) -> list[float]:

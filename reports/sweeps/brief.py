@@ -86,7 +86,7 @@ class SweepBrief(Citing):
         for table in (self.counts, *self.tables):
             yield from page.table(table)
         yield from page.heading("What to keep in mind")
-        yield from (page.text(text, 9) for text in self._caveats())
+        yield from (page.text(text, 9, stays=True) for text in self._caveats())
 
     def _failures(self) -> Iterator[str]:
         if not self.results.reference.solved:

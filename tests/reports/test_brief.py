@@ -171,13 +171,13 @@ def test_a_change_of_the_gap_in_words(results, gap, words):
 @pytest.mark.parametrize(
     ("direct", "response", "words"),
     [
-        (0.02, -0.005, "gains the budget 2.0% of GDP a year, and .* costs it 0.5%\\."),
-        (0.02, 0.005, "gains the budget 2.0% .* gains it 0.5% more"),
-        (-0.002, -0.001, "costs the budget 0.20% .* costs it 0.10% more"),
-        (-0.02, 0, "costs the budget 2.0% .* makes no difference"),
-        (0, 0.012, "has no direct effect .* gains it 1.2% of GDP"),
+        (0.02, -0.005, "improves the budget by 2.0% of GDP a year, and .* worsens it by 0.5%\\."),
+        (0.02, 0.005, "improves the budget by 2.0% .* improves it by a further 0.5%"),
+        (-0.002, -0.001, "worsens the budget by 0.20% .* worsens it by a further 0.10%"),
+        (-0.02, 0, "worsens the budget by 2.0% .* makes no difference"),
+        (0, 0.012, "leaves the budget as it is, .* improves it by 1.2% of GDP"),
         (0, 0, "neither the change itself nor the response"),
-        (None, None, "^In 2070 the change directly costs"),
+        (None, None, "^In 2070 the change itself worsens"),
     ],
 )
 def test_an_effect_in_words(results, direct, response, words):
@@ -236,7 +236,12 @@ def test_stored_results_give_the_same_brief(results, tmp_path):
     write_report(results, tmp_path)
     stored = read_results(tmp_path)
     assert sorted(brief_of(stored)[0].reforms) == sorted(brief_of(results)[0].reforms)
-    assert openpyxl.load_workbook(tmp_path / "report.xlsx", read_only=True).sheetnames[0] == "Brief"
+    report = openpyxl.load_workbook(tmp_path / "report.xlsx", read_only=True)
+    assert report.sheetnames[0] == "Brief"
+    header, units, *rows = report["Years"].iter_rows(min_row=4, max_row=75, values_only=True)
+    column = header.index("GDP")
+    assert units[column] == "EUR"
+    assert [x[column] for x in rows] == pytest.approx(stored["baseline"].by_year["gdp"][0], 1e-14)
 
 
 def test_failures_and_implausible_economies_come_first(results):
@@ -265,7 +270,7 @@ def crowded(results):
 def test_thirty_scenarios_fit_four_pages(results):
     brief, report = brief_of(crowded(results))
     assert len(report["Brief"].row_breaks.brk) < 4
-    assert len(brief.plots) <= 4 and all(len(plot.lines) <= 4 for plot in brief.plots)
+    assert len(brief.plots) <= 4 and all(len(plot.lines) <= 5 for plot in brief.plots)
     assert sum(x.startswith("Reform") for x in texts(report["Comparison"])) == 60
 
 
