@@ -55,6 +55,7 @@ DEMOGRAPHY = {
 
 # Where a name without its underscores would not do for a reader.
 _PLAIN = {
+    "primary_balance": "balance before interest",
     "pension_spending": "public pensions",
     "general_consumption": "other public consumption",
     "capital_tax_revenue": "tax on savings",
@@ -91,9 +92,13 @@ _SPELLING = {
     "gdp": "GDP",
     "tobins": "Tobin's",
     "paygo": "pay-as-you-go",
+    "age related": "age-related",
     "long term": "long-term",
     "lump sum": "lump-sum",
 }
+
+# Series that are named like a line of the budget, and are sums of several.
+TOTALS = ("primary_spending", "age_related_spending", "public_revenue")
 
 
 def spelled(name: str) -> str:

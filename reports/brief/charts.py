@@ -20,7 +20,7 @@ from .why import EFFECTS
 
 SHEET = "Brief charts"
 MOST_CHARTS, MOST_LINES, MOST_BARS = 4, 4, 7
-# In per cent: a line that moves less says nothing.
+# In per cent. A line that moves less, or by under a hundredth of its level, says nothing.
 FLAT = 0.005
 
 
@@ -45,7 +45,7 @@ class Plot:
     @property
     def moves(self) -> bool:
         known = (values[np.isfinite(values)] for *_, values in self.lines)
-        return any(x.size and np.ptp(x) > FLAT for x in known)
+        return any(x.size and np.ptp(x) > max(FLAT, np.abs(x).max() / 100) for x in known)
 
 
 def plots(facts: Facts) -> list[Plot]:
@@ -177,9 +177,9 @@ def _chart(book: Book, plot: Plot, left: int) -> Any:
             series["line"] = {"color": colour, "width": 2}
         chart.add_series(series)
     digits = "#,##0" if plot.spread > 8 else "0.0" if plot.spread > 0.8 else "0.00"
-    numbers: dict[str, Any] = {"num_format": digits, "num_font": small, "line": {"none": True}}
+    numbers: dict[str, Any] = {"num_format": digits, "line": {"none": True}}
     if plot.is_bars:
-        labels = {"reverse": True, "major_gridlines": {"visible": False}, "num_font": small}
+        labels = {"reverse": True, "major_gridlines": {"visible": False}}
         # The margins leave room for the numbers at the ends of the bars.
         bars, margin = np.append(plot.lines[0][2], 0), plot.spread / 5
         hidden = {"min": bars.min() - margin * (bars.min() < 0), "max": bars.max() + margin}
@@ -187,12 +187,11 @@ def _chart(book: Book, plot: Plot, left: int) -> Any:
         book.dress(chart, plot.title, hidden, labels | {"major_tick_mark": "none"})
         chart.set_legend({"none": True})
         return chart
-    if plot.spread < FLAT:
+    if not plot.moves and plot.spread < 1:
         level = round(float(np.nan_to_num(plot.lines[0][2][0])))
         numbers |= {"min": level - 2, "max": level + 2, "major_unit": 1, "num_format": "0"}
     step = 20 if len(plot.across) > 70 else 10
     ends = {"min": plot.across[0] // 10 * 10, "max": -(-plot.across[-1] // 10) * 10}
-    across = {"major_unit": step, "num_format": "0", "num_font": small, "name": plot.axis or None}
+    across = {"major_unit": step, "num_format": "0", "name": plot.axis or None}
     book.dress(chart, plot.title, across | ends | {"crossing": "min"}, numbers)
-    chart.set_legend({"position": "bottom", "font": small})
     return chart

@@ -144,8 +144,8 @@ def quoted(name: str | None) -> str:
     return "the baseline" if name in (None, "baseline") else f"“{shown_name(name or '')}”"
 
 
-def listed(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+def listed(words: list[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def clipped(text: str, most: int) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...data.declarations import Array
-from ...solve.glossary import line_name
+from ...solve.glossary import TOTALS, line_name
 from ...solve.results import ScenarioResult
 from .figures import OF_GDP, Figure, Table, decades, heading, regions_of, scale_of, when
 
@@ -19,7 +19,7 @@ def lines(result: ScenarioResult, r: int, side: str) -> dict[str, Array]:
     panel, stored = result.by_year, result.budget.get(regions_of(result)[r], {})
     # Results of the first release do not list their lines.
     endings = (f"_{side}", "general_consumption" if side == "spending" else "_contributions")
-    guessed = [x for x in panel.columns if x.endswith(endings) and x != SIDES[side]]
+    guessed = [x for x in panel.columns if x.endswith(endings) and x not in TOTALS]
     names = [x for x in stored.get(side, guessed) if x in panel]
     found = {x: panel[x][r] / panel["gdp"][r] for x in names}
     found = dict(sorted(found.items(), key=lambda line: -line[1][0]))
@@ -84,6 +84,8 @@ def projection(result: ScenarioResult, r: int) -> Table:
         for name, values in lines(result, r, side).items():
             add((side, name), line_name(name), OF_GDP, 100 * values)
         series(SIDES[side], total, OF_GDP, share, strong=True)
+        if side == "spending":
+            series("age_related_spending", "Of which age-related", OF_GDP, share)
     table.section("Balance and debt")
     series("primary_balance", "Balance before interest", OF_GDP, share)
     series("interest_payments", "Interest paid", OF_GDP, share)

@@ -20,6 +20,8 @@ _CLOSURES = {
 }
 _FOLLOWED = {"gdp": "GDP", "output_per_head": "GDP per person", "fixed_growth": "a fixed rate"}
 _SETTINGS = {
+    "budget_instrument": "the budget is closed through {}",
+    "closure_year": "the budget is closed from {}",
     "horizon": "the model looks {} years ahead",
     "debt_target_year": "debt is to reach its target in {}",
     "paygo_balanced_by": "the public pension's shortfall is met by the {}",
@@ -111,6 +113,8 @@ def _what(row: dict[str, Any], currency: str, further: str) -> str:
     if name.endswith("_indexation") and isinstance(value, str):
         line = line_name(name.removesuffix("_indexation"))
         return f"{line} indexed to {_FOLLOWED.get(value, value)}"
+    if name == "closure":
+        return _CLOSURES.get(str(value), "{} moves{}").format("a tax or spending", "")
     if "unit" not in row and operation == "set":
         if value in ("yes", "no"):
             return f"{'with' if value == 'yes' else 'without'} {subject}"

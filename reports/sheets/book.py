@@ -241,13 +241,14 @@ class Book:
 
     def dress(self, chart: Any, title: str, x: dict[str, Any], y: dict[str, Any]) -> None:
         common = {"name_font": {"name": "Arial", "bold": False, "size": 9}, "label_position": "low"}
+        common["num_font"] = {"name": "Arial", "size": 8}
         grid = {"major_gridlines": {"visible": True, "line": {"color": "#E3E3E3"}}}
         chart.set_title(
             {"name": literal(title), "name_font": {"name": "Arial", "size": 10, "color": NAVY}}
         )
         chart.set_x_axis(common | x)
         chart.set_y_axis(common | grid | y)
-        chart.set_legend({"position": "bottom"})
+        chart.set_legend({"position": "bottom", "font": common["num_font"]})
         chart.set_size({"width": CHART_WIDTH, "height": CHART_HEIGHT})
 
     def place(self, page: Any, charts: list[Any], top: int, left: int, across: int = 2) -> int:

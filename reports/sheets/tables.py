@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...solve.glossary import TOTALS
 from ...solve.results import Column, Results, ScenarioResult
 from .book import Block, Book, Table
 
@@ -50,7 +51,7 @@ class Tables:
 def spending_lines(result: ScenarioResult) -> list[str]:
     """The series that add up to primary spending, the largest first."""
     names = [name for name in result.by_year.columns if name.endswith("_spending")]
-    names = [*(name for name in names if name != "primary_spending"), "general_consumption"]
+    names = [*(name for name in names if name not in TOTALS), "general_consumption"]
     return sorted(names, key=lambda name: -result.by_year[name][:, 0].sum())
 
 

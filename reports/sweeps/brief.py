@@ -17,6 +17,7 @@ from ..brief.figures import (
     Figure,
     Table,
     clipped,
+    listed,
     percent,
     quoted,
     shown_name,
@@ -74,7 +75,9 @@ class SweepBrief(Citing):
             yield from page.heading("Findings")
             yield from (page.paragraph(*each) for each in self.findings)
         yield from page.heading("What was varied")
-        yield page.paragraph(shown_name(reference.name), clipped(in_words(reference), longest), 9)
+        yield page.paragraph(
+            shown_name(results.design.scenario), clipped(in_words(reference), longest), 9
+        )
         varied = list(self._varied())
         yield from (page.paragraph(x, clipped(y, longest), 9) for x, y in varied[:most])
         if len(varied) > most:
@@ -83,7 +86,7 @@ class SweepBrief(Citing):
             yield from page.heading("In charts")
             yield from page.charts(charts)
         yield from page.heading("In figures")
-        for table in (self.counts, *self.tables):
+        for table in (*self.tables, self.counts):
             yield from page.table(table)
         yield from page.heading("What to keep in mind")
         yield from (page.text(text, 9, stays=True) for text in self._caveats())
@@ -114,9 +117,7 @@ class SweepBrief(Citing):
         for label, factor in self.results.factors.items():
             levels = self.results.levels.get(label)
             words = [plain_name(x) if isinstance(x, str) else f"{x:.4g}" for x in levels or ()]
-            values = (
-                f"each of {', '.join(words)}" if levels else f"a random draw from {next(drawn)}"
-            )
+            values = listed(words, "or") if levels else f"a random draw from {next(drawn)}"
             yield capital(factor_name(self.results, label)), f"{verbs[factor.operation]} {values}."
         for name in design.stochastic:
             yield capital(plain_name(name)), "Random shocks, year by year."

@@ -84,9 +84,11 @@ def fan_chart(
         "major_unit": step,
         "num_format": _percent_format(step) if unit_words(unit).startswith("%") else "General",
     }
-    horizontal = {"name": "Year", "interval_unit": 10, "interval_tick": 10, "num_format": "0"}
+    horizontal = {"interval_unit": 10, "major_tick_mark": "none", "num_format": "0"}
     book.dress(chart, fan_title(labels[1]) + where, horizontal, vertical)
-    chart.set_legend({"position": "bottom", "delete_series": [0, 3], "font": {"size": 8}})
+    chart.set_legend(
+        {"position": "bottom", "delete_series": [0, 3], "font": {"name": "Arial", "size": 8}}
+    )
     return chart
 
 

@@ -133,7 +133,7 @@ class Runner:
             self._add_welfare(result, base[-1], stages[-1], lifetimes, effort)
         with effort.timed("results"):
             describe(result, stages[-1], base[-1] if base else None, lifetimes, detail)
-            if detail == Detail.FULL:
+            if detail >= Detail.COHORTS:
                 paths = stages[-1].path, base[-1].path if base else None
                 since, regions = first_news(self.book, result.name), self.book.settings["regions"]
                 result.budget = effects.budget_by_region(*paths, since, regions)
