@@ -15,7 +15,7 @@ INDICATORS = {
     "implicit_debt": (GDP_MULTIPLE, "Implicit debt: future primary deficits"),
     "accounts_of_living": (GDP_MULTIPLE, "Net benefits of the living"),
     "accounts_of_unborn": (GDP_MULTIPLE, "Net benefits of the unborn"),
-    "unassigned_spending": (GDP_MULTIPLE, "Items of no generation: spending less revenue"),
+    "unassigned_spending": (GDP_MULTIPLE, "Other spending less revenue, such as profit tax"),
     "welfare_gain": (GDP_MULTIPLE, "Sum of equivalent variations"),
     "efficiency_gain": (PER_HEAD, "Efficiency gain of each unborn person"),
     "permanent_change": ("rate", "Permanent change in the instrument"),

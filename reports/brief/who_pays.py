@@ -7,7 +7,7 @@ import numpy as np
 
 from ...data.declarations import Array
 from ...solve.results import ScenarioResult
-from .figures import Table, gdp_per_head, heading, quoted, regions_of, rough, when
+from .figures import Table, gdp_per_head, heading, quoted, regions_of, rough, scale_of, when
 from .words import welfare_caveat
 
 # In the first year. Those below zero are born later.
@@ -100,7 +100,11 @@ def burden_table(result: ScenarioResult, base: ScenarioResult | None, r: int) ->
     against = f", against {quoted(base.name)}" if base else ""
     table = Burdens(heading(result, r) + against, headings, ages=ages)
     for key, label, unit, found in measures:
-        cells = [rough(found[every.index(age)], signed=True) for age in ages]
+        found = found[[every.index(age) for age in ages]]
+        if unit == result.currency and (largest := np.abs(np.nan_to_num(found)).max()) >= 1e6:
+            size, word = scale_of(largest)
+            found, unit = found / size, f"{word} {unit}"
+        cells = [rough(x, signed=True) for x in found]
         table.add(key, label, unit, cells, strong=key == "share")
     table.note = welfare_caveat(result, regions_of(result)[r])
     return table

@@ -20,10 +20,11 @@ from .projections import NIL, SIDES
 
 GAP_NOTE = (
     "A line adds to the gap if spending on it outgrows GDP, or if its revenue lags behind. "
-    "Each is a yearly average over all the future, in which later years weigh less."
+    "Each is a yearly average over all the future, in which later years weigh less. "
+    "Money is rounded to two digits."
 )
 EFFECT_NOTE = (
-    "The change in the balance before interest; a plus is a gain for the budget. The direct effect "
+    "An effect is a change in the balance before interest; a plus is a gain. The direct effect "
     "holds hours, consumption, saving, investment and prices as they were. Financing is "
     "what the tax or spending that closes the budget yields directly. The average covers all "
     "the future, and later years weigh less."
@@ -94,10 +95,7 @@ def effect_table(result: ScenarioResult, base: ScenarioResult, r: int) -> Table 
     if result.currency:
         gdp = base.by_year["gdp"][r]
         size, word = scale_of(gdp[0])
-        amounts = [rough(yearly["total"][x] * gdp[x] / size, True) for x in _steps(years)]
+        steps = [year - years[0] for year in years]
+        amounts = [rough(yearly["total"][x] * gdp[x] / size, signed=True) for x in steps]
         table.add("money", "Total", f"{word} {result.currency}".strip(), [*amounts, None])
     return table
-
-
-def _steps(years: list[int]) -> list[int]:
-    return [year - years[0] for year in years]

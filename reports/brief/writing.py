@@ -36,7 +36,7 @@ def title_of(about: dict[str, object], regions: list[str]) -> str:
 
 def shortened(texts: list[str], most: int, longest: int, where: str) -> list[str]:
     kept = [clipped(text, longest) for text in texts[:most]]
-    return kept + [f"The sheet {where} has the rest."] * (kept != texts)
+    return kept + [f"The sheet {where} has more such caveats."] * (kept != texts)
 
 
 class Brief:

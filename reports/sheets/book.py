@@ -31,6 +31,7 @@ _PERCENT = (
 )
 _FORMATS = {"count": "0", "years": "0.0", "error": "0.0E+00", "seconds": "0.00"}
 _FORMATS |= dict.fromkeys(_PERCENT, "0.00%") | dict.fromkeys(("change", "points"), "0.000%")
+_FORMATS["share of first-year GDP"] = "#,##0.0%"
 _UNIT_WORDS = {"rate": "%", "share of GDP": "% of GDP", "share of time": "% of time"}
 _UNIT_WORDS |= {"share of first-year GDP": "% of first-year GDP"}
 _UNIT_WORDS |= {"share of world GDP": "% of world GDP"}
@@ -260,7 +261,7 @@ class Book:
                 "x_offset": right * (CHART_WIDTH + 10),
                 "y_offset": down * (CHART_HEIGHT + 20),
             }
-            page.insert_chart(top, left, chart, offsets | {"object_position": 3})
+            page.insert_chart(top, left, chart, offsets | {"object_position": 1})
         tall = (CHART_HEIGHT + 20) // 20
         bottom = top + -(-len(charts) // across) * tall
         if across > 1:

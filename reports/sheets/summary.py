@@ -36,7 +36,7 @@ class Summary:
         self.right = book.style(align="right", text_wrap=True, valign="top")
         self.rows: dict[str, int] = {}
         self.row, self.width = 4, len(results) + 2
-        page.set_column(0, 0, 42)
+        page.set_column(0, 0, 44)
         page.set_column(1, 1, 20)
         page.set_column(2, self.width - 1, 19)
         page.set_column(self.width, self.width, 3)
@@ -94,6 +94,9 @@ class Summary:
             self.page.write_string(self.row, 0, text, style)
             self.page.set_row(self.row, 15 * (len(text) // (28 + 17 * min(self.width, 7)) + 1))
             self.row += 1
+        if len(self.results) <= BESIDE_CHARTS:
+            # With the charts beside it, the table would print too small to read.
+            self.page.print_area(0, 0, self.row, self.width - 1)
 
     def _heading(self, title: str) -> None:
         self.page.write_row(self.row + 1, 0, [title] + [""] * (self.width - 1), self.book.section)
