@@ -197,7 +197,13 @@ class System:
                 return (region - regions) * years + year
             return ((region * (ages + years) + year - age + ages) * ages + age) * sexes + sex
 
-        rows = [keys(family.equation, family.part.places) for family in self.families]
+        def row_keys(equation: Any, slots: np.ndarray) -> np.ndarray:
+            found, homes = keys(equation, slots), getattr(equation, "homes", {})
+            for n, slot in enumerate(slots.tolist()) if homes else ():
+                found[n] = keys(*homes[slot]) if slot in homes else found[n]
+            return found
+
+        rows = [row_keys(family.equation, family.part.places) for family in self.families]
         columns = [keys(variable, places) for variable, places, _ in self.variables]
         return np.concatenate(rows), np.concatenate(columns)
 
