@@ -15,6 +15,7 @@ EXAMPLES = (
     "ak-closed, ak-open, ak-no-income-effect, sweden, netherlands, netherlands-aligned, "
     "world-accounting or world"
 )
+COUNTRY = "a country of today, by English name or ISO code"
 _FULL = (errno.ENOSPC, errno.EDQUOT)
 
 
@@ -133,17 +134,19 @@ def parser() -> argparse.ArgumentParser:
                 default=[],
                 type=_assignment,
                 metavar="NAME=VALUE",
-                help="override a setting or parameter before calibration (repeatable)",
+                help="override a setting, parameter or figure before calibration (repeatable)",
             )
             _add_block_option(sub)
         return sub
 
     demo = command("demo", "Write an example workbook, solve it and say where the report is.")
+    demo.add_argument("--country", metavar="NAME", help=f"{COUNTRY}; default: Netherlands of 2006")
     demo.add_argument("--out", metavar="DIR", default="olg-demo", help="default: olg-demo")
 
-    new = command("new", "Write an example as a workbook to edit.")
-    new.add_argument("example", metavar="EXAMPLE", help=EXAMPLES)
+    new = command("new", "Write a country or an example as a workbook to edit.")
+    new.add_argument("example", metavar="EXAMPLE", nargs="?", help=EXAMPLES)
     new.add_argument("book", metavar="BOOK.xlsx")
+    new.add_argument("--country", metavar="NAME", help=f"in place of an example: {COUNTRY}")
     _add_block_option(new)
 
     command("check", "List every problem in a workbook, without solving.", book=True)
@@ -207,7 +210,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _main(arguments: Sequence[str] | None) -> int:
-    options = parser().parse_args(arguments)
+    top = parser()
+    options, rest = top.parse_known_args(arguments)
+    # With an option between them, argparse takes EXAMPLE for BOOK.xlsx.
+    if options.command == "new" and not options.example and rest and rest[0][:1] != "-":
+        options.example, options.book = options.book, rest.pop(0)
+    if rest:
+        top.error(f"unrecognized arguments: {' '.join(rest)}")
     if arguments is None:
         startup.prepare()
         if "out" in options:

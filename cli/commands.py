@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..data import Workbook, read_workbook
-from ..data.problems import Problem
-from ..data.template import write_example
+from ..data.problems import Problem, refuse
+from ..data.template import find_country, write_country, write_example
 from .console import BAD_INPUT, FAILED, SOLVED, batch_options, reading_options, say
 
 
@@ -23,8 +23,19 @@ def read(options: Namespace) -> Workbook:
 
 
 def olg_new(options: Namespace) -> int:
-    write_example(options.example, Path(options.book), options.block)
-    print(f"Wrote {options.book}. Edit it, then: olg run {options.book} --out results")
+    if (options.example is None) == (options.country is None):
+        raise refuse("olg new", "give either EXAMPLE or --country NAME, and then BOOK.xlsx")
+    advice = "Edit it, then"
+    if options.country is None:
+        write_example(options.example, Path(options.book), options.block)
+    else:
+        write_country(country := find_country(options.country), Path(options.book), options.block)
+        if not country.listed:
+            advice = (
+                f"pyolg has no figures for {country.name}, so fill in the sheet Country, and add "
+                f"the population with: olg import FILE... --into {options.book}\nThen"
+            )
+    print(f"Wrote {options.book}. {advice}: olg run {options.book} --out results")
     return SOLVED
 
 

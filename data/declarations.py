@@ -85,6 +85,8 @@ class Line:
     kind: str
     taxed: bool = False
     meaning: str = ""
+    # It counts in the series age_related_spending.
+    age_related: bool = False
 
 
 @dataclass(frozen=True)

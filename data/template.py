@@ -1,4 +1,4 @@
-"""Writes an example as a formatted workbook to edit."""
+"""Writes an example or a country as a formatted workbook to edit."""
 
 import io
 from itertools import pairwise
@@ -8,18 +8,22 @@ from typing import Any
 
 from .catalogue import TOPICS
 from .catalogue.government.spending import INDEXATION, KINDS
+from .countries.page import draw_country
+from .countries.published import Country, country_names
+from .countries.sheets import country_sheets
 from .declarations import Catalogue, Input, Setting
-from .files.cells import Cell, plain
-from .files.sheets import Sheet, read_sheets
+from .files.cells import Cell, plain, tidy
+from .files.sheets import Sheet
 from .files.tables import find_table
 from .files.writing import new_xlsx, write_atomically
+from .importing.areas import area_name, is_country
 from .inputs import forecast, lines, scenarios
 from .inputs.goals import declared_target
-from .problems import refuse
+from .problems import refuse, suggestion
 from .workbook import calibration, notes
 from .workbook.book import Workbook
 from .workbook.own_blocks import BlockFiles, with_blocks
-from .workbook.reader import read_workbook
+from .workbook.reader import named_sheets, workbook_of
 
 EXAMPLES = Path(__file__).parent / "examples"
 
@@ -77,15 +81,42 @@ def example_folder(name: str) -> Path:
 def write_example(name: str, path: Path, blocks: BlockFiles = ()) -> None:
     """Write the example `name` to a new xlsx file, with a row for each input of `blocks`."""
     folder = example_folder(name)
+    sheets = named_sheets(folder)
+    _write(name, sheets, workbook_of(sheets, str(folder)), path, blocks)
+
+
+def find_country(label: str, place: str = "--country") -> Country:
+    """By its English name or any of its codes. It need not be one that has figures."""
+    if not is_country(label := tidy(label)):
+        hint = suggestion(label, country_names()) or "; give its English name or ISO code"
+        raise refuse(place, f"unknown country '{Cell(label, place).shown}'{hint}")
+    # A comma would part the name into two regions.
+    return Country(area_name(label).partition(",")[0])
+
+
+def listed_country(label: str, place: str = "--country") -> Country:
+    if not (country := find_country(label, place)).listed:
+        text = f"pyolg has no figures for {country.name}; `olg new --country` writes a workbook "
+        raise refuse(place, f"{text}to fill in. It has them for {', '.join(country_names())}")
+    return country
+
+
+def write_country(country: Country, path: Path, blocks: BlockFiles = ()) -> None:
+    sheets = country_sheets(country)
+    # A workbook with blanks cannot be read, and any other shows what the template calibrates.
+    whole = sheets if country.listed else country_sheets(Country(country_names()[0]))
+    _write(country.name, sheets, workbook_of(whole, country.name), path, blocks)
+
+
+def _write(
+    name: str, sheets: dict[str, Sheet], source: Workbook, path: Path, blocks: BlockFiles
+) -> None:
     if path.suffix.lower() != ".xlsx":
         raise refuse(str(path), "the workbook's name must end in .xlsx")
     if path.exists():
         raise refuse(str(path), "exists already; choose another name or remove it")
-    source = read_workbook(folder)
     path.parent.mkdir(parents=True, exist_ok=True)
-    write_atomically(
-        path, _Writer(source, with_blocks(source.known, blocks)).book(name, read_sheets(folder))
-    )
+    write_atomically(path, _Writer(source, with_blocks(source.known, blocks)).book(name, sheets))
 
 
 class _Writer:
@@ -120,17 +151,23 @@ class _Writer:
         self.name = style({"valign": "top", "align": "left"})
         self.note = style({"font_color": "#595959", "text_wrap": True, "valign": "top"})
 
-    def book(self, example: str, sheets: list[Sheet]) -> bytes:
-        named = {plain(sheet.name): sheet for sheet in sheets}
-        contents = self.file.add_worksheet("Contents")
+    def book(self, example: str, named: dict[str, Sheet]) -> bytes:
+        said = _records(named["brief"], "item") if "brief" in named else []
         listed = [(name.title(), "General", purpose) for name, purpose in _PURPOSE.items()]
+        if "country" in named:
+            caveats = [row["text"] for row in said if row["item"] == "caveat"]
+            draw_country(self.file, _records(named["country"], "figure"), caveats)
+            listed.insert(
+                0, ("Country", "General", "Headline figures, which all the rest follows.")
+            )
+        contents = self.file.add_worksheet("Contents")
         self._settings(named["settings"])
         self._parameters(named["parameters"])
         self._calibration(named["calibration"])
         self._spending(named.get("spending"))
         self._scenarios(named["scenarios"])
         self._forecast(named.get("forecast"))
-        self._brief()
+        self._brief(said)
         for name, declared in self.known.inputs.items():
             if name in named:
                 self._profile(name, named[name])
@@ -210,7 +247,7 @@ class _Writer:
             if tall > 1:
                 page.set_row(number, 15 * tall)
         for column, heading in enumerate(columns):
-            style = self.entry if heading == "value" or heading.isdigit() else self.name
+            style = self.entry if heading == "value" or _is_year(heading) else self.name
             style = self.note if heading in _WRAPPED else style
             style = self.topic if heading == "topic" else style
             style = self.ages if heading in ("age", "ages") else style
@@ -289,9 +326,8 @@ class _Writer:
     def _spending(self, sheet: Sheet | None) -> None:
         rows = _records(sheet, "line") if sheet else []
         columns = [*lines.COLUMNS, "meaning", "source"]
-        self._page(
-            "spending", columns, rows, kind=KINDS, indexation=INDEXATION, taxed=("yes", "no")
-        )
+        answers = dict.fromkeys(("taxed", "age_related"), ("yes", "no"))
+        self._page("spending", columns, rows, kind=KINDS, indexation=INDEXATION, **answers)
 
     def _scenarios(self, sheet: Sheet) -> None:
         rows, columns = _records(sheet, "scenario"), list(scenarios.COLUMNS)
@@ -306,15 +342,12 @@ class _Writer:
 
     def _forecast(self, sheet: Sheet | None) -> None:
         rows = _records(sheet, "target") if sheet else []
-        years = [name for name in (rows[0] if rows else ()) if name[0].isdigit()]
+        years = [name for name in (rows[0] if rows else ()) if _is_year(name)]
         columns = [*forecast.COLUMNS, *forecast.SELECTORS, *years, "source"]
         self._page("forecast", columns, rows, how=calibration.WAYS, sex=("female", "male"))
 
-    def _brief(self) -> None:
-        own = self.source.notes
-        said = [("title", own.title), (scenarios.BASELINE, own.description(scenarios.BASELINE))]
-        said += [("caveat", text) for text in own.caveats or [""]]
-        rows = [dict(zip(notes.COLUMNS, each, strict=True)) for each in said]
+    def _brief(self, rows: list[dict[str, str]]) -> None:
+        rows += [{"item": x} for x in notes.ITEMS if all(row["item"] != x for row in rows)]
         self._page(notes.SHEET, list(notes.COLUMNS), rows, item=notes.ITEMS)
 
     def _profile(self, name: str, sheet: Sheet) -> None:
@@ -325,6 +358,7 @@ class _Writer:
         page.set_tab_color(self._topic(name)[1])
         heading = "age" if "age" in declared.axes else "region"
         rows = _records(sheet, heading)
+        columns = list(rows[0])
         marks = {x: self._calibrated(name, x) for x in {row.get("region", ""): 0 for row in rows}}
         about = {"meaning": declared.meaning, "unit": declared.unit, "source": source}
         if said := dict.fromkeys(mark["note"] for mark in marks.values() if mark):
@@ -332,13 +366,18 @@ class _Writer:
         for number, note in enumerate(about.items(), 1):
             page.write_row(number, 0, note, self.name)
         rows = [marks[row.get("region", "")] | row for row in rows]
-        self._table(page, 5, list(find_table(sheet, [heading]).columns), rows)
+        self._table(page, 5, columns, rows)
 
 
 def _records(sheet: Sheet, heading: str) -> list[dict[str, str]]:
     table = find_table(sheet, [heading])
-    columns = list(table.columns)
-    return [{name: record[name].text for name in columns} for record in table.records(columns)]
+    # Periods and formulas stay as they are written.
+    names = {x: table.heading(x).text if _is_year(x) else x for x in table.columns}
+    return [{names[x]: record[x].text for x in names} for record in table.records(list(names))]
+
+
+def _is_year(heading: str) -> bool:
+    return heading[0] in "{0123456789"
 
 
 def _default(declared: Setting) -> str:

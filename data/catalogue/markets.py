@@ -34,6 +34,16 @@ INPUTS = (
         when=_OPEN,
     ),
     Input(
+        "foreign_income",
+        "What households get from abroad apart from the return on savings, such as remittances, "
+        "less what commuters and foreign owners take out. Adults share it equally.",
+        "share of GDP",
+        low=-1,
+        high=1,
+        default=0,
+        when=_OPEN,
+    ),
+    Input(
         "equity_premium",
         "Real return on shares, less that on bonds.",
         "per year",

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from ..catalogue import catalogue
+from ..countries.figures import read_figures
 from ..declarations import Catalogue
 from ..files.cells import Cell, age_label, plain
 from ..files.sheets import Sheet
@@ -50,7 +51,7 @@ def import_files(
     """
     book = Path(into)
     sheets = named_sheets(book)
-    known, settings = _declarations(sheets)
+    known, settings = _declarations(read_figures(sheets, {}).filled_in(sheets))
     region = _region(region, settings)
     options = read_options(
         country=country, sex=sex, holds=holds, unit=unit, counted=counted, variant=variant

@@ -4,14 +4,14 @@ import re
 
 from ..catalogue import catalogue
 from ..catalogue.economy import SERIES
-from ..catalogue.government.spending import KINDS
+from ..catalogue.government.spending import KINDS, PRIVATE
 from ..declarations import Line
 from ..files.cells import Cell, plain
 from ..files.sheets import Sheet
 from ..files.tables import find_table
 from ..problems import Problems, refuse
 
-COLUMNS = ("line", "kind", "indexation", "taxed")
+COLUMNS = ("line", "kind", "indexation", "taxed", "age_related")
 _SUFFIXES = (
     "growth",
     "per_death",
@@ -44,14 +44,20 @@ def read_lines(sheet: Sheet | None, problems: Problems) -> tuple[list[Line], dic
             with problems.collect():
                 name = _read_name(record["line"], lines)
                 kind = record["kind"].choice(KINDS, "kind")
-                cell = record["taxed"]
-                taxed = not cell.blank and cell.choice(("yes", "no"), "answer") == "yes"
+                taxed, age_related = (_says_yes(record[x]) for x in ("taxed", "age_related"))
                 if taxed and kind != "transfer":
-                    raise refuse(cell.place, "only a transfer can be taxed")
-                lines.append(Line(name, kind, taxed, record["meaning"].text))
+                    raise refuse(record["taxed"].place, "only a transfer can be taxed")
+                if age_related and kind in ("levy", *PRIVATE):
+                    text = "only public spending can be age-related"
+                    raise refuse(record["age_related"].place, text)
+                lines.append(Line(name, kind, taxed, record["meaning"].text, age_related))
                 if not record["indexation"].blank:
                     indexation[f"{name}_indexation"] = record["indexation"]
     return lines, indexation
+
+
+def _says_yes(cell: Cell) -> bool:
+    return not cell.blank and cell.choice(("yes", "no"), "answer") == "yes"
 
 
 def _read_name(cell: Cell, lines: list[Line]) -> str:

@@ -95,7 +95,8 @@ class Workbook:
         regions = self.settings["regions"]
         parts = (
             [(key, [self.settings.of(key, each) for each in regions]) for key in self.settings],
-            [(line.name, line.kind, line.taxed) for line in self.known.lines],
+            [(line.name, line.kind, line.taxed) for line in self.known.lines]
+            + [line.name for line in self.known.lines if line.age_related],
             profiles,
             [block.source for block in self.known.blocks],
             sorted(astuple(replace(each, place="")) for each in self.pairings),

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..catalogue import catalogue
+from ..countries.figures import read_figures
 from ..declarations import Catalogue
 from ..demography import DEMOGRAPHIC, project
 from ..files.cells import Cell, plain
@@ -41,16 +42,43 @@ def read_workbook(
 ) -> Workbook:
     """Read an xlsx file or a folder of CSV files.
 
-    `scenarios` is a file of further scenario rows. `overrides` replaces settings or parameters
-    before calibration. `blocks` are Python files with blocks of your own, which are run.
+    `scenarios` is a file of further scenario rows. `overrides` replaces settings, parameters or
+    figures before calibration. `blocks` are Python files with blocks of your own, which are run.
     Raises InputError, which lists every problem with its sheet and cell.
     """
+    return workbook_of(named_sheets(Path(path)), str(path), scenarios, overrides, blocks)
+
+
+def workbook_of(
+    sheets: dict[str, Sheet],
+    source: str,
+    scenarios: str | os.PathLike[str] | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    blocks: BlockFiles = (),
+) -> Workbook:
+    """The same from sheets by their plain names."""
+    figures = read_figures(sheets, overrides or {})
+    # A faulty figure would show again in every cell that uses it.
+    figures.problems.raise_errors()
+    others = {x: value for x, value in (overrides or {}).items() if plain(x) not in figures.places}
+    with figures.traced():
+        book = _read_sheets(figures.filled_in(sheets), source, scenarios, others, blocks)
+    book.warnings += [*figures.problems, *figures.unused()]
+    return book
+
+
+def _read_sheets(
+    sheets: dict[str, Sheet],
+    source: str,
+    scenarios: str | os.PathLike[str] | None,
+    overrides: Mapping[str, Any],
+    blocks: BlockFiles,
+) -> Workbook:
     problems = Problems()
-    sheets = named_sheets(Path(path))
     forecast, brief = take_forecast(sheets), take_brief(sheets)
     lines, indexation = read_lines(sheets.get("spending"), problems)
     known = with_blocks(catalogue(lines), blocks)
-    replaced = _read_overrides(overrides or {}, known, problems)
+    replaced = _read_overrides(overrides, known, problems)
     settings = read_settings(sheets["settings"], known.settings, indexation, replaced, problems)
     grid = settings.grid
     if "regions" in settings.unknown:
@@ -73,7 +101,7 @@ def read_workbook(
     found = read_scenarios(rows, known, grid, problems, forecast)
     for sheet in [*(sheets[name] for name in FIXED_SHEETS if name in sheets), *rows]:
         problems.extend(sheet.problems)
-    book = Workbook(str(path), known, settings, profiles, pairings, found)
+    book = Workbook(source, known, settings, profiles, pairings, found)
     book.notes = read_notes(brief, rows, problems)
     if not _FRAME & settings.unknown:
         for name in found:

@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...catalogue.demography import SOURCES
+from ...countries.figures import SHEET as COUNTRY
+from ...countries.figures import figure_records, formula_in
 from ...demography.sources import offered
 from ...files.cells import plain
 from ...files.tables import find_table
@@ -127,14 +129,20 @@ class Adoption:
         self.missing.append(f"{what}; until then {meanwhile}")
 
     def _set(self, name: str, value: Any, reason: str) -> None:
-        table = find_table(self.edits.sheets["settings"], ["setting", "value"])
+        sheet, old = "settings", self.settings[name]
+        table = find_table(self.edits.sheets[sheet], ["setting", "value"])
         records = table.records(["setting", "value"])
-        row = next((each.row for each in records if plain(each["setting"].text) == name), None)
+        record = next((each for each in records if plain(each["setting"].text) == name), None)
+        linked = plain(formula_in(record["value"].value)) if record else ""
+        for figure in figure_records(self.edits.sheets) if linked else ():
+            if plain(figure["figure"].text) == linked:
+                sheet, table, record, name = COUNTRY, figure.table, figure, f"the figure {linked}"
+                reason = "the other figures on the sheet Country should be of that year too"
         cells = {"value": value, "source": "olg import"}
-        if row is None:
-            row = self.edits.next_row("settings")
+        if record is None:
             cells |= {"setting": name, "meaning": self.settings.declared[name].meaning}
+        row = record.row if record else self.edits.next_row(sheet)
         for heading in cells.keys() & table.columns:
-            self.edits.put("settings", row, table.columns[heading], cells[heading])
-        text = f"Set {name} to {value} (was {self.settings[name]})"
+            self.edits.put(sheet, row, table.columns[heading], cells[heading])
+        text = f"Set {name} to {value} (was {old})"
         self.changed.append(f"{text}: {reason}." if reason else f"{text}.")

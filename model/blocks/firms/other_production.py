@@ -40,6 +40,13 @@ def add_other_production(m: Model) -> None:
     claims = [_add_claim(m, *each) for each in _CLAIMS if m.uses(each[0])]
     if m.uses("other_output") or ledger.received[RENTS] or claims:
         _add_rents(m, claims)
+    if "foreign_income" in m.economy.inputs and m.uses("foreign_income"):
+
+        @b.Expression(m.adults, "Income from abroad, apart from the return on savings.")
+        def income_from_abroad(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+            return inputs.foreign_income[r, t] * firms.gdp[r, t] / m.population.adults[r, t]
+
+        ledger.add(b.income_from_abroad, ABROAD, HOUSEHOLDS)
 
 
 def _add_claim(m: Model, stock: str, name: str, doc: str) -> Any:

@@ -6,7 +6,7 @@ from ...block import Block
 from ...components import Param, Var
 from ...frame import Model
 from ...indices import Equation, Region, Term, Year
-from ...ledger import GOVERNMENT
+from ...ledger import GOVERNMENT, added
 from ...units import MONEY
 from .interest import add_interest
 
@@ -40,6 +40,12 @@ def add_government(m: Model) -> None:
     @b.Expression(m.yearly, "Spending other than interest.", report=MONEY)
     def primary_spending(b: Block, r: Region, t: Year) -> Term:
         return ledger.outlay(GOVERNMENT, r, t)
+
+    if aged := [ledger.lines[line.name] for line in m.economy.known.lines if line.age_related]:
+
+        @b.Expression(m.yearly, "Public pensions, and the lines marked age-related.", report=MONEY)
+        def age_related_spending(b: Block, r: Region, t: Year) -> Term:
+            return added([*ledger.public_pensions, *aged], r, t)
 
     @b.Expression(m.yearly, "Revenue less primary spending.", report=MONEY)
     def primary_balance(b: Block, r: Region, t: Year) -> Term:
