@@ -115,6 +115,7 @@ def in_regions(m: Model, regions: Sequence[str | None]) -> np.ndarray:
 def _reach(m: Model, declared: Input, chosen: Any) -> Var:
     """One where a move applies, which is never in the year before the path."""
     cells = m.cells(*declared.axes).where(False)
+    chosen = chosen & m.is_adult if declared.adults_only and "age" in declared.axes else chosen
     reach = Var(cells, "One where the move applies.", rest=chosen, remembered=False)
     reach.array[..., 0] = 0
     m.given.add_component(f"reach_{len(m.given.component_map())}", reach)

@@ -104,7 +104,7 @@ def brief_snapshot(model: Any) -> Snapshot:
     for expression in model.component_objects(pyo.Expression):
         expression.keep &= expression.parent_block().name in ("inputs", "targets")
     snapshot = take_snapshot(model)
-    aimed = {move.name for move in _aimed(model).values()}
+    aimed = {move.name + end for move in _aimed(model).values() for end in ("", ".free")}
     return replace(
         snapshot, quantities={x: y for x, y in snapshot.quantities.items() if x not in aimed}
     )
