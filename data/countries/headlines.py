@@ -96,13 +96,16 @@ def _wealth(country: Country) -> Headline:
 
 
 def _participation(country: Country, sex: str) -> Iterator[tuple[str, Headline]]:
-    """The young and the nearly retired, moved by one factor on the odds to fit the ages 15-64."""
+    """The young and the nearly retired, with their odds moved to fit the rate at the ages 15-64."""
     people = np.array(list(country.series(sex).values()))[3:13]
     prime, edges = country[f"{sex}_25_54"] / 100, people[[0, 1, 8, 9]]
     active = country[f"{sex}_15_64"] / 100 * people.sum() - prime * people[2:8].sum()
-    to_exit = country[f"retirement_{sex}"] + _EXIT_RISE - np.array([57.5, 62.5])
+    # An age far beyond 62 needs people at work after 65 to bear it out.
+    leaving = min(country[f"retirement_{sex}"], 62 + country[f"{sex}_65_plus"] / 2)
+    to_exit = leaving + _EXIT_RISE - np.array([57.5, 62.5])
     odds = np.array([*(x / (prime - x) for x in _YOUNG[sex]), *np.exp(to_exit / _EXIT_SPREAD)])
-    odds = np.exp(np.linspace(-5, 5, 401))[:, None] * odds
+    # Countries differ most in how many of the young work.
+    odds = odds * np.exp(np.outer(np.linspace(-8, 8, 641), [1, 1, 0.35, 0.35]))
     rates = prime * odds / (1 + odds)
     best = rates[np.abs(rates @ edges - active).argmin()]
     whole = f"{country[f'{sex}_15_64']:g}% at 15 to 64 ({source_of(f'{sex}_15_64')[1]})"

@@ -11,8 +11,10 @@ _NAVY = "#1F3864"
 _MARKS = {"old": "#FFF9DB", "estimated": "#FFF9DB", "borrowed": "#FDE3C8", "assumed": "#FDE3C8"}
 _ADVICE = (
     "Edit the blue cells, and everything is calibrated anew. Then: olg run BOOK.xlsx --out results",
-    "Yellow figures are old, or estimated from published ones. Orange ones are assumed, or borrowed "
-    "from other countries, as are the profiles by age on later sheets.",
+    "Yellow figures are old, or estimated from published ones. Orange ones are assumed, or "
+    "borrowed from other countries, as are the profiles by age on later sheets.",
+    "Nothing closes the budget in the baseline, so its debt may run past 300% of GDP, with a "
+    "warning. That shows the gap and is no forecast; the scenario higher_taxes pays for it.",
 )
 _TO_FILL = "Fill in the red cells, and add the population with: olg import FILE... --into BOOK.xlsx"
 

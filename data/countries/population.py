@@ -19,7 +19,7 @@ _AGES = np.arange(0, 80, 5)
 # Migrants of later middle age in place of young adults, by five-year group. It adds up to zero.
 _OLDER = np.array([0, 0, 0, 0, -3, -3, -2, -1, 0, 1, 2, 2, 2, 1.5, 0.5, 0]) / 9
 # A yearly flow of a thousandth of the people is worth this miss in old-age dependency.
-_RESTRAINT = 0.003
+_RESTRAINT = 0.007
 
 
 def population_sheets(country: Country) -> list[Sheet]:
@@ -49,7 +49,10 @@ def population_sheets(country: Country) -> list[Sheet]:
     def migration(older: Array) -> Sheet:
         flows = (usual + step * np.outer(_OLDER, older)).round().tolist()
         rows = [[f"{age}-{age + 4}", *flow] for age, flow in zip(_AGES, flows, strict=True)]
-        more = ", for the totals. The ages are fitted to its old-age dependency."
+        more = (
+            ", for the totals. The ages are fitted to its old-age dependency, so they also stand "
+            "in for mortality at high ages that differs from the model life table's."
+        )
         return sheet("net_migration", ["age", *years], *rows, more=more)
 
     wanted = np.array(list(country.series("dependency").values()))
