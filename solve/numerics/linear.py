@@ -28,13 +28,21 @@ class Singular(Exception):
     pass
 
 
-def factorise(matrix: sparse.csr_array, **options: Any) -> SuperLU:
+def factorise(matrix: sparse.csr_array, padding: float = 1e-300, **options: Any) -> SuperLU:
     # SuperLU can crash the process if the very pattern is singular; a full diagonal rules that out.
-    padded = matrix + sparse.eye_array(matrix.shape[0], format="csr") * 1e-300
+    padded = matrix + sparse.eye_array(matrix.shape[0], format="csr") * padding
     try:
         return splu(padded.tocsc(), **options)
     except RuntimeError as error:
         raise Singular from error
+
+
+def _factorise_with_paths(matrix: sparse.csr_array) -> SuperLU:
+    """Along forecasts' paths, the usual padding breeds subnormal numbers, which are very slow."""
+    factors = factorise(matrix, padding=1e-50)
+    if np.abs(factors.U.diagonal()).min() < 1e-40:
+        raise Singular
+    return factors
 
 
 def _follows_forecast(variable: Any) -> bool:
@@ -60,6 +68,7 @@ class StepSolver:
         ends = [span.stop for _, _, span in system.variables]
         self.variables = np.searchsorted(ends, self.column_order[: self.split], side="right")
         paths = np.array([_follows_forecast(variable) for variable, _, _ in system.variables])
+        self.all_paths = paths[self.variables]
         if paths.any():
             # A path that the aggregates' own equations read needs no measuring.
             direct = row_keys < 0
@@ -108,7 +117,8 @@ class StepSolver:
 
         def attempt(response: sparse.csr_array) -> tuple[Array, float]:
             """The aggregates' step, and the share of the imbalance that it leaves."""
-            aggregates = factorise(others @ (own - response) + held)
+            factors_of = _factorise_with_paths if self.all_paths.any() else factorise
+            aggregates = factors_of(others @ (own - response) + held)
 
             def respond(push: Array) -> Array:
                 self.krylov_steps += 1
@@ -122,7 +132,14 @@ class StepSolver:
             left = np.linalg.norm(respond(push) - wanted) / size if failed else 0.0
             return aggregates.solve(push), float(np.nan_to_num(left, nan=np.inf))
 
-        step, left = attempt(placed if self.response is None else self.response)
+        try:
+            step, left = attempt(placed if self.response is None else self.response)
+        except Singular:
+            # The aggregates may read a path whose target answers it only through the cohorts.
+            if (self.paths != self.all_paths).any():
+                self.paths = self.all_paths
+                return self._eliminate(matrix, target, tolerance)
+            step, left = np.zeros(n), np.inf
         if left > 0.1:
             self.response = self._measure_response(cohorts, sums, prices)
             # Even an unconverged answer is a direction; the line search judges it.
