@@ -8,6 +8,7 @@ scenario rows, to be run again with `olg run BOOK --scenarios FILE`.
 import argparse
 import csv
 import random
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -56,7 +57,7 @@ CHANGES = {
 OPEN_ONLY = ("refinanced_share", "debt_premium")
 # These have no effect, or no meaning, where the workbook leaves them at zero.
 ONLY_IF_USED = ("capital_income_tax", "wealth_tax", "notional_employer_rate")
-CLOSURES = ["debt_ratio", "tax_smoothing"] * 2 + ["debt_path", "gradual_return", "deficit_ceiling"]
+CLOSURES = ["debt_ratio", "tax_smoothing"] * 2 + ["debt_path", "gradual_return"]
 # Broad enough to close a gap of several points of GDP alone. The others help within `several`.
 BROAD = ("consumption_tax", "wage_tax", "payroll_tax", "lump_sum_tax", "public_consumption")
 NARROW = ("profit_tax", "pension_tax")
@@ -91,7 +92,8 @@ def draw(book: Workbook, dice: random.Random) -> tuple[list[Row], int]:
         x for x in CLOSURES if x != "debt_path" or news == first or settings["closure"] == x
     ]
     if settings["capital_market"] == "small_open":
-        closures += ["none", "initial_debt"] * (news == first)
+        # These let debt or assets drift, which a closed economy's savers cannot always follow.
+        closures += ["deficit_ceiling"] + ["none", "initial_debt"] * (news == first)
     instrument = dice.choice([*BROAD, "several"])
     chosen: dict[str, float | str] = {"closure": dice.choice(closures)}
     if chosen["closure"] not in ("none", "initial_debt"):
@@ -129,6 +131,7 @@ class Tally:
     def save(self, result: ScenarioResult) -> None:
         if (result.based_on or not result.solved) and (text := fault(result)):
             self.faults[result.name] = text
+            print(f"{result.name}: {text}", file=sys.stderr, flush=True)
         for panel in (result.by_year, result.by_age, result.by_cohort):
             panel.columns.clear()
 

@@ -53,7 +53,7 @@ def _follows_forecast(variable: Any) -> bool:
 class StepSolver:
     def __init__(self, system: System) -> None:
         self.size = system.size
-        self.krylov_steps = 0
+        self.krylov_steps, self.has_worked = 0, False
         row_keys, column_keys = system.cohort_keys()
         self.row_order = np.argsort(row_keys, kind="stable")
         self.column_order = np.argsort(column_keys, kind="stable")
@@ -88,8 +88,12 @@ class StepSolver:
         if self.structured:
             try:
                 step[self.column_order] = self._eliminate(matrix, target, tolerance)
+                self.has_worked = True
             except Singular:
-                # A part can be singular although the whole is not.
+                # A block can make a part singular although the whole is not. If elimination has
+                # worked before, the point is at fault, and the whole would take minutes to say so.
+                if self.has_worked:
+                    raise
                 self.structured = False
         if not self.structured:
             step[self.column_order] = factorise(matrix).solve(target)

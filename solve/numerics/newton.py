@@ -16,6 +16,8 @@ MOST_LEAPS = 2
 # While it stays well below where it started, it may be crossing one corner after another.
 MOST_SAFE_LEAPS = 6
 SAFE = 0.5
+# A step that makes things this many times worse has crossed more than a corner.
+WILD = 1e3
 # Errors this small are rounding, and no further step mends them.
 NOISE = 1e-10
 MOST_SETBACKS = 3
@@ -65,7 +67,7 @@ class Newton:
                 point, best, leaps = trial, trial, 0
             elif best.worst < NOISE:
                 break
-            elif trial is not None and merit < np.inf and leaps < allowed:
+            elif trial is not None and merit < WILD * start.merit + 1 and leaps < allowed:
                 point, leaps = trial, leaps + 1
             elif trial := self._backtrack(best, from_best):
                 setbacks += leaps > 0 or trial.merit > 0.8 * best.merit

@@ -100,10 +100,11 @@ class Runner:
 
     def _hint(self, name: str) -> str:
         settings = self.book.settings_after(self.book.changes(name))
-        drifts = any(settings.of("closure", region) == "none" for region in settings["regions"])
+        closures = {settings.of("closure", region) for region in settings["regions"]}
+        drifts = sorted(closures & {"none", "deficit_ceiling"})
         if drifts and settings["capital_market"] != "small_open":
             return (
-                ". With the closure 'none', debt can outgrow all saving; then only a small "
+                f". With the closure '{drifts[0]}', debt can outgrow all saving; then only a small "
                 "open economy has a solution."
             )
         return ""
