@@ -55,7 +55,9 @@ def refresh(m: Any) -> None:
 
 
 def _can_change(component: Any) -> bool:
-    return hasattr(component, "array") and (component.ctype is pyo.Var or component.mutable)
+    if isinstance(component, Numbers) and component.ctype is pyo.Param:
+        return component.mutable
+    return component.ctype is pyo.Var and hasattr(component, "array")
 
 
 def show(component: Any, only_past: bool = False) -> None:
@@ -94,7 +96,7 @@ def take_edits(m: Any) -> None:
         except Exception as error:
             raise blamed(component, error) from error
     for component in m.component_objects(pyo.Constraint):
-        if component.own and "year" not in component.cells.axes and not component.is_reference():
+        if component.own and _is_unplaced(component):
             _read_variables(component)
 
 
@@ -118,21 +120,23 @@ def _add_corner(condition: Any) -> None:
 
 def _lay_out(component: Any, m: Any) -> None:
     """Cells without axes, for a component that is Pyomo's alone."""
-    if component.ctype is pyo.Param:
-        return
     block: BlockData = component.parent_block()
     while not hasattr(component, "origin") and block is not None:
         if hasattr(block.parent_component(), "origin"):
             component.origin = block.parent_component().origin
         block = block.parent_block()
-    # A Reference only gives other components' members another name.
-    indices = () if component.is_reference() else component._data
+    # A Reference only gives other components' members another name, and
+    # a Param's members are read as plain numbers.
+    has_none = component.is_reference() or component.ctype is pyo.Param
+    indices = () if has_none else component._data
     keys = tuple(each if type(each) is tuple else (each,) for each in indices)
     component.cells, component.own = replace(m.cells(), keys=keys), True
     vars(component).setdefault("report", RATIO if component.ctype is pyo.Var else None)
+    vars(component).setdefault("keep", False)
     vars(component.parent_block()).setdefault("collective", False)
     if component.ctype is pyo.Var:
         component.free, component.positive = component.cells.mask, False
+    if component.ctype in (pyo.Var, pyo.Param):
         component.array = np.zeros(component.cells.shape)
 
 
@@ -199,20 +203,35 @@ def _start(variable: Any, member: Any, slot: int) -> float:
     return min(max(value or 0.0, low + push), high - push)
 
 
-def _read_variables(equations: Any) -> None:
-    """An equation without the model's sets for an index is placed by the variables in it.
+def _is_unplaced(equations: Any) -> bool:
+    cells = equations.cells
+    lacks_age = "age" not in cells.axes and len(cells.keys) > 1
+    return bool(cells.keys) and ("year" not in cells.axes or lacks_age)
 
-    It may be a household's own, and after news it may be one of a year gone by.
+
+def _read_variables(equations: Any) -> None:
+    """An equation without an age or a year in its index is placed by the variables in it.
+
+    It may be a cohort's own, and after news it may be one of a year gone by.
     """
-    personal = []
-    for member in equations.values():
+    cells, homes, personal = equations.cells, {}, []
+    for index, member in equations.items():
+        if cells.is_past(place := cells.place(index)):
+            continue
         mentioned = [(x.parent_component(), x._index) for x in _members_in(member.expr)]
+        mentioned = [(x, x.cells.place(at)) for x, at in mentioned]
         deciding = [pair for pair in mentioned if pair[0].own] or mentioned
         personal.append(all(x.own and {"sex", "age"} <= set(x.cells.axes) for x, _ in deciding))
-        is_over = all(x.cells.is_past(x.cells.place(index)) for x, index in deciding)
-        if deciding and is_over and equations.cells.layout.earlier:
+        if deciding and all(x.own and "age" in x.cells.axes for x, _ in deciding):
+            home, at = deciding[0]
+            homes[cells.slots(place)[0]] = home, home.cells.slots(at)[0]
+        elif "year" in cells.axes and not homes:
+            # Its members are alike, and building them all would take long.
+            break
+        is_over = all(x.cells.is_past(at) for x, at in deciding)
+        if deciding and is_over and cells.layout.earlier and "year" not in cells.axes:
             member.deactivate()
-    equations.personal = bool(personal) and all(personal)
+    equations.personal, equations.homes = bool(personal) and all(personal), homes
 
 
 def _members_in(expression: Any) -> Iterator[Any]:

@@ -62,6 +62,8 @@ def _with_own_results(model: Any, found: dict[str, Quantity]) -> dict[str, Quant
     """A modeller's results by region and year or by all four axes, each under its own name."""
     results = {}
     for component, number, name, _ in result_names(model):
+        if component.name not in found:
+            continue
         quantity, keys = found[component.name], component.cells.keys
         axes = ("region", "year") if {"sex", "age"}.isdisjoint(quantity.axes) else AXES
         shape = (*model.layout.shape(axes)[:3], len(model.layout.years))

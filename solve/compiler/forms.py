@@ -78,10 +78,10 @@ class Forms:
         return ("add", *[("stack", len(x), form) if x[1:] else form for form, x in alike.items()])
 
     def _leaf(self, leaf: Any, row: list[float]) -> Form:
-        component = leaf.parent_component() if hasattr(leaf, "parent_component") else None
-        if hasattr(component, "cells"):
+        component: Any = leaf.parent_component() if hasattr(leaf, "parent_component") else None
+        if hasattr(component, "cells") and component.cells.keys:
             self.require(component)
-            row.append(component.cells.place(leaf._index))  # type: ignore[union-attr]
+            row.append(component.cells.place(leaf._index))
             return ("member", id(component))
         if hasattr(leaf, "is_named_expression_type") and leaf.is_named_expression_type():
             return self.of(leaf.expr, row)

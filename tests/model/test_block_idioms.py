@@ -231,6 +231,23 @@ def test_sub_blocks_and_other_sets_of_ages_and_years(tmp_path):
     )
 
 
+def test_a_list_of_households_equations_joins_their_cohorts(tmp_path):
+    text = """
+    b.share = pyo.Param(initialize=0.01, mutable=True)
+    b.paid, b.paying = pyo.Var(*adults), pyo.ConstraintList()
+    for i in b.paid:
+        b.paying.add(b.paid[i] == b.share * consumption[i])
+    m.ledger.add(b.paid, "households", "government")
+    """
+    book = book_with(tmp_path, text, "news,wage_tax,add,0.02,6,,,,6")
+    # Else the solver would have to factorise the whole system at once.
+    rows, columns = System(build.transition(book.economy())).cohort_keys()
+    assert (rows < 0).sum() == (columns < 0).sum()
+    result = Solved(book)["news"]
+    assert series(result, "paid") == pytest.approx(0.01 * series(result, "consumption"))
+    assert "equivalent_variation" in result.by_cohort
+
+
 def test_the_carbon_tax_of_the_manual_is_fast(tmp_path):
     block = Path(__file__).resolve().parents[2] / "docs" / "blocks" / "carbon_tax.py"
     result = Solved(read_workbook(write_small(tmp_path, {"horizon": 20}), blocks=block))["baseline"]
