@@ -26,6 +26,7 @@ _TASTES = (
     "leisure_curvature",
     "leisure_trend",
     "consumption_weight",
+    "consumption_trend",
     "bequest_motive",
 )
 

@@ -42,7 +42,7 @@ SETTINGS = (
     ),
     Setting(
         "gifts_grow_with",
-        "Whether the total of gifts follows the number of givers, or, like estates, that of deaths.",
+        "Whether total gifts follow the number of givers, or, like estates, that of deaths.",
         "givers",
         ("givers", "deaths"),
         structural=True,
@@ -188,6 +188,15 @@ INPUTS = (
         default=1,
         when=_COMPOSITE,
         adults_only=True,
+    ),
+    Input(
+        "consumption_trend",
+        "Factor on consumption_weight by year, which moves consumption between years.",
+        "index",
+        low=0.01,
+        high=10,
+        default=1,
+        when=_COMPOSITE,
     ),
     Input(
         "hours_profile",

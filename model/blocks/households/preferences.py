@@ -86,7 +86,9 @@ def add_leisure_composite(m: Model) -> None:
     add_smoothing(
         m,
         needs=lambda plan, *index: -of_leisure(plan, *index),
-        taste=lambda plan, r, s, a, t: inputs.consumption_weight[r, s, a],
+        taste=lambda plan, r, s, a, t: (
+            inputs.consumption_weight[r, s, a] * inputs.consumption_trend[r, t]
+        ),
     )
 
 
