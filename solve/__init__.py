@@ -1,7 +1,7 @@
 """Numerics: compiles the Pyomo model, solves it, and returns results."""
 
+from . import factory as _factory  # noqa: F401 (it registers the solver "olg" with Pyomo)
 from .results import Results, ScenarioResult
-from .runs import factory as _factory  # noqa: F401 (it registers the solver "olg" with Pyomo)
 from .runs.batch import run
 from .sweeps.design import Design
 from .sweeps.solving import sweep

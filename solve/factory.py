@@ -8,18 +8,18 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.opt import SolverFactory, SolverResults, SolverStatus, TerminationCondition
 
-from ...model.blocks.government.incidence import add_incidence
-from ...model.build import steady_state, transition
-from ...model.components import ModelError
-from ...model.components.edits import editing, refresh, take_edits
-from ...model.frame import Model
-from ...model.measures.accounts import total_accounts
-from ...model.measures.generations import generational_accounts
-from ..compiler.system import take_snapshot
-from ..numerics.driver import Effort, SolveError, solve
-from .paths import _with_instrument_yield, measured_checks
-from .runner import _require, check_solver
-from .starts import settle_start
+from ..model.blocks.government.incidence import add_incidence
+from ..model.build import steady_state, transition
+from ..model.components import ModelError
+from ..model.components.edits import editing, refresh, take_edits
+from ..model.frame import Model
+from ..model.measures.accounts import total_accounts
+from ..model.measures.generations import generational_accounts
+from .compiler.system import take_snapshot
+from .numerics.driver import Effort, SolveError, solve
+from .runs.paths import _with_instrument_yield, measured_checks
+from .runs.runner import _require, check_solver
+from .runs.starts import settle_start
 
 logger = logging.getLogger("pyomo.solvers")
 
