@@ -56,6 +56,19 @@ def _add_block_option(command: argparse.ArgumentParser) -> None:
     command.add_argument("--block", action="append", default=[], metavar="FILE", help=text)
 
 
+def _add_reading_options(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--scenarios", metavar="FILE", help="CSV or xlsx of more scenario rows")
+    command.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        type=_assignment,
+        metavar="NAME=VALUE",
+        help="override a setting, parameter or figure before calibration (repeatable)",
+    )
+    _add_block_option(command)
+
+
 def _add_batch_options(command: argparse.ArgumentParser, item: str) -> None:
     command.add_argument("--out", metavar="DIR", required=True, help="folder for the results")
     add = command.add_argument_group("how to solve").add_argument
@@ -125,18 +138,7 @@ def parser() -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=text, description=text, allow_abbrev=False)
         if book:
             sub.add_argument("book", metavar="BOOK", help="an .xlsx file or a folder of CSV files")
-            sub.add_argument(
-                "--scenarios", metavar="FILE", help="CSV or xlsx of more scenario rows"
-            )
-            sub.add_argument(
-                "--set",
-                action="append",
-                default=[],
-                type=_assignment,
-                metavar="NAME=VALUE",
-                help="override a setting, parameter or figure before calibration (repeatable)",
-            )
-            _add_block_option(sub)
+            _add_reading_options(sub)
         return sub
 
     demo = command("demo", "Write an example workbook, solve it and say where the report is.")
@@ -164,6 +166,13 @@ def parser() -> argparse.ArgumentParser:
     sweep = command("sweep", "Solve a grid of values, or random draws.", book=True)
     _add_sweep_options(sweep)
     _add_batch_options(sweep, "draw")
+
+    compare = command("compare", "Solve several countries or workbooks, and rank their gaps.")
+    compare.add_argument("names", metavar="NAME", nargs="+", help="a country, a workbook, or all")
+    text = "solve this one beside the baseline, or all (repeatable); default: official"
+    compare.add_argument("--scenario", action="append", type=_name, metavar="NAME", help=text)
+    _add_reading_options(compare)
+    _add_batch_options(compare, "country")
 
     population = command("population", "Project the population alone.", book=True)
     population.add_argument("--out", metavar="DIR", required=True, help="folder for the results")

@@ -70,6 +70,12 @@ def olg_sweep(options: Namespace) -> int:
     return sweep_and_save(options)
 
 
+def olg_compare(options: Namespace) -> int:
+    from .comparing import compare_and_save
+
+    return compare_and_save(options)
+
+
 def olg_demo(options: Namespace) -> int:
     from .demo import show
 

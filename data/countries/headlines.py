@@ -1,7 +1,7 @@
 """A country's first sheet: published figures, and what stands in for those that are not."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import median
 
 import numpy as np
@@ -57,6 +57,9 @@ def _in_per_cent(country: Country) -> dict[str, Headline]:
     found = {x: Headline(country.text(x), *source_of(x)) for x in declared() if country.text(x)}
     later = f"the end of 2022, over that year's GDP. A year later it was {country['later_debt']:g}%"
     found["debt"] = Headline(country["debt"], "published", f"{found['debt'].source}: {later}")
+    if structural := country.text("structural_balance"):
+        source = f"{found['primary_balance'].source}. The structural balance was {structural}%"
+        found["primary_balance"] = replace(found["primary_balance"], source=source)
     found.update(_budget(country))
     if "household_wealth" in found:
         found["household_wealth"] = _wealth(country)
