@@ -78,7 +78,8 @@ def _summary(result: ScenarioResult) -> list[str]:
         parts = [f"sustainability gap {_percent(found['sustainability_gap'])}"]
         if abs(found["closed_by_instrument"] or 0) > 5e-5:
             instrument = result.policy[region]["budget_instrument"]
-            parts.append(f"after {instrument} closes {_percent(found['closed_by_instrument'])}")
+            closes = "instruments close" if instrument == "several" else "closes"
+            parts.append(f"after {instrument} {closes} {_percent(found['closed_by_instrument'])}")
         if region in result.welfare_caveats:
             parts.append("welfare not comparable")
         elif found.get("welfare_gain") is not None:

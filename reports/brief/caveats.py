@@ -47,6 +47,7 @@ def _grouped(results: Results, kind: re.Pattern[str]) -> Iterator[str]:
         if region in results[name].indicators:
             where, text = f" ({shown_name(region)})", rest
         text = re.sub("^implausible( economy)?:", "the economy is implausible:", text, flags=re.I)
+        text = re.sub(r" in (\d{1,3})\b", r" in year \1", text)
         words = without_names(_ADVICE.sub(lambda x: f"{x[1]}." if x[1] else "", text))
         rest = f" Much the same holds in {some(others, 2)}." if others else ""
         yield f"In {quoted(name)}{where}, {words[0].lower()}{words[1:]}{rest}"

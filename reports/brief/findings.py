@@ -265,7 +265,7 @@ class Findings(Citing):
                 f"someone {person(table.ages[column], self.facts.years[0])} {verb} most ({amount}"
                 f"{self.size(table.at(share, column))}% of remaining consumption)"
             )
-        start = "" if is_welfare else "In benefits less taxes, "
+        start = "" if is_welfare else "Counting only public benefits less taxes, "
         if len(parts) == 1:
             parts.append(f"no age group {'loses' if table.at(share, -2).sign > 0 else 'gains'}")
         return capital(f"{start}{listed(parts) or 'nobody gains or loses'}.")

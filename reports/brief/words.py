@@ -24,7 +24,7 @@ _SETTINGS = {
     "closure_year": "the budget is closed from {}",
     "horizon": "the model looks {} years ahead",
     "debt_target_year": "debt is to reach its target in {}",
-    "paygo_balanced_by": "the public pension's shortfall is met by the {}",
+    "paygo_balanced_by": "public pensions are kept in balance through the {}",
     "indexation_until": "indexation rules hold until {}",
 }
 _HOW_TO_FINANCE = re.compile(r"add a scenario with closure set to .*? based_on row")

@@ -97,6 +97,7 @@ def test_every_number_in_a_sentence_equals_its_cell(results):
     assert_cited([text for _, text in brief.outlook + brief.reforms], brief.findings.cited, report)
 
 
+@pytest.mark.full
 def test_so_do_those_of_a_sweep(book):
     grid = {"wage_tax": [0.1, 0.2], "aid*": [1, 1.1]}
     found = sweep(book.source, Design(grid=grid))
@@ -232,6 +233,7 @@ def test_scenarios_are_in_words_and_no_name_is_internal(results):
     assert title_of("other_revenue_revenue") == "Other revenue"
 
 
+@pytest.mark.full
 def test_stored_results_give_the_same_brief(results, tmp_path):
     write_report(results, tmp_path)
     stored = read_results(tmp_path)
@@ -267,6 +269,7 @@ def crowded(results):
     return Results("book.xlsx", many)
 
 
+@pytest.mark.full
 def test_thirty_scenarios_fit_four_pages(results):
     brief, report = brief_of(crowded(results))
     assert len(report["Brief"].row_breaks.brk) < 4
@@ -287,7 +290,9 @@ def test_libreoffice_prints_it_on_four_pages(results, tmp_path):
     assert next(n for n, page in enumerate(pages) if page.startswith("Projections")) <= 4
 
 
-@pytest.mark.parametrize("text", [*HOSTILE[:2], "Summary!A1"])
+@pytest.mark.parametrize(
+    "text", [HOSTILE[1], *(pytest.param(x, marks=pytest.mark.full) for x in ("=1+1", "Summary!A1"))]
+)
 def test_users_text_stays_text(results, text):
     about = {"title": text, "caveats": HOSTILE, "description": text}
     changed = {}

@@ -7,7 +7,7 @@ from economies import AGEING, COMPOSITE, NOTIONAL, SMALL_OPEN, cohort, mixed, se
 from pyolg.reports.brief.projections import lines
 
 PAYGO = {
-    "settings": {"paygo_pension": "yes", "paygo_balanced_by": "deficit", "horizon": 70},
+    "settings": {"paygo_pension": "yes", "paygo_balanced_by": "deficit", "horizon": 40},
     "parameters": {"paygo_accrual": 0.03, "paygo_contribution": 0.1, "paygo_reference_years": 3},
 }
 ROWS = AGEING + (
@@ -49,7 +49,7 @@ def test_both_splits_add_up(solved):
     assert_adds_up(solved)
 
 
-@pytest.mark.parametrize("variant", [COMPOSITE, NOTIONAL])
+@pytest.mark.parametrize("variant", [COMPOSITE, pytest.param(NOTIONAL, marks=pytest.mark.full)])
 def test_they_add_up_with_an_open_gap(tmp_path, variant):
     unclosed = {"settings": {"closure": "none", "horizon": 60}}
     solved = solve_small(tmp_path, AGEING, **mixed(SMALL_OPEN, variant, unclosed))
@@ -73,7 +73,7 @@ def test_nothing_happens_before_the_news(solved):
 
 def test_a_new_rule_of_indexation_is_a_direct_effect(solved):
     old = solved.path("baseline")
-    saved = old["totals.flat_pension"] * (1 - 1.02 ** -np.arange(70)) / old["firms.gdp"]
+    saved = old["totals.flat_pension"] * (1 - 1.02 ** -np.arange(40)) / old["firms.gdp"]
     expected = saved * (1 - old["inputs.pension_tax"] - old["inputs.wage_tax"])
     np.testing.assert_allclose(effect(solved["prices"], "direct"), expected.ravel(), atol=1e-9)
 
@@ -95,6 +95,7 @@ def test_keeping_the_bases_closure_has_no_effect(solved):
         assert np.abs(effect(solved["kept"], part)).max() < 1e-8
 
 
+@pytest.mark.full
 def test_a_yearly_levy_costs_that_much_a_year(tmp_path):
     alone = {
         "settings": {"closure": "none", "wealth_at_death": "annuities", "horizon": 60},
