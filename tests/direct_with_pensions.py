@@ -70,7 +70,8 @@ class Life:
                 account = (account + rate[i] * wages[i] - pension) * growth[i]
                 total[i] += pension
         if "fund.uniform_premium" in self.path:
-            full_time = self.wage * (get("inputs.productivity") - get("inputs.franchise"))
+            counted = get("inputs.pensionable_share") * get("inputs.productivity")
+            full_time = self.wage * (counted - get("inputs.franchise"))
             base = get("inputs.coverage") * full_time * self.working * hours
             prices, rights = 1 + get("inputs.inflation"), 0.0
             aim = prices * (1 + get("inputs.wage_indexation") * (rise * self.progress - 1))
@@ -106,6 +107,9 @@ class Life:
     def earned(self, hours):
         get, (pensions, premiums) = self.get, self.pensions(hours)
         wages = self.wage * get("inputs.productivity") * self.working * hours
+        for name in self.path.quantities:
+            if name.startswith("private_lines.") and name.endswith("_premium_rate"):
+                premiums = premiums + get(name) * wages
         tax = get("inputs.wage_tax")
         on_pensions = get("inputs.pension_tax") + tax * (
             self.settings["wage_tax_on_pensions"] == "yes"

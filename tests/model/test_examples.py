@@ -1,5 +1,7 @@
 """The country examples at full size."""
 
+import re
+
 import numpy as np
 import pytest
 from direct_with_pensions import Life, assert_optimal
@@ -44,6 +46,12 @@ def test_sweden():
     assert series(later, "gdp")[100] > series(baseline, "gdp")[100]
     assert series(later, "household_assets")[100] < series(baseline, "household_assets")[100]
     assert gaps["wage_tax"] == pytest.approx(0, abs=1e-8)
+    gdp, tax = series(baseline, "gdp"), series(baseline, "consumption_tax_revenue")
+    assert 0.42 < ((series(baseline, "consumption") + tax) / (gdp + tax))[0] < 0.49
+    assert (series(baseline, "trade_balance") / gdp).max() < 0.08
+    wealth = series(baseline, "household_assets") / gdp
+    assert wealth.max() < 1.6 * wealth[0]
+    assert series(baseline, "foreign_aid_spending") / gdp == pytest.approx(0.0181)
 
 
 def test_the_netherlands():
@@ -51,6 +59,12 @@ def test_the_netherlands():
     ratios = 100 * series(solved["baseline"], "old_age_dependency")[[1, 15, 35, 55, 95]]
     assert ratios == pytest.approx([23.4, 33.0, 43.4, 37.4, 39.6], abs=1.5)
     assert_optimal(Life(solved, "baseline", born=1990), tolerance=1e-3)
+    baseline = solved["baseline"]
+    premiums = series(baseline, "occupational_premiums") / series(baseline, "gdp")
+    assert premiums[0] == pytest.approx(33.4 / 512.4, abs=3e-4)
+    consumption = baseline.by_age["consumption"][0, 0, :, 0]
+    assert 44 <= consumption.argmax() <= 50
+    assert consumption[75] < 1.3 * consumption[20] < consumption.max()
     base = series(solved["sustainable"], "employment")[94]
     shifted = [
         series(solved[f"shift_to_{x}_tax"], "employment")[94]
@@ -61,6 +75,36 @@ def test_the_netherlands():
         whens = ("2006", "2026", "2026_surprise", "2046", "2046_surprise")
         rises = [indicator(solved[f"{tax}_{when}"], "permanent_change") for when in whens]
         assert np.diff(rises).min() > 0
+
+
+def test_the_aligned_netherlands_is_the_same_economy_and_keeps_chapter_5_out():
+    plain, aligned = (
+        {file.stem: file.read_text(encoding="utf-8") for file in example_folder(x).glob("*.csv")}
+        for x in ("netherlands", "netherlands-aligned")
+    )
+    differing = {name for name in plain | aligned if plain.get(name) != aligned.get(name)}
+    assert differing == {"Brief", "Contents", "Forecast", "health"}
+    for sheets in (plain, aligned):
+        citing = {x for x, text in sheets.items() if re.search(r"(section|table) 5\.", text)}
+        assert citing == {"Scenarios"}
+
+
+def test_the_aligned_netherlands_meets_the_reforms_that_it_was_not_fitted_to():
+    changes = {"retirement_67": -0.6, "more_migration": -0.2, "smaller_pensions": -0.1}
+    rises = {"consumption_tax_2006": 4.7, "consumption_tax_2046_surprise": 8.8}
+    solved = solve("netherlands-aligned", names=["sustainable", "longer_lives", *changes, *rises])
+    baseline = solved["baseline"]
+    health = series(baseline, "health_spending") / series(baseline, "gdp")
+    assert health[[14, 34, 54, 94]] == pytest.approx([0.103, 0.131, 0.125, 0.126])
+    gaps = {x: 100 * indicator(result, "sustainability_gap") for x, result in solved.items()}
+    assert gaps["baseline"] == pytest.approx(2.6, abs=0.2)
+    assert gaps["longer_lives"] - gaps["baseline"] == pytest.approx(2.5, abs=0.4)
+    assert {x: gaps[x] - gaps["baseline"] for x in changes} == pytest.approx(changes, abs=0.2)
+    for name, paper in rises.items():
+        old, new = (series(solved[x], "consumption_tax")[94] for x in ("baseline", name))
+        assert 100 * (1 / (1 + old) - 1 / (1 + new)) == pytest.approx(paper, rel=0.15)
+    benefits = series(solved["sustainable"], "net_public_benefits") / series(baseline, "gdp")
+    assert benefits[0] == pytest.approx(0.003, abs=0.01)
 
 
 def test_other_dutch_shocks(tmp_path):
