@@ -1,5 +1,6 @@
 """Draws the sheet Country."""
 
+import re
 from textwrap import wrap
 from typing import Any
 
@@ -54,7 +55,8 @@ def draw_country(file: Any, rows: list[dict[str, str]], caveats: list[str]) -> N
         mark = {"bg_color": _MARKS[row["basis"]]} if row["basis"] in _MARKS else {}
         page.write_string(number, 0, row["figure"], style())
         _write_value(page, number, row, lambda **more: style(font_color="#0000C0", **more), mark)
-        page.write_string(number, 2, row["unit"].replace("%", "").strip(), style())
+        unit = re.sub(r"^(% ?|name$|year$)", "", row["unit"])
+        page.write_string(number, 2, unit, style(indent=1))
         page.write_string(number, 3, row["basis"], style(**mark))
         notes = style(font_color="#595959", text_wrap=True)
         page.write_row(number, 4, [row["meaning"], row["source"]], notes)
