@@ -57,7 +57,10 @@ def misses(country: Country, results: Results) -> Iterator[tuple[str, float]]:
     first = results["baseline"]
     yield "gdp", 100 * (level(first, "gdp", 2023) / 1e9 / country["gdp"] - 1)
     yield from ((x, share(first, names, 2023) - country[x]) for x, names in SERIES.items())
-    yield "dependency in 2050", level(first, "old_age_dependency", 2050) - country["dependency 2050"]
+    yield (
+        "dependency in 2050",
+        level(first, "old_age_dependency", 2050) - country["dependency 2050"],
+    )
     if "official" in results:
         for year, change in country.series("official_change").items():
             yield "official", rise(results["official"], int(year)) - change
@@ -82,7 +85,9 @@ def row(country: Country, results: Results) -> str:
 
 def table(folder: Path) -> None:
     runs = {Country(name): read_results(folder / name) for name in country_names()}
-    print("| Country | 65+ per 100 aged 20-64 | Pensions | All, `baseline` | All, Commission ", end="")
+    print(
+        "| Country | 65+ per 100 aged 20-64 | Pensions | All, `baseline` | All, Commission ", end=""
+    )
     print(f"| Gap, `baseline` | Gap, `official` |\n|---{'|--:' * 6}|")
     print(*(row(*each) for each in runs.items()), sep="\n")
     found, warned = defaultdict(list), defaultdict(list)

@@ -14,8 +14,10 @@ _ADVICE = (
     "Edit the blue cells, and everything is calibrated anew. Then: olg run BOOK.xlsx --out results",
     "Yellow figures are old, or estimated from published ones. Orange ones are assumed, or "
     "borrowed from other countries, as are the profiles by age on later sheets.",
-    "Nothing closes the budget in the baseline, so its debt may run past 300% of GDP, with a "
-    "warning. That shows the gap and is no forecast; the scenario higher_taxes pays for it.",
+    "Nothing closes the budget in the baseline, so benefits are paid with money borrowed abroad. "
+    "Debt then runs past 300% of GDP, and where ageing is strongest, consumption and the trade "
+    "deficit too grow implausibly large after 2080. Those warnings show the gap, and are no "
+    "forecast; the scenario higher_taxes pays for it.",
 )
 _TO_FILL = "Fill in the red cells, and add the population with: olg import FILE... --into BOOK.xlsx"
 

@@ -9,12 +9,13 @@ from pyolg.reports import read_results
 
 ROWS = "cut,pension_benefit,multiply,0.9"
 DRIFT = OPEN | {"closure": "none", "horizon": 40}
+GIVEN = {"budget_gap": None}
 
 
 @pytest.fixture
 def books(tmp_path):
     return [
-        str(write_small(tmp_path / name, DRIFT, {"pension_benefit": benefit}, rows=ROWS, targets={}))
+        str(write_small(tmp_path / name, DRIFT, {"pension_benefit": benefit}, GIVEN, rows=ROWS))
         for name, benefit in (("thrifty", 0.2), ("=generous", 0.4))
     ]
 

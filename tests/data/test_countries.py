@@ -95,7 +95,10 @@ def test_any_workbook_can_use_figures_and_set_replaces_them(tmp_path):
         ("{country * 2}", "braces may hold"),
         ("{}", "braces may hold"),
         ("{" + "vat+" * 200 + "1}", "at most 500 characters"),
-        ("{vat * 10}", "not 2; rates are fractions, so for 2% write 0.02 (it uses vat in Country!B2"),
+        (
+            "{vat * 10}",
+            "not 2; rates are fractions, so for 2% write 0.02 (it uses vat in Country!B2",
+        ),
     ],
 )
 def test_a_faulty_formula_is_refused_in_its_cell(tmp_path, formula, words):
@@ -104,7 +107,13 @@ def test_a_faulty_formula_is_refused_in_its_cell(tmp_path, formula, words):
 
 
 def test_faulty_figures_are_all_named_once(tmp_path):
-    figures = [["debt", 65], ["gdp", ""], ["gdp", 1], ["investment", 0.1], ["public_investment", 0.2]]
+    figures = [
+        ["debt", 65],
+        ["gdp", ""],
+        ["gdp", 1],
+        ["investment", 0.1],
+        ["public_investment", 0.2],
+    ]
     found = errors(small(tmp_path / "book", figures, wage_tax="{debt}"))
     assert [each.split(":")[0] for each in found] == [f"Country!B{n}" for n in (2, 3)] + [
         "Country!A4",
@@ -187,7 +196,9 @@ def test_india_solves_from_downloads_and_typed_figures(tmp_path):
 def test_official_follows_the_commission():
     book = workbook_of(country_sheets(Country("Italy")), "Italy")
     result = run(book, ["official"])["official"]
-    first, *later = (share(result, "age_related_spending", year=x) for x in (2024, 2040, 2070, 2100))
+    first, *later = (
+        share(result, "age_related_spending", year=x) for x in (2024, 2040, 2070, 2100)
+    )
     assert [x - first for x in later] == pytest.approx([0.012, -0.019, -0.019], abs=1e-8)
 
 
