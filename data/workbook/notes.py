@@ -1,21 +1,24 @@
 """The workbook's own words for the brief: a title, caveats, and what each scenario is."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ..files.cells import plain
+from ..files.cells import Cell, plain
 from ..files.sheets import Sheet
 from ..files.tables import find_header, find_table
 from ..inputs.scenarios import BASELINE
-from ..problems import Problems
+from ..problems import Problems, refuse
 
-SHEET, COLUMNS, ITEMS = "brief", ("item", "text"), ("title", "caveat", BASELINE)
+SHEET, COLUMNS, ITEMS = "brief", ("item", "text"), ("title", "caveat", BASELINE, "unit")
 
 
 @dataclass
 class Notes:
     title: str = ""
     caveats: list[str] = field(default_factory=list)
+    # What one unit of money is, such as "31448 EUR", in a workbook without a currency.
+    unit: str = ""
     descriptions: dict[str, list[str]] = field(default_factory=dict)
 
     def describe(self, scenario: str, text: str) -> None:
@@ -32,6 +35,13 @@ def take_brief(sheets: dict[str, Sheet]) -> Sheet | None:
     return sheets.pop(SHEET) if found else None
 
 
+def _checked_unit(cell: Cell) -> str:
+    found = re.fullmatch(r"(\d{1,15}(\.\d+)?) [^\d\s].*", cell.text)
+    if not found or not float(found[1]):
+        raise refuse(cell.place, "write an amount without separators and a currency: 31448 EUR")
+    return cell.text
+
+
 def read_notes(brief: Sheet | None, scenarios: Iterable[Sheet], problems: Problems) -> Notes:
     notes = Notes()
     if brief is not None:
@@ -46,6 +56,8 @@ def read_notes(brief: Sheet | None, scenarios: Iterable[Sheet], problems: Proble
                     notes.caveats.append(words)
                 elif kind == "title":
                     notes.title = words
+                elif kind == "unit":
+                    notes.unit = _checked_unit(text)
                 else:
                     notes.describe(BASELINE, words)
     for sheet in scenarios:

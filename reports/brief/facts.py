@@ -1,9 +1,11 @@
 """All the tables of a run, and the choice of what its brief speaks of."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...data.declarations import Array
-from ...solve.results import Results, ScenarioResult
+from ...solve.results import Panel, Results, ScenarioResult
 from ..sheets.choice import featured
 from .figures import Figure, Table, decades, digits_for, percent, regions_of, shown_name, when
 from .projections import projection
@@ -14,11 +16,28 @@ MOST_REGIONS = 3
 Tables = dict[tuple[str, int], Table]
 
 
+def _priced(result: ScenarioResult) -> ScenarioResult:
+    """In a currency, if the workbook has none but says what its unit of money is."""
+    size, _, currency = result.about.get("unit", "").partition(" ")
+    if result.currency or not currency:
+        return result
+
+    def converted(panel: Panel) -> Panel:
+        money = {name: x for name, x in panel.columns.items() if x.unit.startswith("money")}
+        money = {name: replace(x, values=x.values * float(size)) for name, x in money.items()}
+        return replace(panel, columns=panel.columns | money)
+
+    by_year, by_cohort = converted(result.by_year), converted(result.by_cohort)
+    return replace(result, currency=currency, by_year=by_year, by_cohort=by_cohort)
+
+
 class Facts:
     """Tables go by scenario and the number of the region. At least one scenario is solved."""
 
     def __init__(self, results: Results) -> None:
-        self.results = results
+        results = self.results = replace(
+            results, scenarios={x: _priced(y) for x, y in results.items()}
+        )
         self.solved = [each for each in results.values() if each.solved]
         self.first, self.regions = self.solved[0], regions_of(self.solved[0])
         self.years = decades(self.first.by_year.axes["year"])

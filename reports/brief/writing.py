@@ -106,7 +106,9 @@ class Brief:
             are_all = len(self.reforms) == len(facts.solved) - 1
             yield from page.heading(f"What {'the' if are_all else 'some of the'} scenarios change")
             for (result, _), (label, text) in zip(facts.featured, self.reforms, strict=True):
-                yield page.named(label, clipped(in_words(result), min(longest, 300)))
+                yield page.named(
+                    label, clipped(in_words(self.results[result.name]), min(longest, 300))
+                )
                 yield page.paragraph("", text)
         yield from page.heading("In charts")
         yield from page.charts(charts.makers(self.book, self.plots))

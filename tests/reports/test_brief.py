@@ -210,6 +210,14 @@ def test_debt_output_and_gains_in_words(results, size, debt, output, gains):
     assert gains in findings.gains(reform, 0)
 
 
+def test_a_stated_unit_of_money_stands_in_for_a_currency(results):
+    own = {x: replace(y, currency="", about={"unit": "2 florins"}) for x, y in results.items()}
+    old, new = (Facts(x).burdens["later", 0] for x in (results, Results("", own)))
+    assert new.rows["yearly"].unit == "florins"
+    assert new.at("yearly", -1).value == pytest.approx(2 * old.at("yearly", -1).value, rel=0.1)
+    assert new.at("share", -1).value == old.at("share", -1).value != 0
+
+
 def test_unfair_welfare_is_no_finding(results):
     facts = Facts(results)
     assert "share" in facts.burdens["later", 0].rows
