@@ -48,12 +48,12 @@ def unmatched(system: Structure, entries: Array | None = None) -> str:
     values = np.ones(len(system.pattern[0])) if entries is None else (entries != 0) * 1.0
     matrix = sparse.csr_array((values, system.pattern), (system.count, system.size))
     matrix.eliminate_zeros()
-    rows, columns = _matching(matrix)
+    rows, columns = matching(matrix)
     loose = _spare(sparse.csr_array(matrix.T), columns, rows)
     return culprits(system, loose, _spare(matrix, rows, columns))
 
 
-def _matching(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
+def matching(matrix: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
     """As many pairs of a row and a column of its own as can be formed.
 
     Found as a flow, since SciPy's matching routine can take hours on these patterns.

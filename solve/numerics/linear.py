@@ -13,6 +13,7 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, SuperLU, gmres, splu
 
 from ...data.declarations import Array
+from ..compiler.structure import matching
 from ..compiler.system import System
 
 # Below this size one sparse factorisation is quicker.
@@ -21,7 +22,7 @@ MOST_KRYLOV_STEPS = 400
 MOST_EXACT_COLUMNS = 64
 # Years between the unknowns that are pushed together to measure the cohorts' response.
 COMB = 7
-_BANDED = {"permc_spec": "NATURAL", "relax": 1, "panel_size": 1}
+_BANDED: dict[str, Any] = {"permc_spec": "NATURAL", "relax": 1, "panel_size": 1}
 
 
 class Singular(Exception):
@@ -50,19 +51,34 @@ def _follows_forecast(variable: Any) -> bool:
     return variable.name.startswith("moves.") and "_path_" in variable.name
 
 
+def _paired_keys(system: System) -> tuple[np.ndarray, np.ndarray]:
+    """The cohorts' keys. Equations or unknowns by age that have no partner join the aggregates."""
+    keys = system.cohort_keys()
+    if system.size <= SMALL or (keys[0] < 0).sum() == (keys[1] < 0).sum():
+        return keys
+    rows, columns = system.pattern
+    by_age = (keys[0][rows] >= 0) & (keys[1][columns] >= 0)
+    links = (np.ones(by_age.sum()), (rows[by_age], columns[by_age]))
+    for each, paired in zip(
+        keys, matching(sparse.csr_array(links, (system.size,) * 2)), strict=True
+    ):
+        each[(each >= 0) & np.isin(np.arange(system.size), paired, invert=True)] = -1
+    return keys
+
+
 class StepSolver:
     def __init__(self, system: System) -> None:
         self.size = system.size
         self.krylov_steps, self.has_worked = 0, False
-        row_keys, column_keys = system.cohort_keys()
+        row_keys, column_keys = _paired_keys(system)
         self.row_order = np.argsort(row_keys, kind="stable")
         self.column_order = np.argsort(column_keys, kind="stable")
         self.split = int((row_keys < 0).sum())
-        self.structured = self.size > SMALL and self.split == (column_keys < 0).sum()
+        self.structured = self.size > SMALL
         places = [np.argsort(x).astype(np.int32) for x in (self.row_order, self.column_order)]
         self.rows, self.columns = (x[y] for x, y in zip(places, system.pattern, strict=True))
         self.targets = [x[y] for x, y in zip(places, system.targets(), strict=True)]
-        self.structured &= all((each < self.split).all() for each in self.targets)
+        self.structured &= all(bool((each < self.split).all()) for each in self.targets)
         self.years = [np.sort(keys)[: self.split] for keys in (row_keys, column_keys)]
         self.response: sparse.csr_array | None = None
         ends = [span.stop for _, _, span in system.variables]
