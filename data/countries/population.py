@@ -44,7 +44,7 @@ def population_sheets(country: Country) -> list[Sheet]:
     ]
     shares = np.add.reduceat(migration_schedule(_AGES[-1] + 4)[0, 0, :, 0], _AGES) * 2
     usual = 1000 * np.outer(shares, list(country.series("migrants").values()))
-    step = sum(row[2] for row in counts) / 1000
+    step = sum(sum(country.series(who).values()) for _, who in sexes)
 
     def migration(older: Array) -> Sheet:
         flows = (usual + step * np.outer(_OLDER, older)).round().tolist()

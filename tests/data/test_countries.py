@@ -188,7 +188,7 @@ def test_india_solves_from_downloads_and_typed_figures(tmp_path):
     assert main(["check", str(path)]) == 0
     results = run(read_workbook(path), ["later_retirement"])
     assert results.solved
-    assert not [x for each in results.values() for x in each.warnings if "mplausible" in x]
+    assert share(results["baseline"], "primary_balance", year=2020) == pytest.approx(-0.03)
     assert share(results["baseline"], "public_debt", year=2020) == pytest.approx(0.82)
 
 
