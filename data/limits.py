@@ -34,7 +34,8 @@ DOWNLOAD = Limits(2000 * MB, 4000 * MB, 500_000_000)
 
 SHEETS = 500
 REGIONS = 300
+GROUPS = 20
 SCENARIO_ROWS = 20_000
 BASED_ON_DEPTH = 100
-# Regions, times two sexes, times ages, times years.
+# Regions, times two sexes, times income groups, times ages, times years.
 MODEL_CELLS = 5_000_000

@@ -46,6 +46,7 @@ _TOPICS = {
     "markets": ("Capital market", "#56B4E9"),
     "government": ("Taxes and debt", "#D55E00"),
     "pensions": ("Pensions", "#CC79A7"),
+    "schedules": ("Taxes and debt", "#D55E00"),
     "spending": ("Spending", "#E69F00"),
     "own": ("Your own blocks", "#000000"),
 }
@@ -267,7 +268,8 @@ class _Writer:
         page = self.file.add_worksheet(name.title())
         page.write(0, 0, name.title(), self.title)
         page.write(1, 0, _PURPOSE[name], self.name)
-        self._table(page, 3, columns, rows, **lists)
+        grid = self.source.settings.grid
+        self._table(page, 3, grid.columns(columns), rows, group=grid.groups, **lists)
         return page
 
     def _settings(self, sheet: Sheet) -> None:
@@ -305,6 +307,7 @@ class _Writer:
             "value",
             "region",
             "sex",
+            "group",
             "topic",
             "unit",
             "meaning",

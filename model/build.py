@@ -20,12 +20,14 @@ from .blocks.government.balance_sheet import add_public_balance_sheet
 from .blocks.government.budget import add_government
 from .blocks.government.closure import add_closure, start_closure
 from .blocks.government.incidence import add_incidence
+from .blocks.government.progressive_tax import add_progressive_tax
 from .blocks.government.spending import add_spending
 from .blocks.government.taxes import add_taxes
 from .blocks.households.asset_classes import add_holdings
 from .blocks.households.budget import add_households, add_planned_budget
 from .blocks.households.employment import add_given_employment
 from .blocks.households.family import add_family
+from .blocks.households.groups import add_distribution
 from .blocks.households.preferences import PREFERENCES
 from .blocks.households.propensities import add_propensities
 from .blocks.households.welfare import add_authority
@@ -72,6 +74,7 @@ def _sectors(m: Model) -> dict[str, Builder]:
         "investment": add_investment,
         "taxes": add_taxes,
         "spending": add_spending,
+        "progressive_tax": add_progressive_tax,
         "other_production": add_other_production,
         "pensions": add_pensions,
         "government": add_government,
@@ -100,6 +103,8 @@ def _assemble(m: Model, compared_with: Snapshot | None = None, goals: Sequence[G
     if not m.steady:
         add_closure(m)
         add_incidence(m)
+        if m.settings["groups"]:
+            add_distribution(m)
     if m.steady:
         add_targets(m)
     return m

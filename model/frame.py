@@ -36,7 +36,7 @@ class Model(Adopting, pyo.ConcreteModel):
         settings = economy.settings
         start = economy.years[0] if first_year is None else first_year
         years = range(start, start + 1 if steady else economy.years.stop)
-        labels = settings["regions"], economy.sexes, settings["last_age"]
+        labels = settings["regions"], tuple(economy.types), settings["last_age"]
         layout = Layout(*labels, years, steady, earlier=start - economy.years[0])
         self.economy, self.settings, self.past = economy, settings, past
         self.layout, self.steady = layout, steady
@@ -44,7 +44,10 @@ class Model(Adopting, pyo.ConcreteModel):
         self.pairings = list(economy.pairings) if steady else []
 
         self.regions = pyo.Set(initialize=layout.regions)
+        # With income groups these are types, each a sex and a group.
         self.sexes = pyo.Set(initialize=layout.sexes)
+        self.sex_of = {label: sex for label, (sex, _) in economy.types.items()}
+        self.group_of = {label: group for label, (_, group) in economy.types.items()}
         self.ages = pyo.RangeSet(0, layout.last_age)
         self.adult_ages = pyo.RangeSet(settings["adult_age"], layout.last_age)
         # The same before and after news. Only `layout.years` are solved.
@@ -119,7 +122,7 @@ class Model(Adopting, pyo.ConcreteModel):
             if not hasattr(component, "array"):
                 continue
             name = component.name
-            if guess is not None and f"{name}.free" in guess:
+            if guess is not None and name in guess and f"{name}.free" in guess:
                 now = slice(history if "year" in component.cells.axes else 0, None)
                 array, values = component.array[..., now], guess.at(name, years)
                 # What was merely held at rest there, often at zero, is a poor place to start.

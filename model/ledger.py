@@ -63,6 +63,14 @@ class Ledger:
         # Per person: income besides wages that bears pension contributions, and their rates.
         self.other_earnings: list[Any] = Register()
         self.earnings_rates: list[Any] = Register()
+        # Per person, where a schedule sets them: marginal rates on top of those that all pay,
+        # the share of a pension that a means test takes, and the share of pay below a ceiling.
+        self.wage_rates: list[Any] = Register()
+        self.pension_rates: list[Any] = Register()
+        self.asset_rates: list[Any] = Register()
+        self.withdrawn: list[Any] = Register()
+        self.covered: list[Any] = Register()
+        self.covered_at_margin: list[Any] = Register()
         # By pillar: its benefit, and the contributions to it.
         self.pensions: dict[str, Any] = Table()
         self.contributions: dict[str, list[Any]] = Table(Register)

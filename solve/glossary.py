@@ -39,7 +39,15 @@ COHORTS = {
     ),
     "lifetime_consumption": (PER_PERSON, "Private consumption with tax, valued like net_benefit."),
     "unpaid_debt": (PER_PERSON, "Debt left at the last age."),
+    "pension_wealth": (PER_PERSON, "Present value of all pensions to come, before tax."),
+    "replacement_rate": ("rate", "The first full pension over a worker's last full year of pay."),
+    "return_on_contributions": ("rate", "Real yearly return on all pension contributions."),
 }
+INEQUALITY = {
+    "gini_income": ("ratio", "Gini coefficient of adults' disposable income, by age and group."),
+    "gini_wealth": ("ratio", "Gini coefficient of their assets, without pension rights."),
+}
+GROUP_LIFE = ("years", "Period life expectancy at birth, in this income group.")
 PILLAR_ACCOUNT = (PER_PERSON, "Benefits less contributions, valued like net_benefit.")
 
 DEMOGRAPHY = {
@@ -85,6 +93,10 @@ _PLAIN = {
     "total_net_migration": "net migration",
     "time_preference": "households' impatience",
     "wealth_ratio": "household wealth",
+    "progressive_tax_revenue": "progressive income tax",
+    "above_ceiling_revenue": "contributions above the ceiling",
+    "gini_income": "Gini coefficient of income",
+    "gini_wealth": "Gini coefficient of wealth",
     "tfp": "total factor productivity",
     "several": "a mix of measures",
 }

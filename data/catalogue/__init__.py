@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ..declarations import Catalogue, Line
 from . import demography, economy, firms, markets, pensions
-from .government import budget, spending
+from .government import budget, schedules, spending
 from .households import optimising, propensities
 
 # By heading in the reference.
@@ -17,6 +17,7 @@ TOPICS = {
     "markets": markets,
     "government": budget,
     "pensions": pensions,
+    "schedules": schedules,
 }
 
 

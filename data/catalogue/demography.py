@@ -10,6 +10,8 @@ SOURCES = {
     "migration_from": ("net_migration", "gross_flows", "total_net_migration"),
 }
 GROSS_FLOWS = ("immigration", "immigration_rate", "emigration", "emigration_rate")
+# These take the column `group`. The others describe all income groups together.
+BY_GROUP = (*SOURCES["mortality_from"], "group_share", "relative_mortality")
 
 
 def _source(name: str, what: str, *more: str) -> Setting:
@@ -81,6 +83,26 @@ INPUTS = (
         25,
         100,
         optional=True,
+    ),
+    Input(
+        "group_share",
+        "An income group's share of those born. If it is not given, the groups are equally large.",
+        "share",
+        BY_SEX_AND_YEAR,
+        1e-6,
+        1,
+        optional=True,
+        predetermined=True,
+    ),
+    Input(
+        "relative_mortality",
+        "An income group's death rate against the other groups'. Their average stays as it is.",
+        "index",
+        BY_AGE_AND_YEAR,
+        0.01,
+        100,
+        default=1,
+        adults_only=True,
     ),
     Input(
         "births",

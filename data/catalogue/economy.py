@@ -22,6 +22,12 @@ SETTINGS = (
         structural=True,
     ),
     Setting(
+        "groups",
+        "Names of the lifetime-income groups, with commas between, the poorest first. Blank: none.",
+        (),
+        structural=True,
+    ),
+    Setting(
         "currency",
         "Name of the money, such as EUR. Results are then in single units of it.",
         "",
@@ -105,6 +111,7 @@ INPUTS = (
 TAXES = {
     "consumption_tax": "Tax on private consumption.",
     "wage_tax": "Tax that households pay on wages.",
+    "progressive_tax": "The progressive income tax.",
     "payroll_tax": "Tax that employers pay on wages.",
     "pension_tax": "Tax on pensions, with any wage_tax on them.",
     "transfer_tax": "Tax on transfers.",

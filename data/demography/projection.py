@@ -1,15 +1,17 @@
 """The cohort-component projection of one scenario."""
 
 from dataclasses import dataclass, field, replace
+from itertools import product
 
 import numpy as np
 
 from ..catalogue import demography
 from ..declarations import SEXES, Array
+from ..files.cells import plain
 from ..inputs.grid import FIRST_CALENDAR_YEAR
 from ..inputs.view import Inputs
 from ..problems import Problems, refuse
-from . import life_table, path, rates, single_ages
+from . import groups, life_table, path, rates, single_ages
 from .cohorts import MOST_LEAVING, Components, Outcome, advance
 from .rates import Flow, Survival
 from .schedules import fertility_schedule
@@ -32,6 +34,14 @@ class Population:
     # Births per woman by age; where births are a given number, a usual schedule.
     fertility: Array
     indicators: dict[str, Array] = field(default_factory=dict)
+    split: groups.Split | None = None
+
+    def by_type(self) -> tuple[Array, Array]:
+        """People and mortality, with each sex split into its income groups."""
+        if self.split is None:
+            return self.people, self.mortality
+        count = self.split.shares.shape[1] // len(SEXES)
+        return self.people.repeat(count, axis=1) * self.split.shares, self.split.mortality
 
     def series(self) -> dict[str, Array]:
         """Yearly indicators, each over region and year. Flows lead from a year to the next."""
@@ -47,7 +57,7 @@ def project(inputs: Inputs) -> Population:
     problems = Problems()
     sources = choose_sources(inputs, problems)
     _check_rows(inputs, sources, problems)
-    parts = _components(inputs, sources, problems)
+    parts, split = _components(inputs, sources, problems)
     with np.errstate(all="ignore"):
         outcome = advance(parts)
     _check_outcome(inputs, sources, outcome)
@@ -56,6 +66,10 @@ def project(inputs: Inputs) -> Population:
     mortality = parts.survival.mortality
     years = (parts.survival.infants * life_table.survivors(mortality)).sum(axis=2)
     indicators = {f"life_expectancy_{sex}": years[:, number] for number, sex in enumerate(SEXES)}
+    if split is not None:
+        years = (split.infants * life_table.survivors(split.mortality)).sum(axis=2)
+        for number, (sex, group) in enumerate(product(SEXES, inputs.settings["groups"])):
+            indicators[f"life_expectancy_{sex}_{plain(group)}"] = years[:, number]
     indicators |= {"births": outcome.births, "deaths": outcome.deaths}
     if parts.migration or outcome.net_migration.any():
         indicators["net_migration"] = outcome.net_migration
@@ -65,10 +79,13 @@ def project(inputs: Inputs) -> Population:
     if fertility is None:
         fertility = fertility_schedule(np.full((1, 1, 1, 1), _USUAL_AGE), sources.grid.last_age)
     fertility = np.broadcast_to(fertility, outcome.people[:, :1].shape)
-    return Population(outcome.people, mortality, parts.fertility is None, fertility, indicators)
+    given_births = parts.fertility is None
+    return Population(outcome.people, mortality, given_births, fertility, indicators, split)
 
 
-def _components(inputs: Inputs, sources: Sources, problems: Problems) -> Components:
+def _components(
+    inputs: Inputs, sources: Sources, problems: Problems
+) -> tuple[Components, groups.Split | None]:
     grid = sources.grid
     # The first year and a given path are history, which scenario rows do not rewrite.
     history = replace(inputs, changes=(), used=set())
@@ -76,7 +93,7 @@ def _components(inputs: Inputs, sources: Sources, problems: Problems) -> Compone
     with problems.collect():
         start, implied_fertility, implied_migration = _history(history, sources)
     with problems.collect():
-        survival = rates.survival(inputs, sources)
+        survival, split = groups.survival(inputs, sources)
     with problems.collect():
         sexes = _sexes(inputs.changed("sex_ratio", inputs.given("sex_ratio")))
     if start is not None or not sources.path:
@@ -99,7 +116,8 @@ def _components(inputs: Inputs, sources: Sources, problems: Problems) -> Compone
     assert start is not None
     inputs.used.update(sources.names)
     rule = inputs.settings["long_run"]
-    return Components(start, survival, sexes, newborn, fertility, migration, rule, sources.long_run)
+    flows = newborn, fertility, migration
+    return Components(start, survival, sexes, *flows, rule, sources.long_run), split
 
 
 def _migration_rows(inputs: Inputs) -> bool:
@@ -139,7 +157,8 @@ def _work_out_history(inputs: Inputs, sources: Sources) -> tuple[Array, Array | 
     full = grid.shape(("region", "sex", "age", "year"))
     survival, sexes = Survival(np.zeros(full), np.ones(full)[:, :, :1]), np.ones(full)[:, :, :1]
     with problems.collect():
-        survival, sexes = rates.survival(inputs, sources), _sexes(inputs.given("sex_ratio", grid))
+        survival = groups.survival(inputs, sources)[0]
+        sexes = _sexes(inputs.given("sex_ratio", grid))
     stationary = (sexes * survival.infants * life_table.survivors(survival.mortality))[
         ..., positions
     ]

@@ -65,6 +65,7 @@ def choose_sources(inputs: Inputs, problems: Problems) -> Sources:
             "fertility_share" if inputs.has("fertility_share") else "mean_age_at_childbearing"
         )
     names += GROSS_FLOWS if migration == "gross_flows" else [migration]
+    names += ["group_share", "relative_mortality"] if grid.groups else []
     read = tuple(name for name in names if name and inputs.has(name))
     for flow in ("immigration", "emigration"):
         if flow in read and f"{flow}_rate" in read:
@@ -89,7 +90,7 @@ def choose_sources(inputs: Inputs, problems: Problems) -> Sources:
     elif path and year < profiles[population].years[-1]:
         text = f"long_run_year cannot lie before the path ends, in {profiles[population].years[-1]}"
         problems.add(settings.place("long_run_year"), text)
-    grid = replace(grid, last_age=top)
+    grid = replace(grid, last_age=top, groups=())
     return Sources(
         population, mortality, births, migration, path, read, grid, year - grid.first_year
     )

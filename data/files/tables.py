@@ -13,6 +13,7 @@ _NOTES = ("note", "notes", "comment", "comments", "source", "unit", "meaning", "
 # What people call a column, where spelling alone would not lead to its name.
 _SYNONYMS = {
     "sex": ("gender",),
+    "group": ("income_group", "quintile", "fifth", "decile"),
     "region": ("country", "area"),
     "age": ("age_group", "age_range"),
     "ages": ("age_group", "age_range"),
@@ -91,7 +92,7 @@ class Table:
             if filled and values != header and not self._comment(row):
                 # A row may start with a note of its own, in a column for notes.
                 first = next(column for column, value in enumerate(values) if tidy(value))
-                read = first in (*columns, self.columns.get("region"), self.columns.get("sex"))
+                read = first in (*columns, *map(self.columns.get, ("region", "sex", "group")))
                 noting = read and (is_note(values) or self._prose(row, noting))
                 if not noting:
                     yield row

@@ -139,12 +139,11 @@ def _read_paths(sheet: Sheet, known: Catalogue, grid: Grid) -> Listed:
     problems, faults = Problems(), 0
     # The same few labels come again in every draw and year.
     labels: dict[tuple[str, ...], tuple[str, str, Group]] = {}
-    for record in find_table(sheet, PATH_COLUMNS).records(PATH_COLUMNS, ["ages", "sex", "region"]):
+    who = grid.columns(["ages", "sex", "group", "region"])
+    for record in find_table(sheet, PATH_COLUMNS).records(PATH_COLUMNS, who):
         faults += 1
         with problems.collect():
-            texts = tuple(
-                record[x].text for x in ("parameter", "operation", "ages", "sex", "region")
-            )
+            texts = tuple(record[x].text for x in ("parameter", "operation", *who))
             if texts not in labels:
                 declared = known.inputs[record["parameter"].choice(known.inputs, "parameter")]
                 operation = record["operation"].choice(OPERATIONS, "operation")
@@ -153,7 +152,7 @@ def _read_paths(sheet: Sheet, known: Catalogue, grid: Grid) -> Listed:
                     raise refuse(record["parameter"].place, text)
                 if declared.name == "population" and operation != "set":
                     raise refuse(record["operation"].place, "a population path can only be set")
-                group = read_group(record, declared.name, declared.axes, grid.regions, "ages")
+                group = read_group(record, declared.name, declared.axes, grid, "ages")
                 labels[texts] = (declared.name, operation, group)
             name, _, group = key = labels[texts]
             number, year = record["draw"].whole(), grid.year(record["year"].whole())

@@ -10,13 +10,13 @@ from ..files.sheets import Sheet
 from ..files.tables import Record, find_table
 from ..problems import InputError, Problems, refuse
 from .goals import WAYS, Goal, declared_target, is_growth, is_stock, read_target
-from .grid import Grid, Group, read_group
+from .grid import Grid, read_group
 from .layouts import year_columns
 from .periods import years_of
 from .profiles import read_value
 
 COLUMNS = ("scenario", "target", "determines", "how", "since", "from_year", "fade_out")
-SELECTORS = ("region", "sex", "ages", "announced")
+SELECTORS = ("region", "sex", "group", "ages", "announced")
 _NEEDED = ("target", "determines")
 
 
@@ -42,7 +42,8 @@ class Forecast:
         table = find_table(sheet, _NEEDED)
         columns = year_columns(table)
         periods = years_of(columns.values())
-        for record in table.records([*COLUMNS, *(columns or ("year", "value"))], SELECTORS):
+        wanted = [*COLUMNS, *(columns or ("year", "value"))]
+        for record in table.records(wanted, self.grid.columns(SELECTORS)):
             with problems.collect():
                 cells = [(periods[span], record[name]) for name, span in columns.items()]
                 if not columns:
@@ -115,7 +116,7 @@ def _read_goals(
     for declared in freed:
         if "year" not in declared.axes:
             raise refuse(cell.place, f"{declared.name} does not vary by year, so it has no path")
-        group = read_group(record, declared.name, declared.axes, grid.regions, ages="ages")
+        group = read_group(record, declared.name, declared.axes, grid, ages="ages")
     if len({_kind(each, how) for each in freed}) > 1:
         raise refuse(cell.place, f"these inputs are too unlike to {how} by one amount")
     announced, since = (_year(record[x], grid) for x in ("announced", "since"))
@@ -135,7 +136,7 @@ def _read_goals(
     return [
         Goal(
             *about,
-            Group(region, group.sex, group.ages),
+            replace(group, region=region),
             announced,
             since,
             fade_out,

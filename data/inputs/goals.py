@@ -22,7 +22,12 @@ class Adjustment:
     scale: Array = field(default_factory=lambda: np.ones((1, 1, 1, 1)))
 
     def on(self, values: Array) -> Array:
-        return np.broadcast_to(values * self.scale + self.shift, values.shape).copy()
+        # What was found for the groups of pooled sexes holds for women and men.
+        shift, scale = (
+            np.tile(x, (1, 2, 1, 1)) if 1 < x.shape[1] < values.shape[1] else x
+            for x in (self.shift, self.scale)
+        )
+        return np.broadcast_to(values * scale + shift, values.shape).copy()
 
     def then(self, later: "Adjustment") -> "Adjustment":
         return Adjustment(self.shift * later.scale + later.shift, self.scale * later.scale)

@@ -13,14 +13,14 @@ from ..problems import refuse
 from .grid import FIRST_CALENDAR_YEAR, SEX_WORDS, Grid
 from .periods import Span
 
-LABELS = ("region", "sex", "age")
+LABELS = ("region", "sex", "group", "age")
 _AXES = (*LABELS, "year")
 _OPEN_AGES = re.compile(r"\d+_?(\+|(and|or)_(over|older|above|more))(_years)?")
 
 
 @dataclass
 class _Spread(Table):
-    """Ages, sexes or regions across, read as if each value had a row of its own."""
+    """Ages, sexes, groups or regions across, read as if each value had a row of its own."""
 
     axis: str = ""
     across: list[int] = field(default_factory=list)
@@ -143,6 +143,7 @@ def _spread(table: Table, declared: Input, grid: Grid) -> Table | None:
             columns |= {"year": corner} if any(map(tidy, beside)) else {}
     else:
         known = {"sex": SEX_WORDS.keys(), "region": {*map(plain, grid.regions)}}
+        known["group"] = {*map(plain, grid.groups)}
         fitting = {axis: [n for n in names if names[n] in each] for axis, each in known.items()}
         axis = next((axis for axis in known if fitting[axis] and axis not in columns), "")
         if not axis:

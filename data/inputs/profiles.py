@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -117,7 +117,7 @@ def read_profile(sheet: Sheet, declared: Input, grid: Grid, problems: Problems) 
 def _fill(profile: Profile, table: Table, grid: Grid, problems: Problems) -> None:
     declared = profile.declared
     columns = year_columns(table)
-    table.expect([*LABELS, "year", "value"] if not columns else LABELS)
+    table.expect(grid.columns([*LABELS, "year", "value"] if not columns else LABELS))
     header = profile.place = table.cell(table.header_row, min(table.columns.values())).place
     if ("value" in table.columns) == bool(columns) or (columns and "year" in table.columns):
         if any(isinstance(table.heading(name).value, Unreadable) for name in table.columns):
@@ -131,10 +131,10 @@ def _fill(profile: Profile, table: Table, grid: Grid, problems: Problems) -> Non
     by_group: dict[Group, dict[Span | None, Cell]] = {}
     profile.placed = True
     wanted = ["age", *columns] if columns else ["age", "year", "value"]
-    for record in table.records(wanted, ["region", "sex"]):
+    for record in table.records(wanted, grid.columns(["region", "sex", "group"])):
         placed, profile.placed = profile.placed, False
         with problems.collect():
-            group = read_group(record, declared.name, declared.axes, grid.regions)
+            group = read_group(record, declared.name, declared.axes, grid)
             cells: dict[Span | None, Cell] = {span: record[name] for name, span in columns.items()}
             cells = cells or {_read_span(record): record["value"]}
             earlier = by_group.get(group)
@@ -148,13 +148,13 @@ def _fill(profile: Profile, table: Table, grid: Grid, problems: Problems) -> Non
         profile.placed = False
         raise refuse(header, "the table has no rows")
 
-    # A year that is blank at every age was not observed for that region and sex.
-    observed: dict[tuple[str | None, ...], set[Span | None]] = defaultdict(set)
+    # A year that is blank at every age was not observed for that region and type.
+    observed: dict[Group, set[Span | None]] = defaultdict(set)
     for entry, cells in rows:
         filled = (span for span, cell in cells.items() if not cell.blank)
-        observed[entry.group.region, entry.group.sex].update(filled)
+        observed[replace(entry.group, ages=None)].update(filled)
     for entry, cells in rows:
-        spans = observed[entry.group.region, entry.group.sex]
+        spans = observed[replace(entry.group, ages=None)]
         cells = {span: cell for span, cell in cells.items() if span in spans or not spans}
         entry.values = dict(_values(cells, declared, grid, problems))
         profile.entries.append(entry)

@@ -22,7 +22,8 @@ from .settings import Settings, checked_whole, names_a_year, read_setting
 
 BASELINE = "baseline"
 REQUIRED = ("scenario", "parameter", "operation", "value")
-COLUMNS = (*REQUIRED, "from_year", "to_year", "phase_in", "ages", "sex", "region", "announced")
+_WHO = ("ages", "sex", "group", "region")
+COLUMNS = (*REQUIRED, "from_year", "to_year", "phase_in", *_WHO, "announced")
 OPERATIONS = ("set", "add", "multiply")
 
 
@@ -125,9 +126,8 @@ def read_scenarios(
     for sheet in sheets:
         earlier = dict(found)
         with problems.collect():
-            records = list(
-                islice(find_table(sheet, REQUIRED).records(COLUMNS), limits.SCENARIO_ROWS + 1)
-            )
+            rows = find_table(sheet, REQUIRED).records(grid.columns(COLUMNS))
+            records = list(islice(rows, limits.SCENARIO_ROWS + 1))
             if len(records) > limits.SCENARIO_ROWS:
                 text = f"more than the limit of {limits.SCENARIO_ROWS:,} scenario rows"
                 raise refuse(records[-1]["scenario"].place, text)
@@ -217,7 +217,7 @@ def _read_row(
         operation,
         amount,
         *_read_timing(record, name, "year" in axes, grid, problems),
-        group=read_group(record, name, axes, grid.regions, ages="ages"),
+        group=read_group(record, name, axes, grid, ages="ages"),
         place=value.place,
     )
     if change in scenario.changes:

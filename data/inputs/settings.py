@@ -54,17 +54,18 @@ class Settings(Mapping[str, Any]):
     @property
     def grid(self) -> Grid:
         relative = self["relative_years"] == "yes"
-        return Grid(
-            self["regions"], self["last_age"], self["first_year"], self["horizon"], relative
-        )
+        frame = self["regions"], self["last_age"], self["first_year"], self["horizon"]
+        return Grid(*frame, relative, self["groups"])
 
     def check_size(self) -> None:
         # Life tables run to 120 whatever the economy's last age.
         regions, ages = len(self["regions"]), max(self["last_age"], 120) + 1
-        if (cells := regions * 2 * ages * self["horizon"]) > limits.MODEL_CELLS:
+        count = self.grid.group_count
+        groups = f"{count} groups, " * (count > 1)
+        if (cells := regions * 2 * count * ages * self["horizon"]) > limits.MODEL_CELLS:
             raise refuse(
                 self.place("horizon"),
-                f"the model is too large: {regions} regions, 2 sexes, {ages} ages and "
+                f"the model is too large: {regions} regions, 2 sexes, {groups}{ages} ages and "
                 f"{self['horizon']} years make {cells:,} cells; "
                 f"the limit is {limits.MODEL_CELLS:,}",
             )
@@ -117,7 +118,7 @@ def read_settings(
             if name not in replaced and (
                 record["region"].blank or "regions" not in settings.unknown
             ):
-                region = read_group(record, name, axes, settings["regions"]).region
+                region = read_group(record, name, axes, settings.grid).region
                 store(name, region, record["value"])
     grid = settings.grid
     for key, (value, place) in settings.given.items():
@@ -132,8 +133,8 @@ def read_settings(
 
 
 def read_setting(cell: Cell, declared: Setting) -> Any:
-    if cell.blank and declared.default is None:
-        return None
+    if cell.blank and declared.default in (None, ()):
+        return declared.default
     if declared.choices:
         if isinstance(cell.value, bool):
             cell = Cell("yes" if cell.value else "no", cell.place)
@@ -144,8 +145,11 @@ def read_setting(cell: Cell, declared: Setting) -> Any:
         return cell.text
     if isinstance(declared.default, tuple):
         names = tuple(name.strip() for name in re.split("[,;\n]", cell.checked()) if name.strip())
-        if len(names) > limits.REGIONS:
-            raise refuse(cell.place, f"{declared.name} may have at most {limits.REGIONS} names")
+        most = limits.GROUPS if declared.name == "groups" else limits.REGIONS
+        if len(names) > most:
+            raise refuse(cell.place, f"{declared.name} may have at most {most} names")
+        if declared.name == "groups" and len(names) == 1 and names[0].isdigit():
+            raise refuse(cell.place, "groups takes their names, such as 'low, middle, high'")
         if not names or len({plain(name) for name in names} - {"all", "both"}) < len(names):
             raise refuse(cell.place, f"{declared.name} needs distinct names, other than 'all'")
         return names

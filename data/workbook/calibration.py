@@ -63,7 +63,7 @@ def _read_row(record: Record, known: Catalogue, settings: Settings) -> list[Pair
         raise refuse(cell.place, f"{target.name} varies by age, and {parameter.name} does not")
     value = read_value(record["value"], target)
     how = "shift" if record["how"].blank else record["how"].choice(WAYS, "way")
-    region = read_group(record, target.name, ("region",), settings["regions"]).region
+    region = read_group(record, target.name, ("region",), settings.grid).region
     regions = [region] if region else settings["regions"]
     met_in = record["met_in"]
     moment = "steady_state" if met_in.blank else met_in.choice(MOMENTS, "moment")

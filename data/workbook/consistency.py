@@ -11,7 +11,8 @@ from ..inputs.settings import Settings
 from ..problems import Problems
 from .book import Workbook
 from .economy import Economy
-from .fiscal_checks import instruments_of, interest_faults
+from .fiscal_checks import instruments_of, interest_faults, schedule_faults
+from .groups import family_faults
 
 # Choices that only work with some choices of another setting.
 _NEEDS = (
@@ -122,6 +123,7 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
         if (inputs[name].sum(axis=(1, 2)) == 0).any():
             problems.add(place(name), f"{name} must be above zero at some adult age")
     faults = (*_paygo_faults(economy), *_propensity_faults(economy), *_opening_faults(economy))
+    faults += (*schedule_faults(economy), *family_faults(economy))
     for name, text in (*_work_faults(book, economy), *faults, *interest_faults(economy)):
         problems.add(place(name), text)
     for pairing in economy.pairings:

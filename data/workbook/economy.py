@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 
@@ -22,7 +23,7 @@ HIGHEST_MORTALITY = 0.999
 
 @dataclass(frozen=True)
 class Economy:
-    """Arrays over region, sex, age and year, with the sexes pooled if the settings say so.
+    """Arrays over region, type, age and year, with the sexes pooled if the settings say so.
 
     Money is in the model's unit: see `money`.
     """
@@ -49,6 +50,32 @@ class Economy:
     @property
     def sexes(self) -> tuple[str, ...]:
         return SEXES if self.settings["sexes"] == "separate" else ("both",)
+
+    @property
+    def types(self) -> dict[str, tuple[str, str | None]]:
+        """The labels of the second axis, each with its sex and income group."""
+        if not (groups := self.settings["groups"]):
+            return {sex: (sex, None) for sex in self.sexes}
+        pairs = product(self.sexes, groups)
+        return {group if sex == "both" else f"{sex}_{group}": (sex, group) for sex, group in pairs}
+
+    @property
+    def shares_within_groups(self) -> bool:
+        return bool(self.settings["groups"]) and self.settings["inheritance_from"] == "own_group"
+
+    def type_weights(self, age: int) -> Array:
+        """The sexes count alike, and their groups by their numbers at this age in the base year."""
+        parts = np.split(
+            self.people[:, :, [age], :1] + np.finfo(float).tiny, len(self.sexes), axis=1
+        )
+        return np.concatenate([x / x.sum(axis=1, keepdims=True) for x in parts], axis=1) / len(
+            parts
+        )
+
+    def in_group(self, values: Array) -> Array:
+        """For each type, the sum over the women and men of its income group."""
+        count = len(self.sexes)
+        return np.tile(sum(np.split(values, count, axis=1)), (1, count, 1, 1))
 
     @property
     def years(self) -> range:
@@ -92,7 +119,7 @@ def assemble(
     assert population is not None
 
     ages = slice(settings["last_age"] + 1)
-    people, mortality = population.people[:, :, ages], population.mortality[:, :, ages]
+    people, mortality = (x[:, :, ages] for x in population.by_type())
     money = _money(inputs, pairings, people, unscaled)
     arrays = {name: x / money.stated(inputs.known.inputs[name]) for name, x in arrays.items()}
     retirement = inputs.given("retirement_age")[..., :1]
@@ -101,7 +128,7 @@ def assemble(
         retirement, pension = _pooled(retirement, people), _pooled(pension, people)
         arrays = {name: _pooled(values, people) for name, values in arrays.items()}
         mortality = _pooled(mortality, people)
-        people = people.sum(axis=1, keepdims=True)
+        people = np.add(*np.split(people, 2, axis=1))
     mortality = np.minimum(mortality, HIGHEST_MORTALITY)
     mortality[:, :, -1] = 1
     return Economy(
@@ -151,9 +178,13 @@ def _unchanged(inputs: Inputs, declared: Input, arrays: Mapping[str, Array]) -> 
 
 def _pooled(values: Array, people: Array) -> Array:
     """The average over women and men, weighted by their numbers."""
-    if values.shape[1] == 1 or np.array_equal(values[:, 0], values[:, 1]):
-        return values[:, :1]
+    if values.shape[1] == 1:
+        return values
+    women, men = np.split(values, 2, axis=1)
+    if np.array_equal(women, men):
+        return women
     weights = people[..., : values.shape[3]] + np.finfo(float).tiny
     if values.shape[2] == 1:
         weights = weights.sum(axis=2, keepdims=True)
-    return (values * (weights / weights.sum(axis=1, keepdims=True))).sum(axis=1, keepdims=True)
+    female, male = np.split(weights, 2, axis=1)
+    return women * (female / (female + male)) + men * (male / (female + male))

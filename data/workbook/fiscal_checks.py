@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ..catalogue.government.budget import INSTRUMENTS, SEVERAL
+from ..catalogue.government.schedules import BRACKETS
 from .economy import Economy
 
 
@@ -29,3 +30,26 @@ def interest_faults(economy: Economy) -> Iterator[tuple[str, str]]:
     for name, is_used in used.items():
         if is_used or name in calibrated:
             yield name, f"{name} needs a small open economy, where foreigners can hold the debt"
+
+
+def schedule_faults(economy: Economy) -> Iterator[tuple[str, str]]:
+    """Thresholds out of order, and rates or limits that have nothing to act on."""
+    inputs, settings, moved = economy.inputs, economy.settings, economy.determined
+    if "tax_progressivity" not in inputs:
+        return
+    name = "progressive_tax_reference"
+    curved = (inputs["tax_progressivity"] > 0) | ("tax_progressivity" in moved)
+    if (curved & (inputs[name] == 0)).any():
+        yield name, f"tax_progressivity needs {name}, such as the mean income, in the same years"
+    for n in BRACKETS[1:]:
+        name, rate, below = f"bracket_{n}_from", f"bracket_{n}_rate", f"bracket_{n - 1}_from"
+        used = inputs[name] > 0
+        if (~used & ((inputs[rate] != 0) | (rate in moved))).any():
+            yield rate, f"{rate} needs {name} above zero, in the same years"
+        if below in inputs and (used & (inputs[below] == 0)).any():
+            yield name, f"{name} needs {below}: number the brackets without a gap"
+        elif below in inputs and (used & (inputs[name] <= inputs[below])).any():
+            yield name, f"{name} must lie above {below}"
+    pillars = ("paygo_pension", "notional_accounts", "funded_accounts")
+    if inputs["contribution_ceiling"].any() and all(settings[name] == "no" for name in pillars):
+        yield "contribution_ceiling", f"contribution_ceiling needs one of {', '.join(pillars)}"

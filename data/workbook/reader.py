@@ -24,6 +24,7 @@ from ..problems import InputError, Problems, nearest, refuse
 from .book import Workbook
 from .calibration import Pairing, read_calibration
 from .consistency import check_economy, check_settings
+from .groups import check_groups, settle_patience, with_patience_by_type
 from .notes import read_notes, take_brief
 from .own_blocks import BlockFiles, with_blocks
 from .sheet_names import unread_sheets
@@ -81,9 +82,10 @@ def _read_sheets(
     replaced = _read_overrides(overrides, known, problems)
     settings = read_settings(sheets["settings"], known.settings, indexation, replaced, problems)
     grid = settings.grid
-    if "regions" in settings.unknown:
+    if {"regions", "groups"} & settings.unknown:
         problems.extend(sheets["settings"].problems)
         problems.raise_errors()
+    usual, known = known, with_patience_by_type(known) if grid.groups else known
     profiles = _read_profiles(sheets, known, grid, problems)
     names = [*known.inputs, *FIXED_SHEETS]
     given = {*sheets, *profiles, *["forecast"] * bool(forecast)}
@@ -102,6 +104,8 @@ def _read_sheets(
     for sheet in [*(sheets[name] for name in FIXED_SHEETS if name in sheets), *rows]:
         problems.extend(sheet.problems)
     book = Workbook(source, known, settings, profiles, pairings, found)
+    settle_patience(book, usual)
+    check_groups(book, problems)
     book.notes = read_notes(brief, rows, problems)
     if not _FRAME & settings.unknown:
         for name in found:
@@ -161,7 +165,7 @@ def _read_profiles(
             if name not in profiles and (needed or not declared.optional):
                 profiles[name] = Profile(declared, "Parameters", [], error.problems, placed=False)
         return profiles
-    records = list(table.records(["parameter", "value"], [*LABELS, "year"]))
+    records = list(table.records(["parameter", "value"], grid.columns([*LABELS, "year"])))
     named = {plain(record["parameter"].text) for record in records} | profiles.keys()
     for record in records:
         found = Problems()
@@ -186,7 +190,7 @@ def _read_parameter(record: Record, profile: Profile, grid: Grid, found: Problem
         if not record["year"].blank:
             text = f"an input that varies by year goes on its own sheet, named {declared.name}"
             raise refuse(record["year"].place, text)
-        entry = Entry(read_group(record, declared.name, declared.axes, grid.regions), cell.place)
+        entry = Entry(read_group(record, declared.name, declared.axes, grid), cell.place)
         profile.entries.append(entry)
         profile.placed = placed
         entry.values[None] = read_value(cell, declared)
@@ -202,6 +206,8 @@ def _override(
             raise refuse(cell.place, f"{text} this; change the target, or use a scenario row")
     if name in profiles and any(entry.group.ages for entry in profiles[name].entries):
         raise refuse(cell.place, f"{name} is a profile by age; change it with a scenario row")
+    if name in profiles and any(entry.group.income_group for entry in profiles[name].entries):
+        raise refuse(cell.place, f"{name} differs by group; change it with a scenario row")
     entry = Entry(Group(), cell.place, {None: read_value(cell, known.inputs[name])})
     return Profile(known.inputs[name], cell.place, [entry])
 

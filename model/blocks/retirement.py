@@ -97,6 +97,7 @@ def _younger(economy: Economy, age: Array) -> Array:
 def _years_gained(economy: Economy) -> Array:
     """The rise in remaining life expectancy at the old retirement age, both sexes alike."""
     age = min(int(economy.base_retirement_age.min()), economy.settings["last_age"])
-    expectancy = remaining_years(economy.mortality)[:, :, [age]].mean(axis=1, keepdims=True)
+    expectancy = remaining_years(economy.mortality)[:, :, [age]]
+    expectancy = (expectancy * economy.type_weights(age)).sum(axis=1, keepdims=True)
     start = (economy.settings["retirement_link_year"] or economy.years[0]) - economy.years[0]
     return (expectancy - expectancy[..., [start]]) * (np.arange(expectancy.shape[3]) >= start)

@@ -165,6 +165,11 @@ def _measures(m: Model) -> dict[str, Rule]:
             wanted * (1 + inputs.consumption_tilt[r, s, a])
         )
 
+    def taxable_income_ratio(b: Block, r: Region, t: Year) -> Term:
+        mean = m.summed(share, m.progressive_tax.taxable_income, r, t) / people.adults[r, t]
+        return mean / m.progressive_tax.progressive_tax_reference[r, t]
+
+    has_reference = m.find_component("progressive_tax.progressive_tax_reference") is not None
     inherited = named("totals.inheritance")
     measures: dict[str, Rule] = {
         "gdp_per_head": lambda b, r, t: firms.gdp[r, t] * trend[r, t],
@@ -206,6 +211,8 @@ def _measures(m: Model) -> dict[str, Rule]:
         "consumption_lines_share": of_gdp(m.spending.public_consumption),
         "private_pension_ratio": named("holdings.pension_wealth"),
         "saving_share": named("national.national_saving"),
+        "taxable_income_ratio": taxable_income_ratio if has_reference else of_gdp(),
+        "pension_guarantee_share": flows("guaranteed_pension"),
         "paygo_pension_share": named("totals.paygo_pension"),
         "paygo_balance_share": named("paygo.paygo_balance"),
         "occupational_premium_share": named("totals.occupational_premiums"),

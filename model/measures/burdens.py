@@ -14,9 +14,7 @@ def _outlay(path: Snapshot) -> Array:
 def lifetime_consumption(path: Snapshot) -> Array:
     """Private consumption with its tax, valued as the generational accounts are."""
     value, share = Discounting.of(path), path["population.share"]
-    unit = value.weights * share / path["population.productivity_index"]
-    unit = at_age(unit, path, 0, path.years[0])
-    return value.by_cohort(share * _outlay(path)) / np.where(unit > 0, unit, np.nan)
+    return value.by_cohort(share * _outlay(path)) / value.per_member(path)
 
 
 def spread_over_life(base: Snapshot, grants: Snapshot, adult_age: int) -> dict[str, Array]:

@@ -28,9 +28,7 @@ def generational_accounts(path: Snapshot) -> tuple[Lifetimes, Array]:
     """
     value, share, first = Discounting.of(path), path["population.share"], path.years[0]
     heads = at_age(share * path["population.size"], path, 0, first)
-    # What one unit of money for each member, in the cohort's valuation year, is worth.
-    unit = at_age(value.weights * share / path["population.productivity_index"], path, 0, first)
-    unit = np.where(unit > 0, unit, np.nan)
+    unit = value.per_member(path)
     gdp_per_head = at_age(path["firms.gdp"] * path["population.productivity_index"], path, 0, first)
     totals = value.by_cohort(share * (path["incidence.in_kind"] + path["incidence.net_transfer"]))
     cohorts = {

@@ -45,6 +45,12 @@ class Discounting:
             axis=(1, 2, 3)
         )
 
+    def per_member(self, path: Snapshot) -> Array:
+        """What a unit of money for each of a cohort is worth, in the first year or at its birth."""
+        unit = self.weights * path["population.share"] / path["population.productivity_index"]
+        unit = at_age(unit, path, 0, path.years[0])
+        return np.where(unit > 0, unit, np.nan)
+
     def by_cohort(self, flow: Array) -> Array:
         """Present values over region, sex and birth year, of a flow by age and year."""
         valued = self.weights * flow

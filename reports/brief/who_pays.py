@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,10 @@ NOTE = (
     "Consumption is what they will spend privately in the rest of their life. "
     "Best and worst are among all from the age of 80 to those born in twenty years."
 )
+WITHIN_GROUPS = (
+    "Everyone of one income group, sex and age is alike, and stays in that group for life. "
+    "Inequality within a group is left out, so the Gini coefficients are too low."
+)
 _SEXES = {"female": "women", "male": "men"}
 
 
@@ -34,10 +39,16 @@ def person(age: int, first_year: int) -> str:
     return f"aged {age}" if age > 0 else f"born in {when(first_year - age)}"
 
 
-def by_birth_year(result: ScenarioResult, r: int, name: str) -> Array:
-    """The average over a cohort's members."""
+def groups_of(result: ScenarioResult) -> list[str]:
+    return result.by_cohort.axes.get("group", [])
+
+
+def by_birth_year(result: ScenarioResult, r: int, name: str, who: Any = ()) -> Array:
+    """The average over a cohort's members, or over those whom an index of sex and group picks."""
     panel = result.by_cohort
-    values, heads = (panel[x][r].reshape(-1, panel[x].shape[-1]) for x in (name, "cohort_size"))
+    values, heads = (
+        panel[x][r][who].reshape(-1, panel[x].shape[-1]) for x in (name, "cohort_size")
+    )
     with np.errstate(all="ignore"):
         return (values * heads).sum(axis=0) / heads.sum(axis=0)
 
@@ -58,16 +69,27 @@ def _measures(
     per_head, currency = gdp_per_head(old, r), result.currency
     money, unit = (per_head, currency) if currency else (1, "times GDP per person")
 
-    def of(each: ScenarioResult, name: str) -> Array:
-        return by_birth_year(each, r, name)[places]
+    def of(each: ScenarioResult, name: str, who: Any = ()) -> Array:
+        return by_birth_year(each, r, name, who)[places]
 
-    net = of(result, "net_benefit") - (of(base, "net_benefit") if base else 0)
+    def net_of(who: Any = ()) -> Array:
+        return of(result, "net_benefit", who) - (of(base, "net_benefit", who) if base else 0)
+
+    net, groups = net_of(), {x: np.s_[:, g] for g, x in enumerate(groups_of(result))}
     # Later cohorts are valued at birth, when incomes are higher.
     income = (old.by_year["gdp"] / old.by_year["population"])[r, np.maximum(-np.array(ages), 0)]
     yield "net", "Benefits less taxes", unit, money * net / income
     if "lifetime_consumption" in old.by_cohort:
         share = 100 * net / of(old, "lifetime_consumption")
         yield "net_share", "Benefits less taxes", OF_CONSUMPTION, share
+        for group, who in groups.items():
+            share = 100 * net_of(who) / of(old, "lifetime_consumption", who)
+            yield (
+                ("net_share", "group", group),
+                f"Benefits less taxes, {group}",
+                OF_CONSUMPTION,
+                share,
+            )
     if not (base and has_welfare(result, r)):
         return
     whole, name = of(result, "equivalent_variation_ratio"), "equivalent_variation_share"
@@ -76,9 +98,12 @@ def _measures(
     yield "yearly", "Gain in welfare, each year", currency or "% of GDP per person", yearly
     yield "share", "Gain in welfare", OF_CONSUMPTION, 100 * of(result, name)
     for s, sex in enumerate(result.by_cohort.axes["sex"]):
-        if sex in _SEXES and result.by_cohort[name].ndim == 3:
-            values = 100 * result.by_cohort[name][r, s, places]
+        if sex in _SEXES:
+            values = 100 * of(result, name, s)
             yield ("share", sex), f"Gain in welfare, {_SEXES[sex]}", OF_CONSUMPTION, values
+    for group, who in groups.items():
+        values = 100 * of(result, name, who)
+        yield ("share", "group", group), f"Gain in welfare, {group}", OF_CONSUMPTION, values
 
 
 def burden_table(result: ScenarioResult, base: ScenarioResult | None, r: int) -> Burdens | None:
@@ -106,5 +131,7 @@ def burden_table(result: ScenarioResult, base: ScenarioResult | None, r: int) ->
             found, unit = found / size, f"{word} {unit}"
         cells = [rough(x, signed=True) for x in found]
         table.add(key, label, unit, cells, strong=key == "share")
-    table.note = welfare_caveat(result, regions_of(result)[r])
+    table.note = welfare_caveat(result, regions_of(result)[r]) or WITHIN_GROUPS * bool(
+        groups_of(result)
+    )
     return table

@@ -82,13 +82,15 @@ def _news(row: dict[str, Any], result: ScenarioResult) -> str:
 
 
 def _change(row: dict[str, Any], earlier: list[dict[str, Any]], result: ScenarioResult) -> str:
-    keys = ("parameter", "region", "sex", "ages", "to_year")
+    keys = ("parameter", "region", "sex", "income_group", "ages", "to_year")
     again = any(all(other.get(key) == row.get(key) for key in keys) for other in earlier)
     words = _what(row, result.currency, "a further " * again)
     if "target" in row:
         return words
     if "sex" in row:
         words += " for women" if row["sex"] == "female" else " for men"
+    if "income_group" in row:
+        words += f" {'in' if 'sex' in row else 'for'} the group {row['income_group']}"
     if "ages" in row:
         low, high = row["ages"]
         span = f"ages {low} and over" if high > 110 else f"ages {low} to {high}"

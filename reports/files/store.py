@@ -112,8 +112,10 @@ def _fill(panel: Panel, path: Path, variables: dict[str, dict[str, str]]) -> Non
     header, *rows = csv.reader(io.StringIO(content.decode(), newline=""))
     table = dict(zip(header, zip(*rows, strict=True), strict=True))
     places = []
+    if "group" in table:
+        panel.axes = {"region": [], "sex": [], "group": []} | panel.axes
     for axis in panel.axes:
-        named = axis in ("region", "sex")
+        named = axis in ("region", "sex", "group")
         labels = [x.removeprefix("'") if named else int(x) for x in table[axis]]
         panel.axes[axis] = list(dict.fromkeys(labels)) if named else sorted(set(labels))
         number = {label: n for n, label in enumerate(panel.axes[axis])}

@@ -6,9 +6,10 @@ from typing import Any
 from ...solve.results import Results, ScenarioResult
 from .book import MOST_LINES, Book, Table, title_of
 from .choice import featured
-from .tables import PROFILE_YEARS, Tables, spending_lines
+from .tables import PROFILE_YEARS, Tables, spending_lines, types_of
 
 YEARS_SHOWN = 61
+MOST_BY_GROUP = 3
 
 
 class Charts:
@@ -53,6 +54,10 @@ class Charts:
                 for name in ("retiree_income_ratio", "premium_rate", "paygo_rate")
             ),
             *self._cohorts("Generational accounts: net benefit", "net_benefit_ratio", self.solved),
+            *(
+                self._yearly(title_of(name), years, name, "ratio")
+                for name in ("gini_income", "gini_wealth")
+            ),
             self._profiles(),
         ]
 
@@ -74,13 +79,21 @@ class Charts:
 
     def _cohorts(self, title: str, column: str, shown: list[ScenarioResult]) -> Iterator[Any]:
         count = len(self.first.by_age.axes["age"]) + YEARS_SHOWN // 2
-        for sex in self.first.by_cohort.axes["sex"]:
-            lines = [
-                self.tables.generations.line(x.name, (x.name, self.region, sex), column, count)
-                for x in shown
-            ]
+        axes, line = self.first.by_cohort.axes, self.tables.generations.line
+        for sex in axes["sex"]:
+            charts: dict[str, list[Any]] = {
+                title: [(x.name, (x.name, self.region, sex)) for x in shown]
+            }
+            if groups := axes.get("group"):
+                # A chart for each scenario then, with a line for each income group.
+                charts = {
+                    f"{title}, {x.name}": [(g, (x.name, self.region, sex, g)) for g in groups]
+                    for x in [x for x in shown if column in x.by_cohort][:MOST_BY_GROUP]
+                }
             who = self.where if sex == "both" else f", {sex}{self.where}"
-            yield self.book.chart(title + who, "Birth year", "years of GDP per head", lines)
+            for heading, labels in charts.items():
+                lines = [line(*each, column, count) for each in labels]
+                yield self.book.chart(heading + who, "Birth year", "years of GDP per head", lines)
 
     def _spending(self) -> Any:
         labels = (self.first.name, self.region)
@@ -92,14 +105,14 @@ class Charts:
         return self.book.chart(title, "Year", "share of GDP", lines)
 
     def _profiles(self) -> Any:
-        axes = self.first.by_age.axes
-        sex, year = axes["sex"][0], axes["year"][PROFILE_YEARS[0]]
+        panel = self.first.by_age
+        labels, year = next(iter(types_of(panel))), panel.axes["year"][PROFILE_YEARS[0]]
         lines = [
             self.tables.ages.line(
-                title_of(name), (self.first.name, self.region, sex, year), name, 999
+                title_of(name), (self.first.name, self.region, *labels, year), name, 999
             )
             for name in ("consumption", "wages", "pension", "net_transfer")
         ]
-        who = "" if sex == "both" else f", {sex}"
+        who = "".join(f", {label}" for label in labels if label != "both")
         title = f"By age in year {year}, {self.first.name}{who}{self.where}"
         return self.book.chart(title, "Age", "money per person", lines)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...solve.results import Column, Results, ScenarioResult
 from .book import COLOURS, Block, Book, Table, title_of, unit_words
-from .tables import age_blocks, yearly
+from .tables import age_blocks, type_columns, yearly
 
 STEPS = (0, 10, 30, 50, 80)
 PYRAMID_STEPS = (0, 30, 80)
@@ -26,9 +26,8 @@ def write_population(book: Book, page: Any, results: Results) -> None:
         _pyramid_blocks(result),
     )
     about = "Selected years. profiles.csv.gz has every year."
-    book.table(
-        "Ages", about, ("scenario", "region", "sex", "year", "age"), age_blocks(result, STEPS)
-    )
+    headings = ("scenario", "region", *type_columns(result.by_age), "year", "age")
+    book.table("Ages", about, headings, age_blocks(result, STEPS))
 
     rows = [
         [block.labels[0], title_of(name), unit_words(column.unit)]
@@ -44,9 +43,10 @@ def write_population(book: Book, page: Any, results: Results) -> None:
 
 
 def _pyramid_blocks(result: ScenarioResult) -> list[Block]:
-    regions, _, ages, years = result.by_age.axes.values()
+    regions, *_, ages, years = result.by_age.axes.values()
     starts = ages[::GROUP]
-    people = np.add.reduceat(result.by_age["people"], starts, axis=2)
+    by_sex = result.by_age["people"].reshape(len(regions), 2, -1, len(ages), len(years)).sum(axis=2)
+    people = np.add.reduceat(by_sex, starts, axis=2)
     return [
         Block(
             (region, years[t]),

@@ -203,8 +203,8 @@ def _born(result: ScenarioResult, region: int, sign: int) -> str | None:
     panel = result.by_cohort
     if "equivalent_variation_ratio" not in panel:
         return None
-    gains = sign * panel["equivalent_variation_ratio"][region].mean(axis=0)
     born = np.array(panel.axes["birth_year"])
+    gains = sign * panel["equivalent_variation_ratio"][region].reshape(-1, len(born)).mean(axis=0)
     text = spans(born[gains > NOTICEABLE].tolist())
     last = born[np.isfinite(gains)][-1]
     return text.replace(f" to {last}", " on") if text.endswith(f" to {last}") else text or "none"

@@ -1,11 +1,12 @@
 """The report's long tables: by year, against the base, by age and by birth year."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
 from ...solve.glossary import TOTALS
-from ...solve.results import Column, Results, ScenarioResult
+from ...solve.results import Column, Panel, Results, ScenarioResult
 from .book import Block, Book, Table
 
 PROFILE_YEARS = (0, 25, 50)
@@ -87,18 +88,28 @@ def differences(result: ScenarioResult, base: ScenarioResult, region: int) -> di
     return columns
 
 
+def types_of(panel: Panel) -> dict[tuple[str, ...], tuple[int, ...]]:
+    """The labels of each sex, and of each income group if there are any, with their positions."""
+    axes = [panel.axes[name] for name in type_columns(panel)]
+    return dict(zip(product(*axes), np.ndindex(*map(len, axes)), strict=True))
+
+
+def type_columns(panel: Panel) -> list[str]:
+    return [name for name in ("sex", "group") if name in panel.axes]
+
+
 def age_blocks(result: ScenarioResult, steps: tuple[int, ...] = PROFILE_YEARS) -> list[Block]:
     panel, blocks = result.by_age, []
     years = panel.axes["year"]
     for r, region in enumerate(panel.axes["region"]):
-        for s, sex in enumerate(panel.axes["sex"]):
+        for who, s in types_of(panel).items():
             for t in (step for step in steps if step < len(years)):
                 columns = {
-                    name: Column(each.values[r, s, :, t], each.unit, each.meaning)
+                    name: Column(each.values[r][s][:, t], each.unit, each.meaning)
                     for name, each in panel.columns.items()
                 }
                 blocks.append(
-                    Block((result.name, region, sex, years[t]), panel.axes["age"], columns)
+                    Block((result.name, region, *who, years[t]), panel.axes["age"], columns)
                 )
     return blocks
 
@@ -117,13 +128,16 @@ def write_tables(book: Book, results: Results) -> Tables:
                 both = years[: len(columns["gdp"].values)]
                 changes.append(Block((result.name, base.name, region), both, columns))
             panel = result.by_cohort
-            for s, sex in enumerate(panel.axes["sex"]):
+            for who, s in types_of(panel).items():
                 columns = {
-                    name: Column(each.values[r, s], each.unit, each.meaning)
+                    name: Column(each.values[r][s], each.unit, each.meaning)
                     for name, each in panel.columns.items()
                 }
-                cohorts.append(Block((*labels, sex), panel.axes["birth_year"], columns))
+                cohorts.append(Block((*labels, *who), panel.axes["birth_year"], columns))
     place = ("scenario", "region")
+    whom = type_columns(
+        next((x.by_cohort for x in results.values() if x.solved), Panel({"sex": []}))
+    )
     return Tables(
         book.table("Years", _LEVELS, (*place, "year"), levels),
         book.table(
@@ -138,14 +152,14 @@ def write_tables(book: Book, results: Results) -> Tables:
         book.table(
             "Ages",
             "Per person, in selected years. profiles.csv.gz has every year.",
-            (*place, "sex", "year", "age"),
+            (*place, *whom, "year", "age"),
             ages,
         ),
         book.table(
             "Generations",
             "Lifetime results. For those alive in the first year they cover the rest of life. "
             "Summary says where equivalent variations are not comparable.",
-            (*place, "sex", "birth_year"),
+            (*place, *whom, "birth_year"),
             cohorts,
         ),
     )

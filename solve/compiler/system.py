@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from ...data.declarations import AXES, Array
+from ...data.declarations import AXES, SEXES, Array
 from ...model.components import ModelError
 from ...model.own import result_names
 from .evaluation import evaluate, take_snapshot
@@ -189,11 +189,13 @@ class System:
         Without an age the key is negative, and sorts by year.
         """
         regions, sexes, ages, years = self.model.layout.shape(AXES)
+        # What many types of one cohort share would tie their bands into one wide one.
+        private = {"sex", "age"} if sexes > len(SEXES) else {"age"}
 
         def keys(component: Any, places: np.ndarray) -> np.ndarray:
             shape = self.model.layout.shape(component.cells.axes)
             region, sex, age, year = np.unravel_index(places % np.prod(shape), shape)
-            if "age" not in component.cells.axes:
+            if not private <= {*component.cells.axes}:
                 return (region - regions) * years + year
             return ((region * (ages + years) + year - age + ages) * ages + age) * sexes + sex
 

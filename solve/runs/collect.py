@@ -11,7 +11,7 @@ from ...data.demography import Population
 from ...data.inputs.goals import declared_target
 from ...data.workbook.economy import Economy
 from ...data.workbook.money import Money
-from ...model.measures import accounts
+from ...model.measures import accounts, distribution
 from ...model.measures.generations import Lifetimes
 from ...model.measures.present_values import birth_years
 from ...model.snapshot import Snapshot
@@ -40,19 +40,21 @@ _FIRST = (
 def population_panels(population: Population, settings: Any) -> tuple[Panel, Panel]:
     regions, years = list(settings["regions"]), settings.grid.years[:-1].tolist()
     series = {
-        name: Column(values[:, :-1], *glossary.DEMOGRAPHY.get(name, ("", name)))
+        name: Column(values[:, :-1], *glossary.DEMOGRAPHY.get(name, glossary.GROUP_LIFE))
         for name, values in population.series().items()
     }
     ages = list(range(population.people.shape[2]))
+    people, mortality = population.by_type()
     by_age = {
-        "people": Column(population.people[..., :-1], "people", "People of this sex and age."),
-        "mortality": Column(population.mortality[..., :-1], "rate", "Chance of dying in the year."),
+        "people": Column(people[..., :-1], "people", "People of this sex and age."),
+        "mortality": Column(mortality[..., :-1], "rate", "Chance of dying in the year."),
     }
     money = Money.of(settings)
     series, by_age = _reported(series, money), _reported(by_age, money)
+    profiles = Panel({"region": regions, "sex": list(SEXES), "age": ages, "year": years}, by_age)
     return (
         Panel({"region": regions, "year": years}, series),
-        Panel({"region": regions, "sex": list(SEXES), "age": ages, "year": years}, by_age),
+        _by_group(profiles, SEXES, settings["groups"]),
     )
 
 
@@ -65,7 +67,7 @@ def _reported(columns: dict[str, Column], money: Money) -> dict[str, Column]:
 def path_panels(path: Snapshot, economy: Economy) -> tuple[Panel, Panel]:
     by_year, _ = population_panels(economy.population, economy.settings)
     ages = list(range(economy.settings["last_age"] + 1))
-    labels = (by_year.axes["region"], list(economy.sexes), ages, by_year.axes["year"])
+    labels = (by_year.axes["region"], list(economy.types), ages, by_year.axes["year"])
     by_age = Panel(dict(zip(AXES, labels, strict=True)))
     for full_name, quantity in path.quantities.items():
         if (unit := quantity.report) is None:
@@ -90,7 +92,22 @@ def path_panels(path: Snapshot, economy: Economy) -> tuple[Panel, Panel]:
         by_year.columns[f"{name}_found"] = Column(
             mean * economy.money.reported(declared.unit), declared.unit, meaning
         )
-    return by_year, by_age
+    if economy.settings["groups"]:
+        for name, values in distribution.ginis(path, economy.settings["adult_age"]).items():
+            by_year.columns[name] = Column(values, *glossary.INEQUALITY[name])
+    return by_year, _by_group(by_age, economy.sexes, economy.settings["groups"])
+
+
+def _by_group(panel: Panel, sexes: tuple[str, ...], groups: tuple[str, ...]) -> Panel:
+    """With income groups, the axis of types becomes two."""
+    if not groups:
+        return panel
+    axes = {"region": [], "sex": [], "group": list(groups)} | panel.axes | {"sex": list(sexes)}
+    shape = [len(labels) for labels in axes.values()]
+    columns = {
+        name: replace(x, values=x.values.reshape(shape)) for name, x in panel.columns.items()
+    }
+    return Panel(axes, columns)
 
 
 def _counted(settings: Any, adults_only: bool) -> Array:
@@ -101,12 +118,16 @@ def cohort_panel(path: Snapshot, economy: Economy, lifetimes: Lifetimes) -> Pane
     born = list(birth_years(path))
     axes = {"region": list(economy.settings["regions"]), "sex": list(economy.sexes)}
     panel = Panel({**axes, "birth_year": born})
-    for name, values in lifetimes.cohorts.items():
+    cohorts, groups = lifetimes.cohorts, economy.settings["groups"]
+    if groups:
+        cohorts = cohorts | distribution.pension_results(path, economy.settings["adult_age"])
+    for name, values in cohorts.items():
         # The scenario compared with may have another horizon.
         fitted = np.full((*values.shape[:2], len(born)), np.nan)
         fitted[..., : values.shape[2]] = values[..., : len(born)]
         panel.columns[name] = Column(fitted, *glossary.COHORTS.get(name, glossary.PILLAR_ACCOUNT))
-    return replace(panel, columns=_reported(panel.columns, economy.money))
+    panel.columns = _reported(panel.columns, economy.money)
+    return _by_group(panel, economy.sexes, groups)
 
 
 def account_tables(path: Snapshot, settings: Any) -> list[dict[str, Any]]:

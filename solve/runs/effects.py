@@ -27,6 +27,7 @@ def about(book: Workbook, name: str) -> dict[str, Any]:
     return {
         "title": book.notes.title,
         "caveats": book.notes.caveats,
+        "unit": book.notes.unit,
         "first_year": book.settings["first_year"],
         "description": book.notes.description(name),
         "changes": [_row(book, change) for change in book.scenarios[name].changes],

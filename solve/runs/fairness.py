@@ -28,6 +28,7 @@ _TASTES = (
     "consumption_weight",
     "consumption_trend",
     "bequest_motive",
+    "bequest_taste",
 )
 
 

@@ -57,7 +57,7 @@ def read_factor(text: str, flag: str, book: Workbook, before: Iterable[str]) -> 
     name, qualifiers = read_name(parts[1], place, book), {}
     for part in parts[2].split(",") if parts[2] else ():
         key, _, value = part.partition("=")
-        key = Cell(key, place).choice(_QUALIFIERS, "column")
+        key = Cell(key, place).choice(book.settings.grid.columns(_QUALIFIERS), "column")
         if key in qualifiers or not value.strip():
             raise refuse(place, f"give {key} one value, as in {key}=VALUE")
         qualifiers[key] = value.strip()

@@ -56,6 +56,13 @@ SETTINGS = (
         structural=True,
     ),
     Setting(
+        "inheritance_from",
+        "With income groups, whose bequests and gifts a person shares in.",
+        "own_group",
+        ("own_group", "all_groups"),
+        structural=True,
+    ),
+    Setting(
         "retirement_settled_at",
         "A cohort retires at the retirement_age of the year in which it reaches this age. "
         "Blank: each year's retirement_age applies to everyone.",
@@ -89,7 +96,7 @@ _COMPOSITE = {"households": ("leisure_composite",)}
 INPUTS = (
     Input(
         "time_preference",
-        "Rate of time preference.",
+        "Rate of time preference. With income groups it can differ by group and sex.",
         "per year",
         BY_REGION,
         -0.5,
@@ -176,6 +183,16 @@ INPUTS = (
         BY_AGE,
         low=0,
         when=_LOG,
+        adults_only=True,
+    ),
+    Input(
+        "bequest_taste",
+        "Weight of the utility of savings left at death, which is curved like that of consumption.",
+        "utility",
+        BY_AGE,
+        low=0,
+        default=0,
+        when=_ELASTIC,
         adults_only=True,
     ),
     Input(

@@ -137,7 +137,10 @@ def read_contents(declared: Input, sheets: dict[str, Sheet], grid: Grid) -> Cont
     always = (grid.first_year, grid.first_year)
 
     def add(record: Record, cells: dict[Span, str], source: str) -> None:
-        group = read_group(record, declared.name, declared.axes, grid.regions)
+        group = read_group(record, declared.name, declared.axes, grid)
+        if group.income_group:
+            text = "an import cannot be merged with rows by group; use relative_mortality for them"
+            raise refuse(record["group"].place, text)
         for region in [group.region] if group.region else grid.regions:
             block = contents.blocks.setdefault((region, group.sex), Block(source or _OWN))
             for (first, last), name in cells.items():

@@ -45,9 +45,12 @@ def add_spending(m: Model) -> None:
     )
     b.child_ages = pyo.RangeSet(0, m.settings["adult_age"] - 1)
     for line in m.economy.known.lines:
-        _add_index(m, line)
+        add_index(m, line)
         if line.kind in _PARTIES:
             _add_line(m, line)
+
+    if "contribution_ceiling" in m.economy.inputs and m.uses("contribution_ceiling"):
+        add_index(m, Line("contribution_ceiling", "levy"))
 
     @b.Expression(m.yearly, "Public consumption, all lines.", report=MONEY)
     def public_consumption(b: Block, r: Region, t: Year) -> Term:
@@ -125,7 +128,7 @@ def _health_factor(m: Model, name: str) -> list[Any]:
     return [factor]
 
 
-def _add_index(m: Model, line: Line) -> None:
+def add_index(m: Model, line: Line) -> None:
     b, people, name = m.indexation, m.population, line.name
     rule = "productivity" if m.steady else m.settings[f"{name}_indexation"]
     # Each year links to the last, so a new rule starts from the level that the old one reached.
@@ -141,8 +144,9 @@ def _add_index(m: Model, line: Line) -> None:
     drifts = (m.year > m.economy.years[0]) & (m.year <= until)
     drifting = Param(m.yearly, drifts, "One in the years in which the line leaves the trend.")
     b.add_component(f"{name}_drifts", drifting)
-    spread = Param(m.yearly, _spread(m, name), "Last year's cost per head over this year's.")
-    b.add_component(f"{name}_spread", spread)
+    if line in m.economy.known.lines:
+        spread = Param(m.yearly, _spread(m, name), "Last year's cost per head over this year's.")
+        b.add_component(f"{name}_spread", spread)
     is_public_good = float(line.kind == "consumption")
 
     def real(growth: Any, r: Region, t: Year) -> Term:

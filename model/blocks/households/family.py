@@ -7,10 +7,11 @@ import numpy as np
 from ...block import Block
 from ...components import Param, Var
 from ...frame import Model
-from ...indices import Age, Equation, Region, Sex, Term, Year
+from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import FAMILY, GOVERNMENT, HOUSEHOLDS, Position
 from ...units import MONEY
 from ..returns import carried
+from .groups import OfPerson, add_group_pool
 
 
 def add_family(m: Model) -> None:
@@ -18,14 +19,28 @@ def add_family(m: Model) -> None:
     people, households, ledger = m.population, m.households, m.ledger
     if m.uses("gifts"):
         _add_gifts(m)
-    b.bequest_unit = Var(m.yearly, "Inheritance per unit of bequest_weight.")
-    cohort = people.share.array[..., m.layout.history :].sum(axis=1, keepdims=True)
+    within, share = m.economy.shares_within_groups, people.share.array[..., m.layout.history :]
+    waits = m.settings["wealth_at_death"] == "bequests_next_year"
+    cohort = m.economy.in_group(share) if within else share.sum(axis=1, keepdims=True)
     by_age = (m.settings["bequest_weight_per"] == "age") & (cohort > 0)
     b.sharers = Param(m.people, np.where(by_age, 100 * cohort, 1), "Those who share one weight.")
 
+    def claim(r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return m.inputs.bequest_weight[r, s, a] / b.sharers[r, s, a, t]
+
+    def this_year(*index: Label) -> Term:
+        return people.share[index] * b.left[index]
+
+    def last_year(r: Region, s: Sex, a: Age, t: Year) -> Term:
+        kept = m.market.revaluation[r, t] * (1 - m.taxes.asset_rate[r, t])
+        growth = m.market.gross_return[r, t - 1] / people.trend_growth[r, t - 1]
+        return this_year(r, s, a, t - 1) * (growth * kept)
+
+    unit = _add_unit(m, "bequest", "Inheritance", last_year if waits else this_year, claim)
+
     @b.Expression(m.adults, "Inheritance received.")
     def inheritance(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        return m.inputs.bequest_weight[r, s, a] * b.bequest_unit[r, t] / b.sharers[r, s, a, t]
+        return m.inputs.bequest_weight[r, s, a] * unit(r, s, t) / b.sharers[r, s, a, t]
 
     inherited = ledger.add(b.inheritance, FAMILY, HOUSEHOLDS)
 
@@ -37,15 +52,23 @@ def add_family(m: Model) -> None:
     def bequests(b: Block, r: Region, t: Year) -> Term:
         return m.summed(people.share, b.left, r, t)
 
-    shared = (
-        _add_estates(m) if m.settings["wealth_at_death"] == "bequests_next_year" else b.bequests
-    )
+    shared = _add_estates(m) if waits else b.bequests
 
-    @b.Constraint(m.yearly, "Heirs get what was left.")
+    @b.Constraint(m.yearly.where(not within), "Heirs get what was left.")
     def bequest_pool(b: Block, r: Region, t: Year) -> Equation:
         return inherited[r, t] == shared[r, t]
 
     _add_check(m, inherited)
+
+
+def _add_unit(m: Model, name: str, doc: str, given: OfPerson, claim: OfPerson) -> Any:
+    """What a unit of weight gets, as a function of region, type and year."""
+    if m.economy.shares_within_groups:
+        by_type = add_group_pool(m, name, given, claim)
+        return lambda r, s, t: by_type[r, s, t]
+    unit = Var(m.yearly, f"{doc} per unit of {name}_weight.")
+    m.family.add_component(f"{name}_unit", unit)
+    return lambda r, s, t: unit[r, t]
 
 
 def _add_check(m: Model, inherited: Any) -> None:
@@ -95,8 +118,12 @@ def _add_estates(m: Model) -> Any:
 
 def _add_gifts(m: Model) -> None:
     b = m.family
-    b.gift_unit = Var(m.yearly, "Gifts received per unit of gift_weight.")
 
+    def made(*index: Label) -> Term:
+        return m.population.share[index] * b.gifts_given[index]
+
+    weight = m.inputs.gift_weight
+    unit = _add_unit(m, "gift", "Gifts received", made, lambda r, s, a, t: weight[r, s, a])
     b.gift_factor = Param(m.yearly, _gift_factor(m), "Factor on all gifts.")
 
     @b.Expression(m.adults, "Gifts made.")
@@ -105,12 +132,14 @@ def _add_gifts(m: Model) -> None:
 
     @b.Expression(m.adults, "Gifts received.")
     def gifts_received(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        return m.inputs.gift_weight[r, s, a] * b.gift_unit[r, t]
+        return weight[r, s, a] * unit(r, s, t)
 
     given = m.ledger.add(b.gifts_given, HOUSEHOLDS, FAMILY)
     received = m.ledger.add(b.gifts_received, FAMILY, HOUSEHOLDS)
 
-    @b.Constraint(m.yearly, "Gifts received equal gifts made.")
+    @b.Constraint(
+        m.yearly.where(not m.economy.shares_within_groups), "Gifts received equal gifts made."
+    )
     def gift_pool(b: Block, r: Region, t: Year) -> Equation:
         return received[r, t] == given[r, t]
 

@@ -10,6 +10,7 @@ from ...block import Block
 from ...components import Param
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Sides, Term, Year
+from ..margins import impatience, own_return
 from .smoothing import OfPlan, add_own_discount, add_smoothing
 from .work import has_own_pension_age, has_participation
 
@@ -94,7 +95,7 @@ def add_leisure_composite(m: Model) -> None:
 
 def add_log_with_bequests(m: Model) -> None:
     """Log consumption, a power of leisure and log bequests, with no borrowing (MIMER, 6-11)."""
-    b, inputs, people = m.households, m.inputs, m.population
+    b, inputs, people, haste = m.households, m.inputs, m.population, impatience(m)
     b.no_motive = Param(
         m.cells("region", "sex", "age"), m.data("bequest_motive") == 0, "One without a motive."
     )
@@ -112,7 +113,7 @@ def add_log_with_bequests(m: Model) -> None:
     @b.Expression(m.adults, "Weight of the bequest, with the chance of leaving it.")
     def motive(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         dying = 1 - people.survival[r, s, a, t]
-        return dying * inputs.bequest_motive[r, s, a] / (1 + inputs.time_preference[r])
+        return dying * inputs.bequest_motive[r, s, a] / haste(r, s)
 
     @b.Expression(m.adults, "What heirs would get, after interest and tax.", keep=True)
     def estate(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
@@ -130,7 +131,7 @@ def add_log_with_bequests(m: Model) -> None:
 
     @b.Expression(m.adults, "Weight of next year's utility against this year's.")
     def patience(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        return people.survival[r, s, a, t] / (1 + inputs.time_preference[r])
+        return people.survival[r, s, a, t] / haste(r, s)
 
     @b.Expression(m.adults, "The savings that the bequest motive alone would call for.")
     def for_heirs(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
@@ -140,7 +141,7 @@ def add_log_with_bequests(m: Model) -> None:
     # Multiplied through by savings, the Euler equation and the borrowing limit are one condition.
     @b.Complementarity(m.planners, "Saving costs no more than it yields for oneself and heirs.")
     def euler(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Sides:
-        loss = 1 - b.discount[r, s, a, t] * b.net_return[r, t]
+        loss = 1 - b.discount[r, s, a, t] * own_return(m, r, s, a, t)
         return b.savings[r, s, a, t], loss, b.for_heirs[r, s, a, t]
 
     @b.Constraint(m.adults.where(m.is_oldest), "At the last age people save for heirs alone.")

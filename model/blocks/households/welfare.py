@@ -13,6 +13,7 @@ from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import AUTHORITY, HOUSEHOLDS, Position
 from ...snapshot import Snapshot
 from ...units import MONEY, PER_PERSON
+from ..margins import own_return
 from ..returns import carried
 
 
@@ -59,7 +60,7 @@ def _isolate_households(m: Model) -> None:
     # Else a grant to an insolvent cohort would go to its creditors, and have no unique size.
     if (solvency := m.households.component("solvency")) is not None:
         solvency.deactivate()
-        m.households.savings.free &= ~m.is_oldest
+        m.households.savings.free &= ~solvency.cells.mask
 
 
 def add_authority(m: Model, reference: Snapshot) -> None:
@@ -119,8 +120,9 @@ def _add_gain(m: Model, b: Block, reference: Snapshot, old_consumption: Array) -
     )
     employed = reference.at("households.employment_rate", years)
     b.employment_rate = Param(m.people, employed, "Share in work on the other path.")
-    if "households.estate" in reference:
-        estate = reference.at("households.estate", years) * trend
+    if households.component("estate") is not None:
+        left = "households.estate" if "households.estate" in reference else "households.savings"
+        estate = reference.at(left, years) * trend
         b.estate = Param(m.people, estate, "The bequest on the other path.")
     paid = _add_grant(m, b, old_consumption)
     b.gain = Var(m.adults, "Remaining lifetime utility beyond that on the other path, in money.")
@@ -162,7 +164,7 @@ def _add_grant(m: Model, b: Block, old_consumption: Array) -> Any:
 
     @b.Constraint(m.adults.where(~m.is_oldest), "They are valued at the return on savings.")
     def valuation(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
-        gross = households.net_return[r, t] * households.survivor_gain[r, s, a, t]
+        gross = own_return(m, r, s, a, t) * households.survivor_gain[r, s, a, t]
         return (
             b.to_come[r, s, a, t]
             == b.instalment[r, s, a, t] + b.to_come[r, s, a + 1, t + 1] / gross

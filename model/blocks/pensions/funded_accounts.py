@@ -8,6 +8,7 @@ from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import FUNDS, HOUSEHOLDS, LABOUR, Position
 from ...units import MONEY, PER_PERSON
+from ..margins import covered, covered_at_margin, kept_of_pension
 from ..returns import carried
 
 # Keeps the weights defined while accounts are empty. Its effect is below 1e-9 of GDP.
@@ -60,7 +61,7 @@ def add_funded_accounts(m: Model) -> None:
 
     @b.Expression(m.adults, "Employers' contributions to funded accounts.")
     def funded_contributions(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        return rate[r, t] * households.wages[r, s, a, t]
+        return rate[r, t] * covered(m, households.wages[r, s, a, t], r, s, a, t)
 
     @b.Constraint(m.adults, "Contributions come in and the pension goes out.")
     def accrual(b: Block, *index: Label) -> Equation:
@@ -70,13 +71,13 @@ def add_funded_accounts(m: Model) -> None:
     @b.Constraint(young, "The account is worth next year's pension and what then remains.")
     def account_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         later = r, s, a + 1, t + 1
-        paid = b.drawn[later] * (1 - m.taxes.pension_rate[r, t + 1])
+        paid = b.drawn[later] * kept_of_pension(m, *later)
         worth = (paid + (1 - b.drawn[later]) * b.account_value[later]) / b.survival[r, a, t]
         return b.account_value[r, s, a, t] == households.discount[r, s, a, t] * growth(r, t) * worth
 
     @b.Expression(m.adults, "Rights earned by a unit of wages.")
     def reward(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        return rate[r, t] * b.account_value[r, s, a, t]
+        return covered_at_margin(m, rate[r, t] * b.account_value[r, s, a, t], r, s, a, t)
 
     @b.Expression(m.yearly, "Funded accounts at the start of the year.", report=MONEY)
     def funded_assets(b: Block, r: Region, t: Year) -> Term:

@@ -11,6 +11,7 @@ from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Sides, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, LABOUR
 from ...units import MONEY, PER_PERSON, RATIO
+from ..margins import covered, covered_at_margin, kept_of_pension
 from ..retirement import expected_mortality, retiring_share
 from ..returns import carried
 
@@ -65,13 +66,16 @@ def add_notional_accounts(m: Model) -> None:
         pension = b.notional_pension[r, s, a - 1, t - 1] * b.pension_growth[r, t]
         return b.opening[r, s, a, t] + pension * b.divisor[r, a, t]
 
+    def base(*index: Label) -> Term:
+        return covered(m, households.wages[index], *index)
+
     @b.Expression(m.adults, "Employees' contributions to notional accounts.")
     def notional_employee_contributions(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        return inputs.notional_employee_rate[r, t] * households.wages[r, s, a, t]
+        return inputs.notional_employee_rate[r, t] * base(r, s, a, t)
 
     @b.Expression(m.adults, "Employers' contributions to notional accounts.")
     def notional_employer_contributions(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        return inputs.notional_employer_rate[r, t] * households.wages[r, s, a, t]
+        return inputs.notional_employer_rate[r, t] * base(r, s, a, t)
 
     @b.Expression(m.adults, "All contributions to the account.")
     def paid_in(b: Block, *index: Label) -> Term:
@@ -91,12 +95,12 @@ def add_notional_accounts(m: Model) -> None:
     @b.Constraint(m.pensioners.where(young), "A pension is worth this year's and all later ones.")
     def pension_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         later = b.pension_growth[r, t + 1] * b.pension_value[r, s, a + 1, t + 1]
-        now = 1 - m.taxes.pension_rate[r, t]
+        now = kept_of_pension(m, r, s, a, t)
         return b.pension_value[r, s, a, t] == now + households.discount[r, s, a, t] * later
 
     @b.Constraint(m.pensioners.where(m.is_oldest), "At the last age there are no later ones.")
     def last_pension_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
-        return b.pension_value[r, s, a, t] == 1 - m.taxes.pension_rate[r, t]
+        return b.pension_value[r, s, a, t] == kept_of_pension(m, r, s, a, t)
 
     @b.Constraint(m.insured.where(young), "The account is worth what it becomes next year.")
     def account_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
@@ -109,7 +113,8 @@ def add_notional_accounts(m: Model) -> None:
     @b.Expression(m.adults, "Rights earned by a unit of wages, less the employee's contribution.")
     def reward(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         own = inputs.notional_employee_rate[r, t]
-        return (own + inputs.notional_employer_rate[r, t]) * b.account_value[r, s, a, t] - own
+        net = (own + inputs.notional_employer_rate[r, t]) * b.account_value[r, s, a, t] - own
+        return covered_at_margin(m, net, r, s, a, t)
 
     ledger.add(b.notional_employee_contributions, HOUSEHOLDS, GOVERNMENT)
     ledger.add(b.notional_employer_contributions, LABOUR, GOVERNMENT)

@@ -14,6 +14,7 @@ from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import FUNDS, HOUSEHOLDS
 from ...units import PER_PERSON
+from ..margins import after_deduction, kept_of_pension
 from .occupational_fund import add_fund
 from .occupational_indicators import add_fund_indicators
 
@@ -84,7 +85,7 @@ def add_occupational_pensions(m: Model) -> None:
     @b.Constraint(young, "Rights are worth next year's pension and the rights that remain.")
     def rights_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         later = r, s, a + 1, t + 1
-        paid = (1 - households.before_pension[later]) * (1 - m.taxes.pension_rate[r, t + 1])
+        paid = (1 - households.before_pension[later]) * kept_of_pension(m, *later)
         worth = b.revaluation[later] * (paid + b.rights_value[later])
         return b.rights_value[r, s, a, t] == households.discount[r, s, a, t] * worth
 
@@ -92,7 +93,7 @@ def add_occupational_pensions(m: Model) -> None:
     def reward(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         index = r, s, a, t
         covered = inputs.coverage[r, t] * b.pensionable[index] / inputs.productivity[index]
-        cost = b.premium_rate[index] * (1 - inputs.wage_tax[r, t])
+        cost = b.premium_rate[index] * after_deduction(m, *index)
         return covered * (b.accrual_rate[index] * b.rights_value[index] - cost)
 
     ledger.add(b.occupational_premiums, HOUSEHOLDS, FUNDS)

@@ -14,6 +14,7 @@ from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, added
 from ...units import PER_PERSON, RATE
+from ..margins import covered, covered_at_margin, kept_of_pension
 from ..retirement import retiring_share, share_before_pension, working_share
 from .paygo_balance import add_balancing
 
@@ -34,7 +35,7 @@ def add_paygo_pension(m: Model) -> None:
     def serving(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         kept = (1 - b.retiring[r, s, a, t]) * b.service[r, s, a - 1, t - 1]
         new = (1 - inputs.paygo_points[r, t]) * households.service[r, s, a, t]
-        return b.service[r, s, a, t] == kept + new
+        return b.service[r, s, a, t] == kept + covered(m, new, r, s, a, t)
 
     @b.Expression(m.adults, "The reference wage up to last year. Past pay is not revalued.")
     def past_wage(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
@@ -81,7 +82,7 @@ def add_paygo_pension(m: Model) -> None:
 
     @b.Expression(m.adults, "Earnings that bear contributions.")
     def base(b: Block, *index: Label) -> Term:
-        return households.wages[index] + added(ledger.other_earnings, *index)
+        return covered(m, households.wages[index], *index) + added(ledger.other_earnings, *index)
 
     @b.Expression(m.adults, "Contributions to the earnings-related public pension.")
     def paygo_contributions(b: Block, *index: Label) -> Term:
@@ -122,7 +123,7 @@ def _add_points(m: Model) -> None:
     def scoring(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         index = r, s, a, t
         kept = (1 - b.retiring[index]) * b.revaluation[r, t] * b.points[r, s, a - 1, t - 1]
-        pay = households.service[index] * households.wage_rate[index]
+        pay = covered(m, households.service[index] * households.wage_rate[index], *index)
         return b.points[index] == kept + inputs.paygo_points[r, t] * pay
 
 
@@ -157,18 +158,18 @@ def _add_reward(m: Model) -> None:
     b.service_value = Var(m.insured.where(young), "What a year of service is worth to its owner.")
     b.point_value = Var(b.points.cells.where(young), "What a unit of points is worth to its owner.")
 
-    def this_year(r: Region, t: Year) -> Term:
-        return b.benefit_factor[r, t] * (1 - m.taxes.pension_rate[r, t])
+    def this_year(r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return b.benefit_factor[r, t] * kept_of_pension(m, r, s, a, t)
 
     @b.Constraint(m.pensioners.where(young), "A pension is worth this year's and all later ones.")
     def pension_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         later = b.indexation[r, t + 1] * b.pension_value[r, s, a + 1, t + 1]
-        worth = this_year(r, t) + households.discount[r, s, a, t] * later
+        worth = this_year(r, s, a, t) + households.discount[r, s, a, t] * later
         return b.pension_value[r, s, a, t] == worth
 
     @b.Constraint(m.pensioners.where(m.is_oldest), "At the last age there are no later ones.")
     def last_pension_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
-        return b.pension_value[r, s, a, t] == this_year(r, t)
+        return b.pension_value[r, s, a, t] == this_year(r, s, a, t)
 
     @b.Constraint(b.service_value.cells, "Service is worth what it becomes next year.")
     def service_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
@@ -189,6 +190,7 @@ def _add_reward(m: Model) -> None:
     def reward(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         index, points = (r, s, a, t), m.inputs.paygo_points[r, t]
         by_service = b.service_value[index] / households.wage_rate[index]
-        return (1 - points) * by_service + points * b.point_value[index] - b.own_rate[index]
+        net = (1 - points) * by_service + points * b.point_value[index] - b.own_rate[index]
+        return covered_at_margin(m, net, *index)
 
     m.ledger.work_rewards.append(b.reward)

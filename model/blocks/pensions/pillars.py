@@ -6,6 +6,7 @@ from ...indices import Age, Region, Sex, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, added
 from ...units import MONEY, PER_PERSON, RATE
 from .funded_accounts import add_funded_accounts
+from .limits import add_ceiling, add_guarantee
 from .notional_accounts import add_notional_accounts
 from .occupational_members import add_occupational_pensions
 from .paygo import add_paygo_pension
@@ -42,6 +43,7 @@ def add_pensions(m: Model) -> None:
         relative = m.taxes.pension_level[r, t] * m.firms.wage[r, t] / m.totals.wages[r, t]
         return relative * workers
 
+    add_ceiling(m)
     if m.settings["paygo_pension"] == "yes":
         add_paygo_pension(m)
     if m.settings["notional_accounts"] == "yes":
@@ -50,4 +52,5 @@ def add_pensions(m: Model) -> None:
         add_funded_accounts(m)
     if m.settings["occupational_scheme"] != "none":
         add_occupational_pensions(m)
+    add_guarantee(m)
     add_private_lines(m)

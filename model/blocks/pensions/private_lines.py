@@ -8,6 +8,7 @@ from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import FUNDS, GOVERNMENT, HOUSEHOLDS
 from ...units import MONEY, RATE
+from ..margins import after_deduction
 
 
 def add_private_lines(m: Model) -> None:
@@ -48,7 +49,7 @@ def _add_scheme(m: Model, name: str) -> Any:
 
     @b.Expression(m.adults, "What the premium takes of a unit of wages.", f"{name}_wedge")
     def wedge(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        return -rate[r, t] * (1 - m.inputs.wage_tax[r, t])
+        return -rate[r, t] * after_deduction(m, r, s, a, t)
 
     paid_out = ledger.lines[name] = ledger.add(benefit, FUNDS, HOUSEHOLDS)
     paid_in = ledger.add(premiums, HOUSEHOLDS, FUNDS)

@@ -1,0 +1,92 @@
+"""Inequality between ages and income groups, and what each group gets from its pensions."""
+
+import numpy as np
+
+from ...data.declarations import Array
+from ..snapshot import Snapshot
+from .present_values import Discounting, birth_years
+
+# The rate of return is sought between these gross values.
+_LOWEST, _HIGHEST = 0.7, 1.5
+
+
+def ginis(path: Snapshot, adult_age: int) -> dict[str, Array]:
+    """By region and year, over adults. Everyone of one type and age counts as alike."""
+    people = path["population.share"][:, :, adult_age:]
+    amounts = {"gini_income": "distribution.disposable_income", "gini_wealth": "households.assets"}
+    return {name: _gini(path[x][:, :, adult_age:], people) for name, x in amounts.items()}
+
+
+def _gini(amounts: Array, people: Array) -> Array:
+    amounts, people = (x.reshape(len(x), -1, x.shape[3]) for x in (amounts, people))
+    order = amounts.argsort(axis=1)
+    weights = np.take_along_axis(people / people.sum(axis=1, keepdims=True), order, axis=1)
+    held = weights * np.take_along_axis(amounts, order, axis=1)
+    total = held.sum(axis=1)
+    below = (weights * (2 * held.cumsum(axis=1) - held)).sum(axis=1)
+    return 1 - below / np.where(total > 0, total, np.nan)
+
+
+def pension_results(path: Snapshot, adult_age: int) -> dict[str, Array]:
+    """By region, type and birth year."""
+    value, share = Discounting.of(path), path["population.share"]
+    wealth = value.by_cohort(share * path["pensions.pension"]) / value.per_member(path)
+    return {
+        "pension_wealth": wealth,
+        "replacement_rate": _replacement(path),
+        "return_on_contributions": _internal_return(path, adult_age),
+    }
+
+
+def _lives(path: Snapshot, values: Array) -> Array:
+    """Over region, type, age and birth year; not a number outside the years solved."""
+    ages = np.arange(values.shape[2])[:, None]
+    year = np.array(birth_years(path)) + ages - path.years[0]
+    inside = (year >= 0) & (year < len(path.years))
+    return np.where(inside, values[:, :, ages, np.where(inside, year, 0)], np.nan)
+
+
+def _replacement(path: Snapshot) -> Array:
+    """The first full year's pension, over a worker's pay in the last full year before it.
+
+    Both are relative to trend productivity.
+    """
+    waiting, working, pension, wages, employed = (
+        _lives(path, path[name])
+        for name in (
+            "households.before_pension",
+            "households.working",
+            "pensions.pension",
+            "households.wages",
+            "households.employment_rate",
+        )
+    )
+    ages = np.arange(waiting.shape[2])[:, None]
+    at_work = (waiting == 1) & (working == 1) & (employed > 0)
+    last = (at_work * ages).argmax(axis=2, keepdims=True)
+    drawing = (waiting == 0) & (ages > last)
+    first = drawing.argmax(axis=2, keepdims=True)
+    pay = np.take_along_axis(wages / np.where(at_work, employed, np.nan), last, axis=2)
+    rate = np.take_along_axis(pension, first, axis=2) / np.where(pay > 0, pay, np.nan)
+    return np.where(drawing.any(axis=2), rate[:, :, 0], np.nan)
+
+
+def _internal_return(path: Snapshot, adult_age: int) -> Array:
+    """The real rate at which a new adult's expected contributions and pensions balance."""
+    level = path["distribution.net_pension"] * path["population.productivity_index"]
+    net, survival = (
+        _lives(path, x)[:, :, adult_age:] for x in (level, path["population.survival"])
+    )
+    flows = np.moveaxis(net, 2, 0).copy()
+    flows[1:] *= np.moveaxis(survival.cumprod(axis=2), 2, 0)[:-1]
+
+    def worth(gross: Array) -> Array:
+        return np.asarray(np.polynomial.polynomial.polyval(1 / gross, flows, tensor=False), float)
+
+    low, high = np.full(flows.shape[1:], _LOWEST), np.full(flows.shape[1:], _HIGHEST)
+    found = (worth(low) > 0) & (worth(high) < 0)
+    for _ in range(45):
+        middle = (low + high) / 2
+        gains = worth(middle) > 0
+        low, high = np.where(gains, middle, low), np.where(gains, high, middle)
+    return np.where(found, (low + high) / 2 - 1, np.nan)
