@@ -1,43 +1,55 @@
-"""Draws the README's chart from a run: python benchmarks/chart.py > docs/debt.svg"""
+"""Draws the README's chart from a run: python benchmarks/chart.py > docs/germany.svg"""
 
-from pyolg.data import read_workbook
-from pyolg.data.template import example_folder
+from pyolg.data.countries.published import Country
+from pyolg.data.countries.sheets import country_sheets
+from pyolg.data.workbook.reader import workbook_of
 from pyolg.solve import run
 
+# The scenarios of the demo.
 LINES = {
-    "baseline": ("Unchanged policy", "#555555"),
-    "retirement_67": ("Retirement at 67", "#0072B2"),
-    "sustainable": ("Spending cut by the gap", "#D55E00"),
+    "baseline": ("Today's rules", "#555555"),
+    "higher_taxes": ("Higher taxes", "#D55E00"),
+    "later_retirement": ("Retiring two years later, with less tax", "#0072B2"),
 }
-FIRST, LAST, LOW, HIGH = 2006, 2100, -50, 300
-
-
-def place(year: float, debt: float) -> tuple[float, float]:
-    return 55 + 440 * (year - FIRST) / (LAST - FIRST), 270 - 225 * (debt - LOW) / (HIGH - LOW)
+# A series: its title, and the levels that are marked.
+PANELS = {
+    "age_related_spending": ("Pensions, health, care and education", range(20, 36, 5)),
+    "public_revenue": ("Public revenue", range(40, 56, 5)),
+    "public_debt": ("Public debt", range(0, 601, 200)),
+}
+FIRST, LAST, WIDTH = 2023, 2070, 270
 
 
 def text(x: float, y: float, words: object, style: str = "") -> None:
     print(f'<text x="{x:.0f}" y="{y:.0f}" {style}>{words}</text>')
 
 
+def panel(left: int, title: str, levels: range, lines: dict[str, list[float]]) -> None:
+    def place(year: float, value: float) -> tuple[float, float]:
+        height = (value - levels[0]) / (levels[-1] - levels[0])
+        return left + 45 + (WIDTH - 60) * (year - FIRST) / (LAST - FIRST), 225 - 155 * height
+
+    text(left + 15, 52, title)
+    for level in levels:
+        (start, y), (end, _) = place(FIRST, level), place(LAST, level)
+        print(f'<path d="M{start:.0f} {y:.0f}H{end:.0f}" stroke="#DDDDDD"/>')
+        text(start - 8, y + 4, level, 'text-anchor="end"')
+    for year in range(2030, LAST + 1, 20):
+        text(place(year, 0)[0], 248, year, 'text-anchor="middle"')
+    for colour, values in lines.items():
+        points = " ".join("{:.1f},{:.1f}".format(*place(*x)) for x in enumerate(values, FIRST))
+        print(f'<polyline points="{points}" fill="none" stroke="{colour}" stroke-width="2.5"/>')
+
+
 if __name__ == "__main__":
-    results = run(read_workbook(example_folder("netherlands")), list(LINES))
-    print(
-        '<svg xmlns="http://www.w3.org/2000/svg" width="680" height="305" font-family="sans-serif"'
-    )
-    print('font-size="13"><rect width="680" height="305" fill="white"/>')
-    text(15, 24, "The netherlands example: public debt, % of GDP", 'font-weight="bold"')
-    for level in range(0, HIGH + 1, 100):
-        (left, y), (right, _) = place(FIRST, level), place(LAST, level)
-        print(f'<path d="M{left:.0f} {y:.0f}H{right:.0f}" stroke="#DDDDDD"/>')
-        text(left - 8, y + 4, level, 'text-anchor="end"')
-    for year in range(2020, LAST + 1, 20):
-        text(place(year, 0)[0], 292, year, 'text-anchor="middle"')
-    for name, (label, colour) in LINES.items():
-        series = results[name].by_year
-        ratios = 100 * (series["public_debt"] / series["gdp"])[0, : LAST - FIRST + 1]
-        points = [place(FIRST + step, ratio) for step, ratio in enumerate(ratios)]
-        path = " ".join(f"{x:.1f},{y:.1f}" for x, y in points)
-        print(f'<polyline points="{path}" fill="none" stroke="{colour}" stroke-width="2.5"/>')
-        text(points[-1][0] + 8, points[-1][1] + 4, label, f'fill="{colour}"')
+    results = run(workbook_of(country_sheets(Country("Germany")), "Germany"), list(LINES))
+    print('<svg xmlns="http://www.w3.org/2000/svg" width="820" height="290" font-size="13"')
+    print('font-family="sans-serif"><rect width="820" height="290" fill="white"/>')
+    text(15, 24, "Germany, % of GDP", 'font-weight="bold"')
+    for number, (series, (title, levels)) in enumerate(PANELS.items()):
+        panels = {colour: results[name].by_year for name, (_, colour) in LINES.items()}
+        shares = {x: 100 * (y[series] / y["gdp"])[0, : LAST - FIRST + 1] for x, y in panels.items()}
+        panel(number * WIDTH, title, levels, {x: y.tolist() for x, y in shares.items()})
+    for number, (label, colour) in enumerate(LINES.values()):
+        text(15 + 130 * number, 277, f"&#9644; {label}", f'fill="{colour}"')
     print("</svg>")
