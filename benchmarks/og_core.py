@@ -14,9 +14,18 @@ from pathlib import Path
 
 import numpy as np
 
+# ruff: noqa: E402
+from pyolg.cli import startup
+
+# As the command `olg` does, before it imports the rest.
+startup.prepare()
+startup.spare_unused_imports()
+
 from pyolg.data import read_workbook
 from pyolg.data.inputs.scenarios import Change
+from pyolg.reports import write_report
 from pyolg.reports.files.store import save_scenario
+from pyolg.solve import Results
 from pyolg.solve.runs.runner import Runner
 
 HERE = Path(__file__).resolve().parent
@@ -134,6 +143,9 @@ def solved(inputs):
             write(Path(folder, f"{name}.csv"), rows)
         book = read_workbook(folder, blocks=[HERE / "og_core_block.py"])
     runner, first = Runner(book, say=print), book.settings["first_year"]
+    # The residual test and the checks stay. Welfare would not be comparable, because public
+    # consumption closes the budget and gives no utility.
+    runner.confirms = runner.values_welfare = False
     yield (baseline := runner.solve("baseline"))
     book.scenarios[REFORM].changes += [
         Change(name, "set", value, first, first)
@@ -207,7 +219,9 @@ def main():
     inputs, outputs = options.reference / "inputs", options.reference / "outputs"
     if not (inputs / "scalars.csv").exists():
         sys.exit(f"OG-Core's inputs are not in {inputs}; name their folder with --reference.")
+    results = Results("OG-Core")
     for result in solved(inputs):
+        results.scenarios[result.name] = result
         save_scenario(result, options.out)
         if not result.solved:
             sys.exit(f"{result.name}: {result.message}")
@@ -216,6 +230,7 @@ def main():
         write(options.out / result.name / "og_core.csv", [["t", "year", *ours], *rows])
         for what, distance in distances(result, outputs).items() if outputs.exists() else ():
             print(f"{result.name}: {what}: within {distance:.1e} of OG-Core")
+    write_report(results, options.out / "report.xlsx")
 
 
 if __name__ == "__main__":

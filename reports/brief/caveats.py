@@ -7,6 +7,7 @@ from ...solve.glossary import capital
 from ...solve.results import Results
 from ...solve.runs.fairness import NOT_COMPARABLE
 from .figures import listed, quoted, shown_name
+from .who_pays import WITHIN_GROUPS, groups_of
 from .words import without_names
 
 STANDING = (
@@ -60,6 +61,7 @@ def implausible(results: Results) -> list[str]:
 def others(results: Results, told: list[str]) -> Iterator[str]:
     """`told` are the scenarios of which the findings already say that welfare is left out."""
     yield STANDING
+    yield from [WITHIN_GROUPS] * any(map(groups_of, results.values()))
     yield from _grouped(results, _FOR_READERS)
     if unfair := [x for x in results if results[x].welfare_caveats and x not in told]:
         yield (

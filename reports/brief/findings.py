@@ -268,7 +268,28 @@ class Findings(Citing):
         start = "" if is_welfare else "Counting only public benefits less taxes, "
         if len(parts) == 1:
             parts.append(f"no age group {'loses' if table.at(share, -2).sign > 0 else 'gains'}")
-        return capital(f"{start}{listed(parts) or 'nobody gains or loses'}.")
+        text = capital(f"{start}{listed(parts) or 'nobody gains or loses'}.")
+        return text + self._between_groups(table, share)
+
+    def _between_groups(self, table: Burdens, measure: str) -> str:
+        """The income groups that fare best and worst, at the age at which they differ most."""
+        keys = [key for key in table.rows if key[:2] == (measure, "group")]
+        columns = [
+            sorted((table.at(key, n).value or 0, key) for key in keys)
+            for n in range(len(table.ages) - 2)
+        ]
+        if len(keys) < 2 or not columns:
+            return ""
+        n, ranked = max(enumerate(columns), key=lambda each: each[1][-1][0] - each[1][0][0])
+        (low, worst), (high, best) = ranked[0], ranked[-1]
+        who = person(table.ages[n], self.facts.years[0])
+        if low == high:
+            return " The income groups fare alike."
+        return (
+            f" Of those {who}, the income group {quoted(best[2])} fares best "
+            f"({self.number(table.at(best, n))}% of consumption) and {quoted(worst[2])} worst "
+            f"({self.number(table.at(worst, n))}%)."
+        )
 
 
 def moving_lines(table: Table) -> list[tuple[str, str]]:

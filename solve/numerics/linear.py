@@ -76,7 +76,8 @@ class StepSolver:
         self.split = int((row_keys < 0).sum())
         self.structured = self.size > SMALL
         places = [np.argsort(x).astype(np.int32) for x in (self.row_order, self.column_order)]
-        self.rows, self.columns = (x[y] for x, y in zip(places, system.pattern, strict=True))
+        # Rows are put in order after assembly, which then runs through memory in sequence.
+        self.rows, self.columns = system.pattern[0], places[1][system.pattern[1]]
         self.targets = [x[y] for x, y in zip(places, system.targets(), strict=True)]
         self.structured &= all(bool((each < self.split).all()) for each in self.targets)
         self.years = [np.sort(keys)[: self.split] for keys in (row_keys, column_keys)]
@@ -112,15 +113,15 @@ class StepSolver:
                     raise
                 self.structured = False
         if not self.structured:
-            step[self.column_order] = factorise(matrix).solve(target)
+            step[self.column_order] = factorise(matrix[self.row_order]).solve(target)
         if not np.isfinite(step).all():
             raise Singular
         return step
 
     def _eliminate(self, matrix: sparse.csr_array, target: Array, tolerance: float) -> Array:
         n = self.split
-        top, bottom = matrix[:n], matrix[n:]
-        cohorts = factorise(bottom[:, n:], **_BANDED)
+        top, bottom = matrix[self.row_order[:n]], matrix[self.row_order[n:]]
+        cohorts = factorise(bottom[:, n:] if n else bottom, **_BANDED)
         if n == 0:
             return cohorts.solve(target)
         own, sums, prices = top[:, :n], top[:, n:], bottom[:, :n].tocsc()

@@ -63,6 +63,9 @@ def unsolved_base(name: str) -> str:
 class Runner:
     """Holds the calibration and the solved paths that other scenarios build on."""
 
+    # A benchmark may do without IPOPT's confirmation, or without equivalent variations.
+    confirms = values_welfare = True
+
     def __init__(self, book: Workbook, solver: str = "auto", say: Progress | None = None) -> None:
         check_solver(solver)
         self.book, self.solver, self.say = book, solver, say
@@ -119,7 +122,7 @@ class Runner:
         effort.say("solving")
         base = self.stages[result.based_on] if result.based_on else []
         # A draw of a sweep does without IPOPT's confirmation; the same residual test applies.
-        finish = detail == Detail.FULL
+        finish = detail == Detail.FULL and self.confirms
         stages = solve_stages(self.book, result.name, self.calibration, base, effort, finish)
         result.max_residual = max(stage.residual for stage in stages)
         for name, error in (check for stage in stages for check in stage.checks):
@@ -130,7 +133,7 @@ class Runner:
             result.checks["generational_accounts"] = float(np.nanmax(np.abs(errors)))
         _require(result.checks.items())
         self.stages[result.name] = stages
-        if base and detail >= Detail.COHORTS:
+        if base and detail >= Detail.COHORTS and self.values_welfare:
             self._add_welfare(result, base[-1], stages[-1], lifetimes, effort)
         with effort.timed("results"):
             describe(result, stages[-1], base[-1] if base else None, lifetimes, detail)

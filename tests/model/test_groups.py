@@ -208,9 +208,7 @@ def test_results_and_the_report_have_the_groups(unlike, tmp_path):
     assert again.by_age.axes == unlike["later"].by_age.axes
     assert list(again.cohorts)[:4] == ["region", "sex", "group", "birth_year"]
     text = {x: " ".join(map(str, book[x].values)) for x in ("Brief", "Who pays")}
-    assert (
-        "within a group is left out" in text["Who pays"] and "for the group high" in text["Brief"]
-    )
+    assert "within a group is left out" in text["Brief"] and "for the group high" in text["Brief"]
     assert all(f"Gain in welfare, {group}" in text["Who pays"] for group in GROUPS)
 
 

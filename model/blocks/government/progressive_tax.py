@@ -16,6 +16,7 @@ from ...indices import Age, Label, Region, Sex, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, added
 from ...units import PER_PERSON, RATE
 from ..margins import NOBODY, add_threshold, beyond, passed
+from ..usage import departs
 from .spending import add_index
 
 # A function of an income, a region and a year.
@@ -58,9 +59,13 @@ def add_progressive_tax(m: Model) -> None:
         """The tax (part 0) or its slope (part 1) at an income."""
         return lambda b, r, s, a, t: sum([form[part](income[r, s, a, t], r, t) for form in forms])
 
+    # No income bears no tax, and where every adult works nobody is out of work.
+    working = households.working.array[:, :, m.settings["adult_age"] :]
+    all_work = working.min() == 1 and not m.uses("unemployment_rate")
+    has_idle = bool(others) and not (all_work and not departs(m, "participation", m.is_adult))
+
     def mean(at_work: Callable[..., Term], part: int) -> Callable[..., Term]:
-        # No income bears no tax.
-        idle = [on(b.other_income, part)] * bool(others)
+        idle = [on(b.other_income, part)] * has_idle
 
         def rule(b: Block, *index: Label) -> Term:
             share = households.employment_rate[index]
