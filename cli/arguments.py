@@ -149,6 +149,9 @@ def parser() -> argparse.ArgumentParser:
     new.add_argument("example", metavar="EXAMPLE", nargs="?", help=EXAMPLES)
     new.add_argument("book", metavar="BOOK.xlsx")
     new.add_argument("--country", metavar="NAME", help=f"in place of an example: {COUNTRY}")
+    new.add_argument(
+        "--groups", type=int, choices=[5], help="split the country into fifths by income"
+    )
     _add_block_option(new)
 
     command("check", "List every problem in a workbook, without solving.", book=True)

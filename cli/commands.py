@@ -25,11 +25,14 @@ def read(options: Namespace) -> Workbook:
 def olg_new(options: Namespace) -> int:
     if (options.example is None) == (options.country is None):
         raise refuse("olg new", "give either EXAMPLE or --country NAME, and then BOOK.xlsx")
+    if options.groups and options.country is None:
+        raise refuse("--groups", "this splits a --country; in any workbook, use the setting groups")
     advice = "Edit it, then"
     if options.country is None:
         write_example(options.example, Path(options.book), options.block)
     else:
-        write_country(country := find_country(options.country), Path(options.book), options.block)
+        country = find_country(options.country)
+        write_country(country, Path(options.book), options.block, fifths=bool(options.groups))
         if not country.listed:
             advice = (
                 f"pyolg has no figures for {country.name}, so fill in the sheet Country, and add "

@@ -8,6 +8,7 @@ from typing import Any
 
 from .catalogue import TOPICS
 from .catalogue.government.spending import INDEXATION, KINDS
+from .countries.fifths import split_into_fifths
 from .countries.page import draw_country
 from .countries.published import Country, country_names
 from .countries.sheets import country_sheets
@@ -102,10 +103,18 @@ def listed_country(label: str, place: str = "--country") -> Country:
     return country
 
 
-def write_country(country: Country, path: Path, blocks: BlockFiles = ()) -> None:
-    sheets = country_sheets(country)
+def write_country(
+    country: Country, path: Path, blocks: BlockFiles = (), fifths: bool = False
+) -> None:
+    def sheets_of(each: Country) -> dict[str, Sheet]:
+        sheets = country_sheets(each)
+        if fifths:
+            split_into_fifths(sheets, each)
+        return sheets
+
+    sheets = sheets_of(country)
     # A workbook with blanks cannot be read, and any other shows what the template calibrates.
-    whole = sheets if country.listed else country_sheets(Country(country_names()[0]))
+    whole = sheets if country.listed else sheets_of(Country(country_names()[0]))
     _write(country.name, sheets, workbook_of(whole, country.name), path, blocks)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..catalogue import catalogue
 from ..declarations import SEXES, Array
-from ..demography import project
+from ..demography import Population, project
 from ..demography.schedules import migration_schedule
 from ..files.sheets import Sheet
 from ..inputs.profiles import read_profile
@@ -67,11 +67,17 @@ def population_sheets(country: Country) -> list[Sheet]:
 
 
 def _dependency(sheets: list[Sheet], years: list[int]) -> Array:
+    ratios = projected(sheets, years[0], years[-1] - years[0] + 1).series()["old_age_dependency"]
+    return ratios[0, np.array(years) - years[0]]
+
+
+def projected(
+    sheets: list[Sheet], first_year: int, horizon: int, groups: tuple[str, ...] = ()
+) -> Population:
     known = catalogue([])
-    settings = Settings(known.settings).changed("first_year", years[0], "")
-    settings = settings.changed("horizon", years[-1] - years[0] + 1, "")
+    settings = Settings(known.settings).changed("first_year", first_year, "")
+    settings = settings.changed("horizon", horizon, "").changed("groups", groups, "")
     profiles = {
         x.name: read_profile(x, known.inputs[x.name], settings.grid, Problems()) for x in sheets
     }
-    ratios = project(Inputs(known, settings, profiles, ())).series()["old_age_dependency"]
-    return ratios[0, np.array(years) - years[0]]
+    return project(Inputs(known, settings, profiles, ()))
