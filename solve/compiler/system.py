@@ -210,12 +210,19 @@ class System:
         return np.concatenate(rows), np.concatenate(columns)
 
     def targets(self) -> tuple[np.ndarray, np.ndarray]:
-        """The rows of calibration targets, and the columns of the inputs that they free."""
-        rows = [x.rows for x in self.families if x.equation.name.startswith("calibration.")]
+        """The rows of calibration targets, and the columns of the inputs that they free.
+
+        Those by age are left out: they belong with the cohorts.
+        """
+        rows = [
+            x.rows
+            for x in self.families
+            if x.equation.name.startswith("calibration.") and "age" not in x.equation.cells.axes
+        ]
         columns = [
             span
             for variable, _, span in self.variables
-            if variable.name.startswith("moves.") and "year" not in variable.cells.axes
+            if variable.name.startswith("moves.") and {"age", "year"}.isdisjoint(variable.cells.axes)
         ]
         return np.r_[(*rows, slice(0))], np.r_[(*columns, slice(0))]
 
