@@ -16,6 +16,7 @@ from ...ledger import GOVERNMENT, HOUSEHOLDS, added
 from ...units import PER_PERSON, RATE
 from ..margins import covered, covered_at_margin, kept_of_pension
 from ..retirement import retiring_share, share_before_pension, working_share
+from ..usage import departs
 from .paygo_balance import add_balancing
 
 
@@ -23,7 +24,9 @@ def add_paygo_pension(m: Model) -> None:
     b = m.paygo = Block(doc="The earnings-related pay-as-you-go pension.")
     inputs, households, people, ledger = m.inputs, m.households, m.population, m.ledger
     b.retiring = Param(m.people, retiring_share(m), "Share of those not retired who retire now.")
-    b.service = Var(m.insured, "Years of service that are not yet a pension.")
+    # Where all work has always earned points, service is nil and needs no unknowns.
+    served = departs(m, "paygo_points", 1) or np.any(m.inherited("paygo.service.free", 0))
+    b.service = Var(m.insured.where(bool(served)), "Years of service that are not yet a pension.")
     b.reference_wage = Var(m.adults, "Average pay over the reference years so far.", 1)
     b.entitlement = Var(m.pensioners, "The pension, before any balancing.")
     b.paygo_rate = Var(m.yearly, "Contribution rate of the pay-as-you-go pension.", report=RATE)
@@ -31,7 +34,7 @@ def add_paygo_pension(m: Model) -> None:
     _add_reference_weights(m)
     _add_points(m)
 
-    @b.Constraint(m.insured, "Service adds up until retirement.")
+    @b.Constraint(b.service.cells, "Service adds up until retirement.")
     def serving(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         kept = (1 - b.retiring[r, s, a, t]) * b.service[r, s, a - 1, t - 1]
         new = (1 - inputs.paygo_points[r, t]) * households.service[r, s, a, t]
@@ -155,7 +158,9 @@ def _add_reward(m: Model) -> None:
     """What work earns in rights, for households that choose their hours."""
     b, households, young = m.paygo, m.households, ~m.is_oldest
     b.pension_value = Var(m.pensioners, "What a unit of entitlement is worth, from this year on.")
-    b.service_value = Var(m.insured.where(young), "What a year of service is worth to its owner.")
+    b.service_value = Var(
+        b.service.cells.where(young), "What a year of service is worth to its owner."
+    )
     b.point_value = Var(b.points.cells.where(young), "What a unit of points is worth to its owner.")
 
     def this_year(r: Region, s: Sex, a: Age, t: Year) -> Term:
