@@ -222,7 +222,8 @@ class System:
         columns = [
             span
             for variable, _, span in self.variables
-            if variable.name.startswith("moves.") and {"age", "year"}.isdisjoint(variable.cells.axes)
+            if variable.name.startswith("moves.")
+            and {"age", "year"}.isdisjoint(variable.cells.axes)
         ]
         return np.r_[(*rows, slice(0))], np.r_[(*columns, slice(0))]
 

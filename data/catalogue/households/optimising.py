@@ -334,10 +334,9 @@ INPUTS = (
     ),
     Input(
         "gifts",
-        "Gifts made to other households.",
+        "Gifts made to other households; if negative, support from them.",
         PER_PERSON,
         BY_AGE_AND_YEAR,
-        low=0,
         default=0,
         adults_only=True,
     ),

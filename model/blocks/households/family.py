@@ -156,4 +156,4 @@ def _gift_factor(m: Model) -> Any:
         (each * m.economy.inputs["gifts"]).sum(axis=(1, 2), keepdims=True)
         for each in (share[..., :1], share)
     )
-    return m.window(deaths / base * np.divide(first, now, out=np.ones_like(now), where=now > 0))
+    return m.window(deaths / base * np.divide(first, now, out=np.ones_like(now), where=now != 0))
