@@ -189,13 +189,13 @@ class System:
         Without an age the key is negative, and sorts by year.
         """
         regions, sexes, ages, years = self.model.layout.shape(AXES)
-        # What many types of one cohort share would tie their bands into one wide one.
-        private = {"sex", "age"} if sexes > len(SEXES) else {"age"}
 
         def keys(component: Any, places: np.ndarray) -> np.ndarray:
             shape = self.model.layout.shape(component.cells.axes)
             region, sex, age, year = np.unravel_index(places % np.prod(shape), shape)
-            if not private <= {*component.cells.axes}:
+            # A pool over many types of one cohort would tie their bands into one wide one.
+            is_pool = sexes > len(SEXES) and getattr(component, "pools_types", False)
+            if is_pool or "age" not in component.cells.axes:
                 return (region - regions) * years + year
             return ((region * (ages + years) + year - age + ages) * ages + age) * sexes + sex
 

@@ -35,6 +35,8 @@ def add_funded_accounts(m: Model) -> None:
         living = sum(weight(s) * people.survival[r, s, a, t] for s in m.sexes)
         return b.survival[r, a, t] == living / sum(weight(s) for s in m.sexes)
 
+    b.survival.pools_types = b.pooling.pools_types = True
+
     @b.Constraint(cohorts, "The annuity is priced at market interest and pooled survival.")
     def pricing(b: Block, r: Region, a: Age, t: Year) -> Equation:
         later = b.survival[r, a, t] * b.divisor[r, a + 1, t + 1] / market.gross_return[r, t]
