@@ -71,18 +71,32 @@ def _input(x: Input) -> tuple[Any, ...]:
     return f"`{x.name}`", x.meaning, x.unit, ", ".join(x.axes[1:]), low + high, default, when
 
 
+def _first_of_each_name(declared: Iterable[Any]) -> list[Any]:
+    found: dict[str, Any] = {}
+    for each in declared:
+        found.setdefault(each.name, each)
+    return list(found.values())
+
+
 def _inputs() -> Iterator[str]:
     yield f"# Settings, inputs and targets\n\n{NOTE}\n"
     yield "Every input and target can differ by region. An input with no default must be given"
     yield "where it applies, apart from the [demographic ones](population.md#inputs)."
-    line = (Line("LINE", "consumption", meaning="A line's amount."),)
+    kinds = [Line("LINE", kind, meaning="A line's amount.") for kind in spending.KINDS]
     topics: list[tuple[Any, ...]] = [
         (name, x.__doc__, x.SETTINGS, x.INPUTS, getattr(x, "TARGETS", ()))
         for name, x in TOPICS.items()
     ]
-    lines = (*spending.STANDARD_LINES, *line)
-    parts = spending.settings(lines), spending.inputs(lines), spending.targets(lines)
-    topics.append(("spending", "LINE stands for each row of the sheet Spending.", *parts))
+    lines = (*spending.STANDARD_LINES, *kinds)
+    declared = spending.settings(lines), spending.inputs(lines), spending.targets(lines)
+    parts = [_first_of_each_name(each) for each in declared]
+    topics.append(
+        (
+            "spending",
+            "LINE stands for each row of the sheet Spending; some names need a kind of line.",
+            *parts,
+        )
+    )
     for name, about, settings, inputs, targets in topics:
         yield f"\n## {name.replace('_', ' ').capitalize()}\n\n{about}"
         yield from _table(
