@@ -15,11 +15,16 @@ class Cost:
     # The peak of the largest process, in megabytes.
     memory: float
     finished: bool = True
+    processor_seconds: float = 0
 
 
 def olg(*arguments: object, limit: float | None = None) -> Cost:
+    return program([sys.executable, "-m", "pyolg.cli"], *arguments, limit=limit)
+
+
+def program(start: list[str], *arguments: object, limit: float | None = None) -> Cost:
     """With a `limit` in seconds, a run that is stopped or fails comes back unfinished."""
-    command = [sys.executable, "-m", "pyolg.cli", *map(str, arguments)]
+    command = [*start, *map(str, arguments)]
     with tempfile.TemporaryFile("w+") as log:
         start = time.perf_counter()
         process = subprocess.Popen(command, stdout=log, stderr=log)
@@ -33,5 +38,6 @@ def olg(*arguments: object, limit: float | None = None) -> Cost:
         finished = process.returncode in ((0, 1) if arguments[0] == "sweep" else (0,))
         if not finished and limit is None:
             log.seek(0)
-            sys.exit(f"olg {arguments[0]} failed:\n{log.read()}")
-    return Cost(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), finished)
+            sys.exit(f"{' '.join(command)} failed:\n{log.read()}")
+    memory = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return Cost(seconds, memory, finished, usage.ru_utime + usage.ru_stime)

@@ -10,6 +10,8 @@ import argparse
 import csv
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -117,7 +119,7 @@ def tables(inputs):
         ],
         "population": [
             ["age", *range(first, first + years + 1)],
-            *([age, *[0] * (years + 1)] for age in range(adult)),
+            [children, *[0] * (years + 1)],
             *population,
         ],
         "mortality": [*by_age(ages["rho"]), [children, 0]],
@@ -209,6 +211,14 @@ def distances(result, outputs):
     return found
 
 
+def save(result, out):
+    save_scenario(result, out)
+    if result.solved:
+        ours, years = totals(result), result.by_year.axes["year"]
+        rows = zip(range(len(years)), years, *ours.values(), strict=True)
+        write(out / result.name / "og_core.csv", [["t", "year", *ours], *rows])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--out", type=Path, required=True, help="folder for the results")
@@ -220,17 +230,19 @@ def main():
     if not (inputs / "scalars.csv").exists():
         sys.exit(f"OG-Core's inputs are not in {inputs}; name their folder with --reference.")
     results = Results("OG-Core")
-    for result in solved(inputs):
-        results.scenarios[result.name] = result
-        save_scenario(result, options.out)
-        if not result.solved:
-            sys.exit(f"{result.name}: {result.message}")
-        ours, years = totals(result), result.by_year.axes["year"]
-        rows = zip(range(len(years)), years, *ours.values(), strict=True)
-        write(options.out / result.name / "og_core.csv", [["t", "year", *ours], *rows])
-        for what, distance in distances(result, outputs).items() if outputs.exists() else ():
-            print(f"{result.name}: {what}: within {distance:.1e} of OG-Core")
-    write_report(results, options.out / "report.xlsx")
+    # A second process writes one scenario's files while the next is solved.
+    with ProcessPoolExecutor(1) as writer:
+        saving = [writer.submit(options.out.mkdir, parents=True, exist_ok=True)]
+        for result in solved(inputs):
+            results.scenarios[result.name] = result
+            saving.append(writer.submit(save, replace(result, rebuild=None), options.out))
+            if not result.solved:
+                sys.exit(f"{result.name}: {result.message}")
+            for what, distance in distances(result, outputs).items() if outputs.exists() else ():
+                print(f"{result.name}: {what}: within {distance:.1e} of OG-Core")
+        write_report(results, options.out / "report.xlsx")
+        for each in saving:
+            each.result()
 
 
 if __name__ == "__main__":
