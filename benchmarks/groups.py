@@ -30,7 +30,8 @@ def main():
                 lambda: olg(*run),
             ),
         }
-        print("| Comparison | Seconds | Ratio | Processor seconds | Ratio | MB | Ratio |\n|---|---|---|---|---|---|---|")
+        print("| Comparison | Seconds | Ratio | Processor seconds | Ratio | MB | Ratio |")
+        print("|---" * 7 + "|")
         for name, pair in pairs.items():
             sides = list(
                 zip(*([each() for each in pair] for _ in range(options.rounds)), strict=True)

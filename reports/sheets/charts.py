@@ -92,7 +92,7 @@ class Charts:
                 }
             who = self.where if sex == "both" else f", {sex}{self.where}"
             for heading, labels in charts.items():
-                lines = [line(*each, column, count) for each in labels]
+                lines = [line(name, key, column, count) for name, key in labels]
                 yield self.book.chart(heading + who, "Birth year", "years of GDP per head", lines)
 
     def _spending(self) -> Any:

@@ -26,6 +26,7 @@ from schedules import Taxpayer
 
 from pyolg.data import InputError, read_workbook
 from pyolg.data.demography import project
+from pyolg.data.template import example_names, find_country, write_country
 from pyolg.reports import read_results, write_report
 from pyolg.solve import run
 
@@ -79,8 +80,8 @@ LATER = "later,retirement_age,add,1,8,4"
 @pytest.mark.parametrize(
     "variant",
     [
-        mixed(TWO_SEXES, BEQUESTS, NOTIONAL, FUNDED),
-        pytest.param({}, marks=pytest.mark.full),
+        TWO_SEXES,
+        pytest.param(mixed(TWO_SEXES, BEQUESTS, NOTIONAL, FUNDED), marks=pytest.mark.full),
         pytest.param(mixed(SMALL_OPEN, COMPOSITE, OCCUPATIONAL), marks=pytest.mark.full),
         pytest.param(mixed(POINTS, EVERYTHING), marks=pytest.mark.full),
         pytest.param({"settings": {"inheritance_from": "all_groups"}}, marks=pytest.mark.full),
@@ -99,7 +100,7 @@ def test_identical_groups_give_the_answer_of_one(tmp_path, variant):
 
 @pytest.mark.full
 @pytest.mark.parametrize(
-    "example", ["ak-closed", "ak-open", "ak-no-income-effect", "netherlands", "sweden", "world"]
+    "example", [name for name in example_names() if name != "world-accounting"]
 )
 def test_identical_groups_leave_each_example_as_it_is(example):
     one, two = (
@@ -264,6 +265,17 @@ def test_faults_are_named(tmp_path, variant, message):
 def test_a_column_group_without_groups_is_flagged(tmp_path):
     book = read_workbook(write_small(tmp_path, **rows("x,wage_tax,add,0.1,,,taxes")))
     assert any("column is not read" in each.text for each in book.warnings)
+
+
+@pytest.mark.full
+def test_a_country_in_fifths_has_the_published_gaps(tmp_path):
+    write_country(find_country("USA"), tmp_path / "usa.xlsx", fifths=True)
+    economy = read_workbook(tmp_path / "usa.xlsx", overrides={"horizon": 60}).economy()
+    mortality = economy.population.by_type()[1][0, :, 40:, 0]
+    years = (1 - mortality).cumprod(axis=1).sum(axis=1)
+    assert years[[4, 9]] - years[[0, 5]] == pytest.approx([87.7 - 81.9, 85.6 - 76.3], abs=0.1)
+    pay = economy.inputs["productivity"][0, 5:, 35, 0]
+    assert pay[0] / pay.sum() == pytest.approx(0.051, abs=0.01)
 
 
 @pytest.mark.full
