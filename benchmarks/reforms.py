@@ -17,7 +17,7 @@ from pyolg.data import Workbook, read_workbook
 from pyolg.data.template import example_folder, example_names
 from pyolg.solve import ScenarioResult, run
 
-COUNTS = ["ak-closed=100", "netherlands=110", "sweden=60", "world=30"]
+COUNTS = ["ak-closed=130", "netherlands=110", "sweden=30", "world=30"]
 HEADER = "scenario,parameter,operation,value,from_year,phase_in,ages,announced"
 
 # Input: operation, its least and its largest value, and the ages.

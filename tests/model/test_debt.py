@@ -163,6 +163,16 @@ def test_with_much_debt_the_consumption_tax_does_not_swing(tmp_path):
     assert np.abs(np.diff(series(result, "consumption_tax"), 2))[3:].max() < 0.01
 
 
+def test_with_large_assets_a_tax_on_labour_does_not_swing(tmp_path):
+    rows = MILD + "shock,closure,set,debt_ratio shock,budget_instrument,set,payroll_tax"
+    parameters = {"public_debt": -100, "labour_elasticity": 2}
+    result = solve_small(tmp_path, rows, settings=OPEN | {"horizon": 60}, parameters=parameters)[
+        "shock"
+    ]
+    assert debt_ratio(result) == pytest.approx(debt_ratio(result)[0], rel=0.02)
+    assert np.abs(np.diff(series(result, "payroll_tax"), 2))[3:].max() < 0.01
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

@@ -17,6 +17,8 @@ from ...units import RATE
 # A higher consumption tax next year raises GDP at market prices, so more can be borrowed this year.
 # With much debt the tax then swings ever wider, so debt beyond this ratio follows it a year late.
 FOLLOWS_AT_ONCE = 0.4
+# The same happens to net assets beyond this ratio under a tax on labour, which lowers GDP.
+ASSETS_AT_ONCE = 0.1
 
 
 def instrument_years(m: Model) -> np.ndarray:
@@ -97,11 +99,15 @@ def _add_debt_ratio(m: Model, active: np.ndarray) -> None:
         m.settings["gdp_measure"] == "market_prices" and moving_years(m, "consumption_tax").any()
     )
     moves = [m.moves.consumption_tax] if in_gdp else []
+    on_labour = moving_years(m, "wage_tax") | moving_years(m, "payroll_tax")
+    b.on_labour = Param(m.yearly, on_labour, "One where a tax on labour closes the budget.")
 
     @b.Constraint(cells, "Debt grows with GDP.")
     def debt_ratio(b: Block, r: Region, t: Year) -> Equation:
         rise = (added(moves, r, t + 1) - added(moves, r, t)) * m.totals.consumption[r, t + 1]
         late = larger(b.aimed_ratio[r, t] - FOLLOWS_AT_ONCE, 0) * rise
+        assets = b.on_labour[r, t] * larger(-b.aimed_ratio[r, t] - ASSETS_AT_ONCE, 0)
+        late -= assets * (gdp[r, t + 1] - gdp[r, t])
         return government.next_debt[r, t] == b.aimed_ratio[r, t] * gdp[r, t + 1] - late
 
 
