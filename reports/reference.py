@@ -39,6 +39,34 @@ _VARIANTS: tuple[tuple[str, dict[str, Any]], ...] = (
         | {"paygo_points": 1, "paygo_sustainability": 0.25, "paygo_shortfall_to_benefit": 0.5}
         | {"participation_shift": 1, "public_consumption_healthy_years": 0.5},
     ),
+    (
+        "ak-open",
+        {
+            "groups": "low, high",
+            "bequest_taste": 1,
+            "funded_accounts": "yes",
+            "funded_rate": 0.02,
+            "tax_progressivity": 0.1,
+            "progressive_tax_reference": 1,
+            "progressive_tax_on": "all",
+            "bracket_2_from": 1,
+            "bracket_2_rate": 0.1,
+            "contribution_ceiling": 2,
+            "pension_guarantee": 0.5,
+            "pension_guarantee_asset_test": 0.02,
+        },
+    ),
+    (
+        "ak-open",
+        {
+            "closure": "deficit_ceiling",
+            "budget_instrument": "several",
+            "wage_tax_weight": 1,
+            "government_interest_rate": 0.02,
+            "debt_premium": 0.02,
+            "gaps_discounted_at": "market",
+        },
+    ),
 )
 
 
