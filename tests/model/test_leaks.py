@@ -4,7 +4,7 @@ import pytest
 from economies import OPEN, solve_small
 from test_leaks_in_pensions import plant
 
-from pyolg.model import block
+from pyolg.model.components import corners
 
 CLOSED = {"horizon": 30}
 SMALL_OPEN = CLOSED | OPEN
@@ -35,6 +35,6 @@ def test_a_leak_fails_its_check(tmp_path, monkeypatch, check, leak, settings):
 
 
 def test_a_blunt_corner_fails_complementarity(tmp_path, monkeypatch):
-    monkeypatch.setattr(block, "_CORNER", 1e-6)
+    monkeypatch.setattr(corners, "_CORNER", 1e-6)
     result = solve_small(tmp_path, settings=SMALL_OPEN, expect=False)["baseline"]
     assert "these checks fail: complementarity" in result.message

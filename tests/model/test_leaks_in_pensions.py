@@ -19,7 +19,8 @@ def plant(monkeypatch, name):
     def leaky(original, spoil):
         def declare(block, *where, **options):
             def decorate(rule):
-                if f"{block.name}.{rule.__name__}" != name or block.model().steady:
+                label = where[2] if where[2:] and isinstance(where[2], str) else rule.__name__
+                if f"{block.name}.{label}" != name or block.model().steady:
                     return original(block, *where, **options)(rule)
                 planted.append(name)
                 spoilt = wraps(rule)(lambda *arguments: spoil(rule(*arguments)))
