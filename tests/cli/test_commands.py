@@ -75,6 +75,7 @@ def test_the_report_holds_the_same_numbers_and_no_formulas(out):
     assert sum("charts/chart" in name for name in ZipFile(out / "report.xlsx").namelist()) > 10
 
 
+@pytest.mark.full
 def test_python_gives_what_the_command_stored(out, tmp_path):
     results, stored = run(read_workbook(out.parent / "book"), ["later"]), read_results(out)
     for table in ("series", "cohorts", "profiles"):
@@ -142,7 +143,13 @@ def test_a_zero_shock_fails_check_but_runs(tmp_path, capsys):
     assert capsys.readouterr().err.count("Scenarios!D2: the row changes nothing") == 2
 
 
-@pytest.mark.parametrize("example", example_names())
+@pytest.mark.parametrize(
+    "example",
+    [
+        x if x.startswith("ak-") else pytest.param(x, marks=pytest.mark.full)
+        for x in example_names()
+    ],
+)
 def test_new_writes_a_readable_workbook_with_the_examples_values(tmp_path, example):
     path = tmp_path / "book.xlsx"
     assert olg("new", example, path) == 0

@@ -58,6 +58,7 @@ def test_life_expectancy_is_the_life_tables_own(public, book, code, first):
         assert gap < 0.1
 
 
+@pytest.mark.full
 def test_every_layout_is_imported_or_refused_with_its_reason(public, new_book):
     for file in sorted(public.glob("*/*")):
         book = new_book()

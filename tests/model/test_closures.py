@@ -8,7 +8,9 @@ from pyolg.data.catalogue.government.budget import CLOSURES, INSTRUMENTS
 MILD = "shock,mortality,multiply,0.85,5,,10,10+ "
 
 
-@pytest.fixture(scope="module", params=["closed", "small_open"])
+@pytest.fixture(
+    scope="module", params=[pytest.param("closed", marks=pytest.mark.full), "small_open"]
+)
 def pairs(request, tmp_path_factory):
     rows = "".join(
         f"{MILD}shock,closure,set,{closure} shock,budget_instrument,set,{instrument} ".replace(

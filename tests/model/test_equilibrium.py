@@ -109,6 +109,7 @@ def test_a_shock_too_large_for_one_go_is_taken_in_parts(tmp_path, monkeypatch):
     assert series(parts, "gdp") == pytest.approx(series(whole, "gdp"), rel=1e-8)
 
 
+@pytest.mark.full
 def test_an_impossible_policy_fails_and_names_equations(tmp_path):
     rows = "waste,public_consumption,add,5 more,based_on,set,waste fine,tfp,multiply,1.01"
     solved = solve_small(tmp_path, rows, expect=False)

@@ -54,6 +54,14 @@ def test_sweden():
     assert series(baseline, "foreign_aid_spending") / gdp == pytest.approx(0.0181)
 
 
+def test_holding_the_debt_ratio_has_the_papers_two_signs():
+    """GAMMA, 5.2.4: against one tax rise, a loss by the consumption tax and a gain by the other."""
+    names = ["consumption_tax_yearly", "wage_tax_yearly"]
+    by_goods, by_wages = map(solve("netherlands", names=names).get, names)
+    assert indicator(by_goods, "welfare_gain") < 0 < indicator(by_wages, "welfare_gain")
+    assert not by_goods.welfare_caveats and not by_wages.welfare_caveats
+
+
 def test_the_netherlands():
     solved = solve("netherlands")
     ratios = 100 * series(solved["baseline"], "old_age_dependency")[[1, 15, 35, 55, 95]]

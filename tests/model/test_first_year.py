@@ -81,6 +81,7 @@ late,closure,set,debt_ratio
 """
 
 
+@pytest.mark.full
 def test_rows_that_nothing_depends_on_are_named(tmp_path):
     book = read_workbook(write_small(tmp_path, rows=IDLE, **mixed(DRIFTING, COMPOSITE)))
     found = check_rows(book)

@@ -125,6 +125,7 @@ def test_an_unexpected_error_fails_one_scenario_and_resume_tries_again(book, tmp
     assert olg("run", book, "--out", tmp_path, "--resume") == 0
 
 
+@pytest.mark.full
 def test_resume_solves_again_what_an_edit_touches(tmp_path, monkeypatch):
     book, out = write_small(tmp_path / "book", SHORT, rows=ROWS), tmp_path / "out"
 

@@ -80,6 +80,7 @@ def test_workers_with_other_code_are_not_used(cluster, book, tmp_path, capsys, m
     assert "the worker has another version of pyolg" in capsys.readouterr().err
 
 
+@pytest.mark.full
 def test_a_sweep_is_the_same_everywhere_and_survives_the_loss_of_a_worker(cluster, book):
     address, (_, lost, kept) = cluster
 
