@@ -103,7 +103,8 @@ class Bench:
         row(*headings, "Newton steps", "GMRES steps", "IPOPT steps")
         row(*["---"] * (len(headings) + 3))
         for example in example_names():
-            for solver in ("auto", "ipopt"):
+            # Alone, IPOPT does not finish the larger examples.
+            for solver in ("auto", "ipopt") if example == "ak-closed" else ("auto",):
                 cost = self.run(example, "--solver", solver, limit=LIMIT)
                 if not cost.finished:
                     end = "stopped at" if cost.seconds >= LIMIT else "failed after"

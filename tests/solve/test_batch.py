@@ -150,9 +150,8 @@ def test_resume_solves_again_what_an_edit_touches(tmp_path, monkeypatch):
 
 
 @posix
-@pytest.mark.parametrize(
-    ("how", "status"), [pytest.param("SIGINT", 130, marks=pytest.mark.full), ("SIGKILL", -9)]
-)
+@pytest.mark.full
+@pytest.mark.parametrize(("how", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_resume_after_ctrl_c_or_a_kill(tmp_path, how, status):
     rows = " ".join(f"s{n},tfp,multiply,1.0{n}" for n in range(1, 6))
     book, out = write_small(tmp_path / "book", SHORT, rows=rows), tmp_path / "out"
