@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...data import Workbook
+from ...data.catalogue.government.budget import INSTRUMENTS
 from ...data.inputs.scenarios import Change
 from ...model.measures.present_values import Discounting
 from ...model.measures.sustainability import open_gap, owed
@@ -15,7 +16,16 @@ from .paths import Stage
 # A hundredth of a point of GDP.
 OPEN = 1e-4
 NOT_COMPARABLE = "is not comparable with"
-_CLOSING = ("closure", "closure_year", "budget_instrument", "keep_base_closure")
+_CLOSING = (
+    "closure",
+    "closure_year",
+    "budget_instrument",
+    "keep_base_closure",
+    "highest_deficit",
+    "return_speed",
+    "debt_target",
+    *(f"{name}_weight" for name in INSTRUMENTS),
+)
 _TASTES = (
     "time_preference",
     "intertemporal_elasticity",

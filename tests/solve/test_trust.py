@@ -57,6 +57,14 @@ def test_an_unfair_comparison_is_named_with_a_fair_one(compared, name, reason, r
     assert indicator(compared[name], "welfare_gain") is not None
 
 
+def test_a_scenario_that_only_closes_the_budget_is_sent_to_another_such(tmp_path):
+    rows = "paid,closure,set,tax_smoothing paid,budget_instrument,set,several "
+    rows += "paid,wage_tax_weight,set,1"
+    changes = {"settings": SHORT | {"closure": "none"}, "targets": {"budget_gap": None}}
+    text = solve_small(tmp_path, rows, **changes)["paid"].welfare_caveats["home"]
+    assert "another way of closing the budget" in text
+
+
 def test_a_financed_reform_has_no_caveat(compared):
     assert compared["cut_financed"].welfare_caveats == {}
 
