@@ -9,7 +9,6 @@ from pyolg.model.components import corners
 CLOSED = {"horizon": 30}
 SMALL_OPEN = CLOSED | OPEN
 WORLD = CLOSED | {"capital_market": "world", "regions": "a, b"}
-TAXED = "shock,wage_tax,add,0.02,3"
 
 
 @pytest.mark.parametrize(
