@@ -1,9 +1,9 @@
 """The reference pages, from the definitions themselves: python -m pyolg.reports.reference docs"""
 
-import math
+import re
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from ..data.catalogue import TOPICS
 from ..data.catalogue.government import spending
 from ..data.declarations import Input, Line, Setting
 from ..data.template import example_folder, example_names
-from ..model.describe import entries
+from ..model.describe import Entry, entries
 from .explain import formula, models
 
 NOTE = "Generated from the definitions by `python -m pyolg.reports.reference docs`; do not edit."
@@ -29,6 +29,8 @@ _REPETITIVE = (
     "positions",
     "calibration",
 )
+# The formula of a feature that an example does not use. A later example may show it better.
+_SWITCHED_OFF = re.compile(r"`0[/`]|\*0`")
 # Variants that no example's baseline uses.
 _VARIANTS: tuple[tuple[str, dict[str, Any]], ...] = (
     ("sweden", {"automatic_balancing": "yes", "closure": "tax_smoothing"}),
@@ -77,71 +79,120 @@ def pages() -> dict[str, str]:
     }
 
 
-def _table(headings: tuple[str, ...], rows: Iterable[tuple[Any, ...]]) -> Iterator[str]:
-    if rows := list(rows):
-        yield ""
-        for row in (headings, ("---",) * len(headings), *rows):
-            yield "| " + " | ".join(map(str, row)) + " |"
+def _either(choices: Iterable[str]) -> str:
+    *others, last = (f"`{choice}`" for choice in choices)
+    return f"{', '.join(others)} or {last}" if others else last
 
 
-def _setting(x: Setting) -> tuple[Any, ...]:
+def _facts(*facts: str) -> str:
+    return f" ({'; '.join(given)})" if (given := [fact for fact in facts if fact]) else ""
+
+
+def _setting(x: Setting) -> str:
     default = ", ".join(x.default) if isinstance(x.default, tuple) else x.default
-    scope = "not in scenarios" if x.structural else "by region" if x.regional else ""
-    choices = ", ".join(f"`{choice}`" for choice in x.choices)
-    return f"`{x.name}`", x.meaning, choices, "" if default is None else f"`{default}`", scope
+    scope = "structural" if x.structural else "by region" if x.regional else ""
+    if x.choices:
+        marked = (f"**`{each}`**" if each == default else f"`{each}`" for each in x.choices)
+        return f"{_facts(', '.join(marked), scope)}: {x.meaning}"
+    return f"{_facts('' if default in (None, '') else f'**`{default}`**', scope)}: {x.meaning}"
 
 
-def _input(x: Input) -> tuple[Any, ...]:
-    low = "" if x.low <= -1e12 else f"from {x.low:g}" if not 0 < x.low < 1e-5 else "above 0"
-    high = f" to {x.high:g}" if x.high < 1e12 and math.isfinite(x.high) else ""
-    when = "; ".join(f"`{name}`: {', '.join(choices)}" for name, choices in x.when.items())
-    default = "" if x.default is None else f"{x.default:.4g}"
-    return f"`{x.name}`", x.meaning, x.unit, ", ".join(x.axes[1:]), low + high, default, when
+def _input(x: Input) -> str:
+    low = "" if x.low <= -1e12 else "above 0" if 0 < x.low < 1e-5 else f"{x.low:g}"
+    if x.high < 1e12:
+        span = f"{low or 'up'} to {x.high:g}"
+    else:
+        span = low if low in ("", "above 0") else f"from {low}"
+    default = "optional" * x.optional if x.default is None else f"**{x.default:.4g}**"
+    axes = f"by {', '.join(x.axes[1:])}" if x.axes[1:] else ""
+    return f"{_facts(x.unit, axes, span, default)}: {x.meaning}"
 
 
-def _first_of_each_name(declared: Iterable[Any]) -> list[Any]:
-    found: dict[str, Any] = {}
-    for each in declared:
-        found.setdefault(each.name, each)
-    return list(found.values())
+def _target(x: Input) -> str:
+    return f"{_facts(x.unit)}: {x.meaning}"
+
+
+def _condition(when: Mapping[str, tuple[str, ...]], choices: Mapping[str, tuple[str, ...]]) -> str:
+    def clause(name: str) -> str:
+        others = [each for each in choices[name] if each not in when[name]]
+        if len(others) == 1 < len(when[name]):
+            return f"`{name}` is not `{others[0]}`"
+        return f"`{name}` is {_either(when[name])}"
+
+    return f" where {' and '.join(map(clause, when))}" if when else ""
+
+
+def _general(text: str) -> str:
+    """What is said of a standard line, as it is said of any."""
+    for line in spending.STANDARD_LINES:
+        text = text.replace(line.name, "LINE")
+    return text
+
+
+def _lists(
+    title: str,
+    declared: Iterable[Any],
+    describe: Callable[[Any], str],
+    choices: Mapping[str, tuple[str, ...]],
+    general: Callable[[str], str],
+) -> Iterator[str]:
+    """A list for each condition, in which names with the same description share an entry."""
+    found: dict[str, dict[str, dict[str, None]]] = defaultdict(lambda: defaultdict(dict))
+    for x in declared:
+        condition = _condition(getattr(x, "when", {}), choices)
+        found[general(condition)][general(describe(x))][f"`{x.name}`"] = None
+    for condition in sorted(found, key=bool):
+        yield f"\n{title}{condition}:\n"
+        yield from (f"- {', '.join(names)}{text}" for text, names in found[condition].items())
 
 
 def _inputs() -> Iterator[str]:
     yield f"# Settings, inputs and targets\n\n{NOTE}\n"
-    yield "Every input and target can differ by region. An input with no default must be given"
-    yield "where it applies, apart from the [demographic ones](population.md#inputs)."
-    kinds = [Line("LINE", kind, meaning="A line's amount.") for kind in spending.KINDS]
+    yield "The brackets give a setting's choices, or an input's unit, axes and range. Defaults are"
+    yield "bold. A scenario cannot change a structural setting. An input without a default must be"
+    yield "given where it applies, unless it is optional or [demographic](population.md#inputs)."
+    yield "Every input and target can differ by region, and what varies by sex can vary by"
+    yield "[income group](groups.md)."
     topics: list[tuple[Any, ...]] = [
-        (name, x.__doc__, x.SETTINGS, x.INPUTS, getattr(x, "TARGETS", ()))
+        (name, x.__doc__, x.SETTINGS, x.INPUTS, getattr(x, "TARGETS", ()), str)
         for name, x in TOPICS.items()
     ]
-    lines = (*spending.STANDARD_LINES, *kinds)
-    declared = spending.settings(lines), spending.inputs(lines), spending.targets(lines)
-    parts = [_first_of_each_name(each) for each in declared]
-    topics.append(
-        (
-            "spending",
-            "LINE stands for each row of the sheet Spending; some names need a kind of line.",
-            *parts,
-        )
-    )
-    for name, about, settings, inputs, targets in topics:
+    kinds = [Line("LINE", kind, meaning="A line's amount.") for kind in spending.KINDS]
+    lines = (*kinds, *spending.STANDARD_LINES)
+    about = "LINE stands for any [spending line](public-sector.md); some names need a kind of line."
+    parts = list(spending.settings(lines)), spending.inputs(lines), spending.targets(lines)
+    topics.append(("spending", about, *parts, _general))
+    choices = {x.name: x.choices for topic in topics for x in topic[2]}
+    for name, about, settings, inputs, targets, general in topics:
         yield f"\n## {name.replace('_', ' ').capitalize()}\n\n{about}"
-        yield from _table(
-            ("Setting", "Meaning", "Choices", "Default", "Scope"), map(_setting, settings)
-        )
-        headings = ("Meaning", "Unit", "Varies by", "Range", "Default", "Only with")
-        yield from _table(("Input", *headings), map(_input, inputs))
-        yield from _table(
-            ("Target", *headings[:2], headings[-1]), ((*x[:3], x[-1]) for x in map(_input, targets))
-        )
+        yield from _lists("Settings", settings, _setting, choices, general)
+        yield from _lists("Inputs", inputs, _input, choices, general)
+        yield from _lists("Targets", targets, _target, choices, general)
+
+
+def _component(block: str, entry: Entry, component: Any) -> str:
+    name = f"- `{component.local_name}[{entry.indices}]`"
+    if check := getattr(component, "check", None):
+        # A corner's error only restates the corner, and the others add up one example's ledger.
+        return f"{name} (check)" + f": {entry.meaning}" * (check != "complementarity")
+    if not hasattr(component, "formula"):
+        return f"{name}{_facts(entry.kind, entry.unit)}: {entry.meaning}"
+    text = f"`{formula(component).replace(f'{block}.', '')}`"
+    text = text.replace(" for s in sexes for a in adult_ages)", ")")
+    if block == "targets":
+        return f"{name}: {text}"
+    return f"{name}{_facts(entry.unit)}: {entry.meaning}\n  {text}"
 
 
 def _equations() -> Iterator[str]:
     yield f"# Variables and equations\n\n{NOTE}\n"
-    yield "r, s, a and t are region, sex, age and year; [the economy](economy.md) gives the units"
-    yield "and timing. A name with several entries differs between variants. A formula is shown for"
-    yield "the first example that has it; `olg explain BOOK NAME` shows it for your workbook."
+    yield "Each heading is a block. r, s, a and t are region, sex, age and year, and"
+    yield "[the economy](economy.md) gives the units and timing. `SUM` is over sexes and adult ages"
+    yield "unless it says otherwise. An entry with `==` or `<=` is an equation; any other formula"
+    yield "defines its name. [Inputs](inputs.md) explains the targets.\n"
+    yield "A name with several entries differs between variants, and a formula is that of the first"
+    yield "example that uses it. `olg explain BOOK NAME` prints it for your workbook, and also"
+    yield "prints the [checks](validation.md#checks-in-every-run)."
     found: dict[str, dict[tuple[str, str], str]] = defaultdict(dict)
     for example, overrides in (*((name, {}) for name in example_names()), *_VARIANTS):
         book = read_workbook(example_folder(example), overrides=overrides)
@@ -149,13 +200,10 @@ def _equations() -> Iterator[str]:
         for block in (x for model in models(book) for x in model.component_objects(pyo.Block)):
             for entry, component in entries(block) if block.name not in _REPETITIVE else ():
                 key = (entry.name, entry.meaning)
-                if key not in found[block.name] and not component.local_name.startswith(tuple(own)):
-                    unit = f" ({entry.unit})" if entry.unit else ""
-                    name = f"{component.local_name}[{entry.indices}]"
-                    text = f"- `{name}`, {entry.kind}{unit}: {entry.meaning}"
-                    if hasattr(component, "formula"):
-                        text += f"\n  `{formula(component).replace(f'{block.name}.', '')}`"
-                    found[block.name][key] = text
+                known = found[block.name].get(key)
+                wanted = known is None or _SWITCHED_OFF.search(known)
+                if wanted and not component.local_name.startswith(tuple(own)):
+                    found[block.name][key] = _component(block.name, entry, component)
     for name, texts in found.items():
         yield f"\n## {name}\n"
         yield from texts.values()
