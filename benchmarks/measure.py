@@ -22,16 +22,22 @@ def olg(*arguments: object, limit: float | None = None) -> Cost:
     return program([sys.executable, "-m", "pyolg.cli"], *arguments, limit=limit)
 
 
-def program(start: list[str], *arguments: object, limit: float | None = None) -> Cost:
+def program(
+    start: list[str],
+    *arguments: object,
+    limit: float | None = None,
+    variables: dict[str, str] | None = None,
+) -> Cost:
     """With a `limit` in seconds, a run that is stopped or fails comes back unfinished."""
     command = [*start, *map(str, arguments)]
     with tempfile.TemporaryFile("w+") as log:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=log, stderr=log)
+        began = time.perf_counter()
+        environment = os.environ | (variables or {})
+        process = subprocess.Popen(command, stdout=log, stderr=log, env=environment)
         timer = threading.Timer(limit or 1e6, process.kill)
         timer.start()
         _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
+        seconds = time.perf_counter() - began
         timer.cancel()
         process.returncode = os.waitstatus_to_exitcode(status)
         # A sweep may have failed draws, which its caller counts.

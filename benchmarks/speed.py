@@ -1,165 +1,184 @@
-"""Time and memory of whole runs: python benchmarks/speed.py [ratios] [scaling] [examples]
+"""Time and memory of whole runs, from the start of the process to the saved report.
+
+    python benchmarks/speed.py compare COMMIT [RUN ...]   these files against any commit
+    python benchmarks/speed.py scaling                    a longer horizon, and more regions
+    python benchmarks/speed.py block                      the cost of a block of one's own
+    python benchmarks/speed.py phases                     where each example's time goes
 
 Ratios are between medians of runs that take turns, so that a slow spell hits both sides.
 """
 
+import argparse
+import compileall
 import csv
 import json
 import shutil
 import statistics
+import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-import numpy as np
-from measure import Cost, olg
+from measure import Cost, program
 
-from pyolg.data.template import example_folder, example_names
-from pyolg.reports import read_results
-
-CARE = Path(__file__).resolve().parents[1] / "docs" / "blocks" / "long_term_care.py"
-IPOPT = ("--solver", "ipopt")
-REPEATS, LIMIT = 3, 90
+ROOT = Path(__file__).resolve().parents[1]
+FLOORS = ("cli", "data", "model", "reports", "solve")
+CARE = ROOT / "docs" / "blocks" / "long_term_care.py"
+SCENARIOS = ROOT / "benchmarks" / "scenarios.csv"
+SHOCKS = [f"--stochastic={name}" for name in ("mortality", "fertility", "migration")]
+SINGLE, BATCHES = ("ak-closed", "netherlands", "sweden", "world"), ("scenarios", "draws")
 PHASES = ("calibration", "build", "compile", "newton", "ipopt", "welfare", "results")
 
 
-class Bench:
-    def __init__(self, folder: Path) -> None:
-        self.folder, self.results = folder, folder / "results"
+class Copy:
+    """The working files or a commit's, byte-compiled in a folder of their own, as if installed."""
 
-    def run(
-        self, example: str, *more: object, out: str = "out", limit: float | None = None
-    ) -> Cost:
+    def __init__(self, folder: Path, commit: str | None = None) -> None:
+        self.folder, self.source, self.results = folder, folder / "pyolg", folder / "results"
+        self.source.mkdir(parents=True)
+        if commit is None:
+            for name in FLOORS:
+                leave = shutil.ignore_patterns("__pycache__")
+                shutil.copytree(ROOT / name, self.source / name, ignore=leave)
+        else:
+            archive = folder / "source.zip"
+            git = ["git", "archive", "--output", archive, "--end-of-options", commit, *FLOORS]
+            if subprocess.run(git, cwd=ROOT).returncode:
+                sys.exit(f"cannot check out {commit}")
+            shutil.unpack_archive(archive, self.source)
+        compileall.compile_dir(self.source, quiet=1)
+
+    def olg(self, *arguments: object) -> Cost:
+        start = [sys.executable, "-P", "-m", "pyolg.cli"]
+        return program(start, *arguments, variables={"PYTHONPATH": str(self.folder)})
+
+    def book(self, example: str) -> Path:
+        if not (path := self.folder / f"{example}.xlsx").exists():
+            self.olg("new", example, path)
+        return path
+
+    def single(self, example: str) -> list[object]:
         """The baseline, and `ageing` too where the baseline is a steady state."""
-        book = self.folder / example
-        if not book.is_dir():
-            book = book.with_suffix(".xlsx")
-            if not book.exists():
-                olg("new", example, book)
         scenario = "ageing" if example.startswith("ak-") else "baseline"
+        return ["run", self.book(example), "--scenario", scenario]
+
+    def timed(self, out: str, *arguments: object) -> Cost:
         shutil.rmtree(self.results / out, ignore_errors=True)
-        return olg(
-            "run", book, "--scenario", scenario, "--out", self.results / out, *more, limit=limit
-        )
+        return self.olg(*arguments, "--out", self.results / out)
 
-    def in_turns(
-        self, runs: dict[str, tuple[object, ...]], repeats: int = REPEATS
-    ) -> dict[str, Cost]:
-        rounds = [
-            {name: self.run(*run, out=name) for name, run in runs.items()} for _ in range(repeats)
-        ]
-        return {
-            name: Cost(
-                statistics.median(x[name].seconds for x in rounds),
-                max(x[name].memory for x in rounds),
-            )
-            for name in runs
-        }
 
-    def ratios(self) -> None:
-        costs = self.in_turns(
-            {name: (name,) for name in ("ak-closed", "sweden", "netherlands", "world")}
-            | {"alone": ("ak-closed", *IPOPT)}
-            | {f"{name}+": (name, "--block", CARE) for name in ("ak-closed", "netherlands")}
+def in_turns(turns: int, *runs: Callable[[], Cost]) -> list[Cost]:
+    rounds = [[run() for run in runs] for _ in range(turns)]
+    return [
+        Cost(
+            statistics.median(x.seconds for x in costs),
+            max(x.memory for x in costs),
+            processor_seconds=statistics.median(x.processor_seconds for x in costs),
         )
-        fast, slow = (
-            read_results(self.results / x)["ageing"].by_year["gdp"] for x in ("ak-closed", "alone")
-        )
-        print(f"\nThe two solvers' GDP differs by {np.abs(fast / slow - 1).max():.0e} at most.\n")
-        base = costs["ak-closed"]
-        compare(
-            (
-                "`ak-closed`: IPOPT alone / default",
-                costs["alone"],
-                base,
-                "at least 5; default under 700 MB",
-            ),
-            ("`sweden` / `ak-closed`", costs["sweden"], base, "under 8; under 3 GB"),
-            ("`netherlands` / `ak-closed`", costs["netherlands"], base, "under 5; under 2 GB"),
-            ("`world` / `ak-closed`", costs["world"], base, "under 20; under 6 GB"),
-            *(
-                (f"`{x}`: with the care block / without", costs[f"{x}+"], costs[x], "under 1.2")
-                for x in ("ak-closed", "netherlands")
-            ),
-        )
-
-    def scaling(self) -> None:
-        for count in (2, 8):
-            write_regions(self.folder / f"regions{count}", count)
-        costs = self.in_turns(
-            {"short": ("ak-closed",), "long": ("ak-closed", "--set", "horizon=3000")}
-            | {name: (name,) for name in ("regions2", "regions8")},
-            repeats=1,
-        )
-        print()
-        compare(
-            ("`ak-closed`: 3,000 years / 300", costs["long"], costs["short"], "at most 15, both"),
-            ("`world`: 8 regions / 2", costs["regions8"], costs["regions2"], "at most 6, both"),
-        )
-
-    def examples(self) -> None:
-        print()
-        headings = ("Example", "Solver", "Unknowns", "Total", *map(str.title, PHASES), "Rest", "MB")
-        row(*headings, "Newton steps", "GMRES steps", "IPOPT steps")
-        row(*["---"] * (len(headings) + 3))
-        for example in example_names():
-            # Alone, IPOPT does not finish the larger examples.
-            for solver in ("auto", "ipopt") if example == "ak-closed" else ("auto",):
-                cost = self.run(example, "--solver", solver, limit=LIMIT)
-                if not cost.finished:
-                    end = "stopped at" if cost.seconds >= LIMIT else "failed after"
-                    row(
-                        f"`{example}`",
-                        solver,
-                        "",
-                        f"{end} {cost.seconds:.0f}",
-                        *[""] * 8,
-                        f"{cost.memory:.0f}",
-                        "",
-                        "",
-                        "",
-                    )
-                    continue
-                records = [json.loads(x.read_text()) for x in self.results.glob("out/*/run.json")]
-                seconds = [sum(x["seconds"].get(phase, 0) for x in records) for phase in PHASES]
-                times = (cost.seconds, *seconds, cost.seconds - sum(seconds))
-                steps = (
-                    sum(x["iterations"].get(name, 0) for x in records)
-                    for name in ("newton", "gmres", "ipopt")
-                )
-                size = f"{max(x['unknowns'] for x in records):,}"
-                row(
-                    f"`{example}`",
-                    solver,
-                    size,
-                    *(f"{x:.1f}" for x in times),
-                    f"{cost.memory:.0f}",
-                    *steps,
-                )
+        for costs in zip(*rounds, strict=True)
+    ]
 
 
 def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def compare(*pairs: tuple[str, Cost, Cost, str]) -> None:
-    row("Comparison", "Seconds", "Ratio", "MB", "Ratio", "Aim")
-    row(*["---"] * 6)
-    for label, one, other, aim in pairs:
-        times = f"{one.seconds:.1f} / {other.seconds:.1f}", f"{one.seconds / other.seconds:.2f}"
-        row(
-            label,
-            *times,
-            f"{one.memory:.0f} / {other.memory:.0f}",
-            f"{one.memory / other.memory:.2f}",
-            aim,
+def head(*headings: str) -> None:
+    row(*headings)
+    row(*["---"] * len(headings))
+
+
+def head_of_ratios(heading: str) -> None:
+    head(heading, "Seconds", "Ratio", "CPU seconds", "Ratio", "MB", "Ratio")
+
+
+def ratios(label: str, one: Cost, other: Cost) -> None:
+    cells = []
+    for name, digits in (("seconds", 1), ("processor_seconds", 1), ("memory", 0)):
+        x, y = getattr(one, name), getattr(other, name)
+        cells += [f"{x:.{digits}f} / {y:.{digits}f}", f"{x / y:.2f}"]
+    row(label, *cells)
+
+
+def compare(here: Copy, options: argparse.Namespace) -> int:
+    """Both sides run the commit's own workbooks, with this interpreter and its libraries."""
+    there = Copy(here.folder.with_name("there"), options.commit)
+    names = options.runs or [*SINGLE, *BATCHES]
+    head_of_ratios(f"{options.commit} / now")
+    for name in names:
+        label, arguments = _command(there, name, options)
+        runs = (partial(copy.timed, name, *arguments) for copy in (there, here))
+        ratios(label, *in_turns(options.turns or (1 if name in BATCHES else 3), *runs))
+    # Only now, since a new process's peak memory starts from its parent's.
+    from agreement import TOLERANCE, disagreements
+
+    found = {name: disagreements(here.results / name, there.results / name) for name in names}
+    print()
+    for name, faults in found.items():
+        if not faults:
+            print(f"{name}: no file, sheet or column is missing, and all agree to {TOLERANCE:g}")
+        for text, folders in faults.items():
+            more = f" and {len(folders) - 1} more" * (len(folders) > 1)
+            print(f"{name}: {text} (in {folders[0] or 'the top folder'}{more})")
+    return int(any(found.values()))
+
+
+def _command(copy: Copy, name: str, options: argparse.Namespace) -> tuple[str, list[object]]:
+    if name in SINGLE:
+        return f"`{name}`", copy.single(name)
+    book = copy.book("netherlands")
+    if name == "draws":
+        arguments = ["sweep", book, *SHOCKS, "--draws", options.draws]
+        return f"{options.draws} draws of `netherlands`", arguments
+    rows = csv.DictReader(SCENARIOS.read_text("utf-8").splitlines())
+    names = list(dict.fromkeys(each["scenario"] for each in rows))[: options.scenarios]
+    arguments = ["run", book, "--scenarios", SCENARIOS, *(f"--scenario={x}" for x in names)]
+    return f"{len(names)} scenarios of `netherlands`", arguments
+
+
+def scaling(here: Copy, options: argparse.Namespace) -> int:
+    short = partial(here.timed, "out", *here.single("ak-closed"))
+    long = partial(short, "--set", "horizon=3000")
+    worlds = []
+    for count in (8, 2):
+        write_regions(here, book := here.folder / f"regions{count}", count)
+        worlds.append(partial(here.timed, "out", "run", book, "--scenario", "baseline"))
+    head_of_ratios("Comparison")
+    ratios("`ak-closed`: 3,000 years / 300", *in_turns(options.turns or 1, long, short))
+    ratios("`world`: 8 regions / 2", *in_turns(options.turns or 1, *worlds))
+    return 0
+
+
+def block(here: Copy, options: argparse.Namespace) -> int:
+    head_of_ratios("With the care block / without")
+    for example in SINGLE[:2]:
+        plain = partial(here.timed, "out", *here.single(example))
+        ratios(
+            f"`{example}`", *in_turns(options.turns or 3, partial(plain, "--block", CARE), plain)
         )
+    return 0
 
 
-def write_regions(folder: Path, count: int) -> None:
+def phases(here: Copy, options: argparse.Namespace) -> int:
+    counted = {"newton": "Newton steps", "gmres": "GMRES steps", "ipopt": "IPOPT steps"}
+    head("Example", "Unknowns", "Total", *map(str.title, PHASES), "Rest", "MB", *counted.values())
+    for example in sorted(x.name for x in (here.source / "data" / "examples").iterdir()):
+        cost = here.timed("out", *here.single(example))
+        records = [json.loads(x.read_text("utf-8")) for x in here.results.glob("out/*/run.json")]
+        seconds = [sum(x["seconds"].get(phase, 0) for x in records) for phase in PHASES]
+        times = (f"{x:.1f}" for x in (cost.seconds, *seconds, cost.seconds - sum(seconds)))
+        steps = (sum(x["iterations"].get(name, 0) for x in records) for name in counted)
+        size = f"{max(x['unknowns'] for x in records):,}"
+        row(f"`{example}`", size, *times, f"{cost.memory:.0f}", *steps)
+    return 0
+
+
+def write_regions(copy: Copy, folder: Path, count: int) -> None:
     """The world example with its developed region, and copies of the emerging one."""
     copies = [f"emerging{number}" for number in range(1, count)]
-    for file in Path(shutil.copytree(example_folder("world"), folder)).iterdir():
+    for file in Path(shutil.copytree(copy.source / "data/examples/world", folder)).iterdir():
         rows = []
         for cells in csv.reader(file.read_text("utf-8").splitlines()):
             if cells[0] == "regions":
@@ -171,7 +190,27 @@ def write_regions(folder: Path, count: int) -> None:
             csv.writer(target).writerows(rows)
 
 
-if __name__ == "__main__":
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    commands, own = parser.add_subparsers(required=True), {}
+    for part in (compare, scaling, block, phases):
+        own[part] = commands.add_parser(part.__name__)
+        own[part].set_defaults(part=part)
+        if part is not phases:
+            own[part].add_argument("--turns", type=int, help="3 for short runs, and 1 for long")
+    own[compare].add_argument("commit")
+    known = [*SINGLE, *BATCHES]
+    own[compare].add_argument("runs", nargs="*", help=f"of {', '.join(known)}; all by default")
+    own[compare].add_argument("--scenarios", type=int, default=30, help="30 at most")
+    own[compare].add_argument("--draws", type=int, default=100)
+    options = parser.parse_args()
+    if unknown := [name for name in getattr(options, "runs", ()) if name not in known]:
+        parser.error(f"no run {unknown[0]}; choose from {', '.join(known)}")
     with tempfile.TemporaryDirectory() as scratch:
-        for part in sys.argv[1:] or ("ratios", "scaling", "examples"):
-            getattr(Bench(Path(scratch)), part)()
+        return options.part(Copy(Path(scratch, "here")), options)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

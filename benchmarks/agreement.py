@@ -1,0 +1,69 @@
+"""Whether a results folder holds all that another does, with the same figures."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+
+# Of a figure's size plus its variable's typical size.
+TOLERANCE = 1e-6
+# Below this, a figure is the solver's rounding error.
+_NOISE = 1e-3
+_LABELS = ("region", "sex", "group", "age", "year", "birth_year", "name", "variable")
+_HEADINGS_ROW = 4
+
+
+def disagreements(ours: Path, theirs: Path) -> dict[str, list[str]]:
+    """Each file, sheet or column of `theirs` that `ours` lacks or differs in, and its folders."""
+    found: dict[str, list[str]] = {}
+    for file in sorted(x for x in theirs.rglob("*") if x.is_file()):
+        name = file.relative_to(theirs)
+        for text in _faults(ours / name, file):
+            found.setdefault(f"{name.name}: {text}", []).append(name.parent.name)
+    return found
+
+
+def _faults(ours: Path, theirs: Path) -> Iterator[str]:
+    if not ours.exists():
+        yield "missing"
+    elif ours.suffix == ".xlsx":
+        new = _headings(ours)
+        for sheet, headings in _headings(theirs).items():
+            if sheet not in new:
+                yield f"the sheet {sheet} is missing"
+            else:
+                yield from (f"{sheet} lacks the column {x}" for x in headings - new[sheet])
+    elif ".csv" in ours.suffixes:
+        new, old = _table(ours), _table(theirs)
+        new = new.reindex(old.index)
+        for name in old:
+            if name not in new:
+                yield f"{name} is missing"
+            elif not _close(new[name], old[name]):
+                yield f"{name} differs"
+
+
+def _headings(path: Path) -> dict[str, set[str]]:
+    """Every sheet, with its columns if it is a long table."""
+    book, found = openpyxl.load_workbook(path, read_only=True), {}
+    for sheet in book:
+        row = next(sheet.iter_rows(_HEADINGS_ROW, _HEADINGS_ROW, values_only=True), ())
+        found[sheet.title] = set(filter(None, row)) if row[:2] == ("Scenario", "Region") else set()
+    book.close()
+    return found
+
+
+def _table(path: Path) -> pd.DataFrame:
+    table = pd.read_csv(path)
+    table = table.set_index([name for name in _LABELS if name in table])
+    return table["value"].unstack("variable") if list(table) == ["value"] else table
+
+
+def _close(new: pd.Series, old: pd.Series) -> bool:
+    new, old = new[old.notna()], old.dropna()
+    if old.empty or not pd.api.types.is_float_dtype(old):
+        return bool((new == old).all())
+    floor = TOLERANCE * (old.abs().median() + _NOISE)
+    return np.allclose(new, old, rtol=TOLERANCE, atol=floor)
