@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field, replace
 
 from ..declarations import Catalogue
+from ..files.sheets import Sheet
 from ..inputs.goals import Adjustment
 from ..inputs.profiles import Profile
 from ..inputs.scenarios import Change, Freed, Scenario
@@ -32,6 +33,9 @@ class Workbook:
     # It is solved in its own unit of money. Settled once, so that further scenarios share it.
     unscaled: bool | None = None
     notes: Notes = field(default_factory=Notes)
+    # The sheet that states a problem for `optimise`, and the file of further scenario rows.
+    optimise: Sheet | None = None
+    added_rows: Sheet | None = None
 
     def __post_init__(self) -> None:
         if self.unscaled is None:

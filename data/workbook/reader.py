@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -77,6 +78,7 @@ def _read_sheets(
 ) -> Workbook:
     problems = Problems()
     forecast, brief = take_forecast(sheets), take_brief(sheets)
+    optimise = _take_optimise(sheets)
     lines, indexation = read_lines(sheets.get("spending"), problems)
     known = with_blocks(catalogue(lines), blocks)
     replaced = _read_overrides(overrides, known, problems)
@@ -104,16 +106,26 @@ def _read_sheets(
     for sheet in [*(sheets[name] for name in FIXED_SHEETS if name in sheets), *rows]:
         problems.extend(sheet.problems)
     book = Workbook(source, known, settings, profiles, pairings, found)
+    book.optimise = optimise
+    book.added_rows = rows[-1] if len(rows) > ("scenarios" in sheets) else None
     settle_patience(book, usual)
     check_groups(book, problems)
     book.notes = read_notes(brief, rows, problems)
     if not _FRAME & settings.unknown:
         for name in found:
-            _check_scenario(book, name, problems)
+            check_scenario(book, name, problems)
     problems.raise_errors()
     _check_unused(book, replaced, problems)
     book.warnings = list(problems)
     return book
+
+
+def _take_optimise(sheets: dict[str, Sheet]) -> Sheet | None:
+    """A sheet of this name with other columns is the user's own, and stays unread."""
+    with suppress(KeyError, InputError):
+        find_table(sheets["optimise"], ("role", "name"))
+        return sheets.pop("optimise")
+    return None
 
 
 def named_sheets(path: Path) -> dict[str, Sheet]:
@@ -221,7 +233,7 @@ def _scenario_sheet(path: Path) -> Sheet:
     return replace(chosen[0], name=path.name)
 
 
-def _check_scenario(book: Workbook, name: str, problems: Problems) -> None:
+def check_scenario(book: Workbook, name: str, problems: Problems) -> None:
     """Build each set of arrays that a run would, one for every year in which news arrives."""
     changes = book.changes(name)
     # Checks across inputs would misjudge a workbook with a setting, target or line missing.

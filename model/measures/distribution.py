@@ -6,6 +6,7 @@ from ...data.declarations import Array
 from ..snapshot import Snapshot
 from .present_values import Discounting, birth_years
 
+GINIS = {"gini_income": "distribution.disposable_income", "gini_wealth": "households.assets"}
 # The rate of return is sought between these gross values.
 _LOWEST, _HIGHEST = 0.7, 1.5
 
@@ -13,18 +14,23 @@ _LOWEST, _HIGHEST = 0.7, 1.5
 def ginis(path: Snapshot, adult_age: int) -> dict[str, Array]:
     """By region and year, over adults. Everyone of one type and age counts as alike."""
     people = path["population.share"][:, :, adult_age:]
-    amounts = {"gini_income": "distribution.disposable_income", "gini_wealth": "households.assets"}
-    return {name: _gini(path[x][:, :, adult_age:], people) for name, x in amounts.items()}
+    return {name: _gini(path[x][:, :, adult_age:], people) for name, x in GINIS.items()}
 
 
 def _gini(amounts: Array, people: Array) -> Array:
+    held = people * amounts
+    total = held.sum(axis=(1, 2))
+    return (ranks(amounts, people) * held).sum(axis=(1, 2)) / np.where(total > 0, total, np.nan)
+
+
+def ranks(amounts: Array, people: Array) -> Array:
+    """The share of a year's people who have less, minus the share who have more."""
+    shape = amounts.shape
     amounts, people = (x.reshape(len(x), -1, x.shape[3]) for x in (amounts, people))
-    order = amounts.argsort(axis=1)
+    order, found = amounts.argsort(axis=1), np.empty(amounts.shape)
     weights = np.take_along_axis(people / people.sum(axis=1, keepdims=True), order, axis=1)
-    held = weights * np.take_along_axis(amounts, order, axis=1)
-    total = held.sum(axis=1)
-    below = (weights * (2 * held.cumsum(axis=1) - held)).sum(axis=1)
-    return 1 - below / np.where(total > 0, total, np.nan)
+    np.put_along_axis(found, order, 2 * weights.cumsum(axis=1) - weights - 1, axis=1)
+    return found.reshape(shape)
 
 
 def pension_results(path: Snapshot, adult_age: int) -> dict[str, Array]:

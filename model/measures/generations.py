@@ -58,9 +58,15 @@ def generational_accounts(path: Snapshot) -> tuple[Lifetimes, Array]:
     return Lifetimes(cohorts, parts), error
 
 
+def welfare_weights(base: Snapshot) -> Array:
+    """What a lump sum for each person of an age and year adds to `welfare_gain`."""
+    value = Discounting.of(base, base["market.gross_return"])
+    return value.lasting * base["population.share"] / (value.weights * base["firms.gdp"])[..., :1]
+
+
 def equivalent_variations(base: Snapshot, grants: Snapshot, adult_age: int) -> Lifetimes:
     """`grants` holds each cohort's lump sum, from the year in which the paths part."""
-    since, value = grants.years[0], Discounting.of(base, base["market.gross_return"])
+    since = grants.years[0]
     grant = grants.at("equivalence.grant", base.years) * (np.array(base.years) >= since)
     # Those who died before the news lived the same life on both paths.
     gone = np.array(birth_years(base)) + grant.shape[2] <= since
@@ -68,13 +74,12 @@ def equivalent_variations(base: Snapshot, grants: Snapshot, adult_age: int) -> L
     def by_cohort(values: Array) -> Array:
         return np.where(gone, 0, at_age(values, base, adult_age, since))
 
-    gdp = (value.weights * base["firms.gdp"])[:, 0, 0, 0]
     return Lifetimes(
         {
             "equivalent_variation": by_cohort(grant * base["population.productivity_index"]),
             "equivalent_variation_ratio": by_cohort(grant / base["firms.gdp"]),
         },
-        {"welfare_gain": value.forever(grant * base["population.share"]) / gdp},
+        {"welfare_gain": (welfare_weights(base) * grant).sum(axis=(1, 2, 3))},
     )
 
 

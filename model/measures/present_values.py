@@ -38,12 +38,15 @@ class Discounting:
         converges = self.ratio < 1 - 1e-9
         return np.where(converges, self.ratio / np.where(converges, 1 - self.ratio, 1), np.nan)
 
+    @property
+    def lasting(self) -> Array:
+        """The weights, with the last year's standing for all later years too."""
+        last = self.weights[..., -1:] * (1 + self.tail)
+        return np.concatenate([self.weights[..., :-1], last], axis=3)
+
     def forever(self, flow: Array) -> Array:
         """The present value of a flow from the first year on, by region."""
-        valued = self.weights * flow
-        return (valued.sum(axis=3, keepdims=True) + valued[..., -1:] * self.tail).sum(
-            axis=(1, 2, 3)
-        )
+        return (self.lasting * flow).sum(axis=(1, 2, 3))
 
     def per_member(self, path: Snapshot) -> Array:
         """What a unit of money for each of a cohort is worth, in the first year or at its birth."""

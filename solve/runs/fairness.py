@@ -16,6 +16,7 @@ from .paths import Stage
 # A hundredth of a point of GDP.
 OPEN = 1e-4
 NOT_COMPARABLE = "is not comparable with"
+UNPAID = "a gap in the budget that nobody pays for"
 _CLOSING = (
     "closure",
     "closure_year",
@@ -44,7 +45,7 @@ _TASTES = (
 
 def caveat(book: Workbook, name: str, base: Stage, reform: Stage, region: int) -> str:
     """Why the scenario's welfare cannot be set against its base's; empty if it can."""
-    found = list(_differences(book, name, base, reform, region))
+    found = list(differences(book, name, base, reform, region))
     if not found:
         return ""
     reasons, remedies = (list(dict.fromkeys(each)) for each in zip(*found, strict=True))
@@ -54,9 +55,10 @@ def caveat(book: Workbook, name: str, base: Stage, reform: Stage, region: int) -
     )
 
 
-def _differences(
+def differences(
     book: Workbook, name: str, base: Stage, reform: Stage, region: int
 ) -> Iterator[tuple[str, str]]:
+    """Each reason, with its remedy."""
     years = range(base.path.years[0], min(base.path.years.stop, reform.path.years.stop))
     here = book.settings["regions"][region]
 
@@ -67,10 +69,10 @@ def _differences(
         return not np.allclose(old, new, rtol=1e-6, atol=1e-8 * np.abs(old).max())
 
     sides = {book.scenarios[name].based_on: base, name: reform}
-    unpaid = [f"'{each}'" for each, stage in sides.items() if _leaves_gap(stage, region, here)]
+    unpaid = [f"'{each}'" for each, stage in sides.items() if leaves_gap(stage, region, here)]
     if unpaid:
         who = f"{' and '.join(unpaid)} {'leave' if len(unpaid) > 1 else 'leaves'}"
-        yield f"{who} a gap in the budget that nobody pays for", _financed(book, name)
+        yield f"{who} {UNPAID}", _financed(book, name)
     elif abs(_extra_debt(base.path, reform.path, region)) > OPEN:
         yield (
             "public debt is written off or added at nobody's cost",
@@ -96,7 +98,7 @@ def _differences(
         yield f"tastes differ ({', '.join(changed)})", "give both sides the same tastes"
 
 
-def _leaves_gap(stage: Stage, region: int, here: str) -> bool:
+def leaves_gap(stage: Stage, region: int, here: str) -> bool:
     gap = open_gap(stage.path)[region]
     if np.isnan(gap):
         return stage.economy.settings.of("closure", here) == "none"

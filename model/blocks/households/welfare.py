@@ -1,5 +1,6 @@
 """Lump sums that bring each cohort to the utility it has on another path."""
 
+from collections.abc import Callable, Container
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,14 @@ from ...snapshot import Snapshot
 from ...units import MONEY, PER_PERSON
 from ..margins import own_return
 from ..returns import carried
+
+_PLANNED = {
+    "consumption": "Consumption",
+    "hours": "Hours",
+    "working": "Working share",
+    "employment_rate": "Share in work",
+    "estate": "The bequest",
+}
 
 
 class NoUtility(Exception):
@@ -32,16 +41,21 @@ def add_compensation(m: Model, reference: Snapshot) -> None:
     _isolate_households(m)
     b = m.equivalence = Block(doc="Equivalent variation.")
     _add_gain(m, b, reference, m.households.consumption.array[..., 1:].copy())
+    start_compensation(m)
+
+    @b.Constraint(m.entrants, "With its grant, the cohort is as well off as on the other path.")
+    def indifference(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
+        return b.gain[r, s, a, t] == 0
+
+
+def start_compensation(m: Model) -> None:
+    b = m.equivalence
     if m.settings["borrowing_limit"] == "no":
         # From the other path's plan the gain starts at zero, even where consumption is next to nil.
         plan = m.households.consumption
         np.copyto(plan.array, b.consumption.array, where=plan.free)
         plan = m.households.hours
         np.copyto(plan.array, b.hours.array, where=plan.free & (b.employment_rate.array > 0))
-
-    @b.Constraint(m.entrants, "With its grant, the cohort is as well off as on the other path.")
-    def indifference(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
-        return b.gain[r, s, a, t] == 0
 
 
 def _isolate_households(m: Model) -> None:
@@ -95,6 +109,25 @@ def add_authority(m: Model, reference: Snapshot) -> None:
         return kept == b.authority_assets[r, t] * m.population.trend_growth[r, t]
 
 
+def other_plan(
+    m: Model, known: Container[str], read: Callable[[str], Any], trend: Any
+) -> dict[str, Any]:
+    """What utility depends on, from another path's quantities: as arrays, or as Pyomo terms.
+
+    `trend` is that path's productivity over this model's.
+    """
+    consumption = read("households.consumption")
+    # What makes up for work grows with productivity. Set against this path's larger amount,
+    # consumption on a slower path could leave nothing, and have no utility at all.
+    enjoyed = read("households.smoothed") if "households.smoothed" in known else consumption
+    plan = {"consumption": consumption + enjoyed * (trend - 1)}
+    plan |= {name: read(f"households.{name}") for name in ("hours", "working", "employment_rate")}
+    if m.households.component("estate") is not None:
+        left = "households.estate" if "households.estate" in known else "households.savings"
+        plan["estate"] = read(left) * trend
+    return plan
+
+
 def _add_gain(m: Model, b: Block, reference: Snapshot, old_consumption: Array) -> Any:
     """A grant to each cohort as its plan starts, and its utility gain over `reference`.
 
@@ -104,26 +137,10 @@ def _add_gain(m: Model, b: Block, reference: Snapshot, old_consumption: Array) -
     households, years = m.households, m.layout.years
     trend = m.population.productivity_index.array[..., 1:]
     trend = reference.at("population.productivity_index", years) / trend
-    consumption = reference.at("households.consumption", years)
-    # What makes up for work grows with productivity. Set against this path's larger amount,
-    # consumption on a slower path could leave nothing, and have no utility at all.
-    enjoyed = (
-        reference.at("households.smoothed", years)
-        if "households.smoothed" in reference
-        else consumption
-    )
-    consumption = np.where(m.is_adult, consumption + enjoyed * (trend - 1), 1)
-    b.consumption = Param(m.people, consumption, "Consumption on the other path.")
-    b.hours = Param(m.people, reference.at("households.hours", years), "Hours on the other path.")
-    b.working = Param(
-        m.people, reference.at("households.working", years), "Working share on the other path."
-    )
-    employed = reference.at("households.employment_rate", years)
-    b.employment_rate = Param(m.people, employed, "Share in work on the other path.")
-    if households.component("estate") is not None:
-        left = "households.estate" if "households.estate" in reference else "households.savings"
-        estate = reference.at(left, years) * trend
-        b.estate = Param(m.people, estate, "The bequest on the other path.")
+    plan = other_plan(m, reference, lambda name: reference.at(name, years), trend)
+    plan["consumption"] = np.where(m.is_adult, plan["consumption"], 1)
+    for name, values in plan.items():
+        b.add_component(name, Param(m.people, values, f"{_PLANNED[name]} on the other path."))
     paid = _add_grant(m, b, old_consumption)
     b.gain = Var(m.adults, "Remaining lifetime utility beyond that on the other path, in money.")
 
