@@ -52,7 +52,8 @@ def _in_region(path: Snapshot, economy: Economy, region: int) -> Iterator[str]:
     for line in economy.known.lines:
         amount = path[f"inputs.{line.name}"]
         if found := years((amount * path["population.share"]).sum((1, 2), keepdims=True) < -1e-12):
-            yield f"implausible: negative spending on {line.name} in {found}."
+            flow = "revenue from" if line.kind == "levy" else "spending on"
+            yield f"implausible: negative {flow} {line.name} in {found}."
         elif line.kind == "consumption" and (found := years(amount < -1e-12)):
             yield f"implausible: negative spending on {line.name} at some ages in {found}."
     if found := years(path["firms.investment"] < 0):
