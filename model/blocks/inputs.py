@@ -94,6 +94,7 @@ def _followed(m: Model, declared: Input) -> Iterator[Move]:
             cells = m.yearly.where(in_regions(m, [goal.group.region]) & (m.year >= goal.start))
             doc = f"The {goal.how} of {' and '.join(goal.parameters)} that meets {goal.target}."
             m.moves.add_component(_path_name(m, goal), Var(cells, doc, remembered=False))
+            path_of(m, goal).follows = True
         chosen = np.zeros(m.layout.shape(declared.axes)[:3], dtype=bool)
         chosen[goal.group.index(m.settings.grid)] = True
         yield Move(goal.how, path_of(m, goal), _reach(m, declared, chosen[..., None]))

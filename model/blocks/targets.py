@@ -96,6 +96,8 @@ def _follow(m: Model, goal: Goal, name: str) -> None:
     def between(b: Block, r: Region, t: Year) -> Equation:
         return move[r, t] == back[r, t] * move[r, t - 1] + ahead[r, t] * move[r, t + 1]
 
+    between.follows = True  # type: ignore[attr-defined]
+
 
 def _trend(m: Model) -> Any:
     """Trend productivity, which is unknown while a goal moves its growth."""

@@ -1,8 +1,9 @@
 """A Pyomo model as a square system of arrays: residuals and their sparse Jacobian."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -36,11 +37,33 @@ class Family:
         return np.broadcast_to(values, self.part.mask.shape)[self.part.mask]
 
 
-class System:
-    """All of a model, or the variables and equations that `chosen` picks, with the rest held."""
+@dataclass(frozen=True)
+class Labels:
+    """Whose some rows or columns are. A kind is an equation or a variable.
 
-    def __init__(self, model: Any, chosen: Callable[[Any], bool] | None = None) -> None:
-        self.model, self._chosen = model, chosen or _all
+    Without an age, `cohort` is negative and sorts by region and year.
+    """
+
+    cohort: np.ndarray
+    age: np.ndarray
+    sex: np.ndarray
+    kind: np.ndarray
+
+    def picked(self, chosen: np.ndarray) -> "Labels":
+        return Labels(self.cohort[chosen], self.age[chosen], self.sex[chosen], self.kind[chosen])
+
+
+class System:
+    """All of a model, or the variables and equations that `chosen` picks, with the rest held.
+
+    What is held is read once, except from the parameters and variables that are `live`. Their
+    held members have columns too, after those of the unknowns.
+    """
+
+    def __init__(
+        self, model: Any, chosen: Callable[[Any], bool] | None = None, live: Sequence[Any] = ()
+    ) -> None:
+        self.model, self._chosen, self._live = model, chosen or _all, live
         self._compile({})
         if self.count < self.size and not chosen and (unused := self._unused()):
             self._compile(unused)
@@ -60,6 +83,12 @@ class System:
             columns[id(variable)][places] = np.arange(span.start, span.stop)
             self.variables.append((variable, places, span))
             self.size = span.stop
+        start = self.size
+        for each in self._live:
+            spare = np.arange(start, start := start + each.array.size, dtype=np.int32)
+            own = columns.get(id(each), -1)
+            columns[id(each)] = np.where(own >= 0, own, spare)
+        self.columns = columns
         translator = Translator(self.model, columns)
         graph = translator.graph
         self.families: list[Family] = []
@@ -151,7 +180,8 @@ class System:
         for family in self.families:
             numbers = np.zeros(family.part.mask.shape, dtype=np.int32)
             numbers[family.part.mask] = np.arange(family.rows.start, family.rows.stop)
-            masks.append([family.part.mask & (leaf.columns >= 0) for leaf in family.program.leaves])
+            unknown = [(x.columns >= 0) & (x.columns < self.size) for x in family.program.leaves]
+            masks.append([family.part.mask & each for each in unknown])
             for leaf, mask in zip(family.program.leaves, masks[-1], strict=True):
                 rows.append(np.broadcast_to(numbers, mask.shape)[mask])
                 columns.append(np.broadcast_to(leaf.columns, mask.shape)[mask])
@@ -183,31 +213,24 @@ class System:
             [np.full(len(at), "age" in x.cells.axes) for x, at, _ in self.variables]
         )
 
-    def cohort_keys(self) -> tuple[np.ndarray, np.ndarray]:
-        """For rows and for columns: a key that sorts by cohort, then age.
-
-        Without an age the key is negative, and sorts by year.
-        """
-        regions, sexes, ages, years = self.model.layout.shape(AXES)
-
-        def keys(component: Any, places: np.ndarray) -> np.ndarray:
-            shape = self.model.layout.shape(component.cells.axes)
-            region, sex, age, year = np.unravel_index(places % np.prod(shape), shape)
-            # A pool over many types of one cohort would tie their bands into one wide one.
-            is_pool = sexes > len(SEXES) and getattr(component, "pools_types", False)
-            if is_pool or "age" not in component.cells.axes:
-                return (region - regions) * years + year
-            return ((region * (ages + years) + year - age + ages) * ages + age) * sexes + sex
-
-        def row_keys(equation: Any, slots: np.ndarray) -> np.ndarray:
-            found, homes = keys(equation, slots), getattr(equation, "homes", {})
+    def labels(self) -> tuple[Labels, Labels]:
+        """Whose each row is, and each column."""
+        rows, kinds = [], count()
+        for family in self.families:
+            slots, homes = family.part.places, getattr(family.equation, "homes", {})
+            rows.append(found := _labels(family.equation, slots, kinds))
             for n, slot in enumerate(slots.tolist()) if homes else ():
-                found[n] = keys(*homes[slot]) if slot in homes else found[n]
-            return found
+                if slot in homes:
+                    found[:3, n] = _labels(*homes[slot], count())[:3]
+        columns = [_labels(variable, places, kinds) for variable, places, _ in self.variables]
+        return Labels(*np.concatenate(rows, axis=1)), Labels(*np.concatenate(columns, axis=1))
 
-        rows = [row_keys(family.equation, family.part.places) for family in self.families]
-        columns = [keys(variable, places) for variable, places, _ in self.variables]
-        return np.concatenate(rows), np.concatenate(columns)
+    def path_rows(self) -> np.ndarray:
+        """The equations that only tie a forecast's path together from year to year."""
+        found = np.zeros(self.size, dtype=bool)
+        for family in self.families:
+            found[family.rows] = getattr(family.equation, "follows", False)
+        return found
 
     def targets(self) -> tuple[np.ndarray, np.ndarray]:
         """The rows of calibration targets, and the columns of the inputs that they free.
@@ -234,6 +257,24 @@ class System:
     def column_index(self, column: int) -> tuple[Any, tuple[Any, ...]]:
         variable, places, span = next(each for each in self.variables if column < each[2].stop)
         return _indexed(variable, places[column - span.start])
+
+
+def _labels(component: Any, slots: Any, kinds: Iterator[int]) -> np.ndarray:
+    """The fields of `Labels`, one a row. Each of the component's keys is a kind."""
+    cells = component.cells
+    regions, sexes, ages, years = cells.layout.shape(AXES)
+    shape = len(cells.keys), *cells.layout.shape(cells.axes)
+    key, region, sex, age, year = np.indices(shape, np.int32, sparse=True)
+    # A pool over many types of one cohort would tie them all together.
+    is_pool = sexes > len(SEXES) and getattr(component, "pools_types", False)
+    if is_pool or "age" not in cells.axes:
+        cohort = (region - regions) * years + year
+    else:
+        cohort = region * (ages + years) + year - age + ages
+    kind = np.array([next(kinds) for _ in cells.keys], np.int32)[key]
+    return np.array(
+        [np.broadcast_to(x, shape).ravel().take(slots) for x in (cohort, age, sex, kind)]
+    )
 
 
 def _all(component: Any) -> bool:

@@ -68,13 +68,14 @@ class Effort:
             self.seconds[phase] = self.seconds.get(phase, 0) + perf_counter() - start
 
 
-def solve(model: Any, effort: Effort, finish: bool = True) -> float:
+def solve(model: Any, effort: Effort, finish: bool = True, system: System | None = None) -> float:
     """Leave the solution in the model and return its largest residual, or raise SolveError.
 
-    IPOPT has the last word on the whole system, unless `finish` is off.
+    IPOPT has the last word on the whole system, unless `finish` is off. `system` is the model,
+    if that has been compiled already.
     """
     with effort.timed("compile"):
-        system = System(model)
+        system = system or System(model)
     for note in system.notes:
         effort.note(note)
     effort.unknowns = max(effort.unknowns, system.size)

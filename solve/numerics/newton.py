@@ -7,7 +7,8 @@ import numpy as np
 
 from ...data.declarations import Array
 from ..compiler.system import System
-from .linear import Singular, StepSolver
+from .elimination import Singular
+from .linear import StepSolver
 
 MOST_ITERATIONS = 40
 SHORTEST_STEP = 1 / 64

@@ -53,25 +53,25 @@ class Aim:
     year: int | None = None
     compared_with: Snapshot | None = None
 
-    def model(self, found: Found, guess: Snapshot | None) -> Any:
+    def system(self, found: Found, guess: Snapshot | None) -> System:
         economy = found.economy(self.book, self.changes)
         about = self.past, self.year, guess, self.compared_with
-        return aiming_path(economy, self.pairings, self.goals, *about)
+        return System(aiming_path(economy, self.pairings, self.goals, *about))
 
     def meet(
-        self, before: Found, guess: Snapshot, effort: Effort, model: Any = None
+        self, before: Found, guess: Snapshot, effort: Effort, system: System | None = None
     ) -> tuple[Found, Snapshot]:
-        """What must be added to `before`, and the path. `model` may have been built already."""
+        """What must be added to `before`, and the path. `system` may have been built already."""
         added = Found()
         # Some inputs also enter as data, such as regions' weights, which the next round updates.
         for _ in range(MOST_ROUNDS):
-            model = self.model(before.then(added), guess) if model is None else model
-            solve(model, effort, finish=False)
+            system = system or self.system(before.then(added), guess)
+            solve(model := system.model, effort, finish=False, system=system)
             added, guess = added.then(read_off(model)), brief_snapshot(model)
             economy = before.then(added).economy(self.book, self.changes)
             if _agrees(transition(economy, self.past, self.year, guess, self.compared_with), guess):
                 return added, guess
-            model = None
+            system = None
         raise SolveError("the inputs that the targets determine do not settle")
 
 
@@ -131,16 +131,13 @@ def _agrees(plain: Any, solved: Snapshot) -> bool:
     return True
 
 
-def unread(model: Any) -> list[Pairing | Goal]:
+def unread(system: System) -> list[Pairing | Goal]:
     """The targets whose input no equation of this path reads."""
-    system = System(model)
     rows, columns = system.pattern
-    own = np.zeros(system.size, dtype=bool)
-    for family in system.families:
-        own[family.rows] = family.equation.name.startswith("following.between")
-    read = np.bincount(columns[~own[rows]], minlength=system.size) > 0
+    read = np.bincount(columns[~system.path_rows()[rows]], minlength=system.size) > 0
+    aimed = _aimed(system.model)
     spans = {variable.name: span for variable, _, span in system.variables}
-    return [each for each, move in _aimed(model).items() if not read[spans[move.name]].any()]
+    return [each for each, move in aimed.items() if not read[spans[move.name]].any()]
 
 
 def require_read(idle: Sequence[Pairing | Goal]) -> None:

@@ -13,7 +13,7 @@ from ...data.workbook.calibration import Pairing
 from ...model.blocks.targets import measured
 from ...model.build import steady_state
 from ...model.snapshot import Snapshot
-from ..compiler.system import take_snapshot
+from ..compiler.system import System, take_snapshot
 from ..numerics.driver import Effort, SolveError, solve
 from .aiming import MOST_ROUNDS, Aim, Found, read_off, require_read, unread
 from .starts import solved_steady_state
@@ -39,12 +39,12 @@ def calibrate(book: Workbook, effort: Effort) -> Calibration:
     effort.say("meeting the baseline's targets")
     direct = [each for each in again if not each.inherited]
     aim = Aim(book, changes, direct, goals_in(changes), base.state)
-    model: Any = aim.model(base.found, base.state)
-    if idle := unread(model):
+    system: System | None = aim.system(base.found, base.state)
+    if idle := unread(system):
         require_read(idle)
-        aim, model = replace(aim, pairings=[each for each in direct if each not in idle]), None
+        aim, system = replace(aim, pairings=[each for each in direct if each not in idle]), None
     try:
-        return _on_path(aim, base, [x for x in again if x not in aim.pairings], effort, model)
+        return _on_path(aim, base, [x for x in again if x not in aim.pairings], effort, system)
     except SolveError:
         if not aim.pairings or aim.goals:
             raise
@@ -59,7 +59,7 @@ def _base_year(model: Any) -> Calibration:
 
 
 def _on_path(
-    aim: Aim, base: Calibration, inherited: Sequence[Pairing], effort: Effort, model: Any
+    aim: Aim, base: Calibration, inherited: Sequence[Pairing], effort: Effort, system: System | None
 ) -> Calibration:
     """Meets `aim`, and moves the steady state's targets until the path meets `inherited` too."""
     economy = aim.book.economy()
@@ -72,8 +72,8 @@ def _on_path(
     on_path, guess = Found(), base.state
     for _ in range(MOST_ROUNDS):
         aim = replace(aim, past=base.state)
-        added, guess = aim.meet(base.found.then(on_path), guess, effort, model)
-        on_path, model = on_path.then(added), None
+        added, guess = aim.meet(base.found.then(on_path), guess, effort, system)
+        on_path, system = on_path.then(added), None
         reached = np.array([measured(guess, each, economy) for each in inherited])
         miss = (reached - wanted) / size
         if not (np.abs(miss) > NEARNESS).any():

@@ -222,5 +222,5 @@ def check_rows(book: Workbook) -> list[Problem]:
     for name, scenario in book.scenarios.items():
         if goals := goals_in(scenario.changes):
             aim = Aim(book, book.changes(name), (), goals, None)
-            require_read(unread(aim.model(_stand_ins(book, aim.changes), None)))
+            require_read(unread(aim.system(_stand_ins(book, aim.changes), None)))
     return list(idle_rows(book))

@@ -66,9 +66,9 @@ def solve_stages(
         if goals := [goal for goal in goals_in(known) if goal not in found.paths]:
             effort.say("meeting its targets")
             aim = Aim(book, known, (), goals, past, year, compared_with)
-            model = aim.model(found, guess)
-            require_read(unread(model))
-            added, guess = aim.meet(found, guess, effort, model)
+            system = aim.system(found, guess)
+            require_read(unread(system))
+            added, guess = aim.meet(found, guess, effort, system)
             found = found.then(added)
         with effort.timed("build"):
             stage = Stage(year, found.economy(book, known), past, compared_with, guess, found=found)

@@ -15,10 +15,12 @@ import threading
 from contextlib import suppress
 from typing import IO, Any
 
+from ..cores import VARIABLE
 from ..provenance import source_hash
 from .jobs import Failure, guarded
 
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+_THREADS = (VARIABLE, "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
+_ONE_THREAD = dict.fromkeys(_THREADS, "1")
 
 
 def _send(pipe: IO[bytes], *messages: bytes) -> None:

@@ -241,8 +241,8 @@ def test_a_list_of_households_equations_joins_their_cohorts(tmp_path):
     """
     book = book_with(tmp_path, text, "news,wage_tax,add,0.02,6,,,,6")
     # Else the solver would have to factorise the whole system at once.
-    rows, columns = System(build.transition(book.economy())).cohort_keys()
-    assert (rows < 0).sum() == (columns < 0).sum()
+    rows, columns = System(build.transition(book.economy())).labels()
+    assert (rows.cohort < 0).sum() == (columns.cohort < 0).sum()
     result = Solved(book)["news"]
     assert series(result, "paid") == pytest.approx(0.01 * series(result, "consumption"))
     assert "equivalent_variation" in result.by_cohort

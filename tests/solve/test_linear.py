@@ -2,7 +2,7 @@ import pytest
 from economies import AGEING, Solved, series, write_small
 
 from pyolg.data import read_workbook
-from pyolg.solve.numerics import linear
+from pyolg.solve.numerics import cohorts, linear
 
 PINNED = """
 import pyomo.environ as pyo
@@ -19,13 +19,13 @@ def build(m):
 
 
 def test_an_equation_by_age_for_an_aggregate_keeps_the_cohorts_apart(tmp_path, monkeypatch):
-    sizes, factorise = [], linear.factorise
+    sizes, factorised = [], cohorts.Cohorts.factorised
 
-    def watched(matrix, **options):
-        sizes.append(matrix.shape[0])
-        return factorise(matrix, **options)
+    def watched(self, entries):
+        sizes.append(len(self.labels[0].age))
+        return factorised(self, entries)
 
-    monkeypatch.setattr(linear, "factorise", watched)
+    monkeypatch.setattr(cohorts.Cohorts, "factorised", watched)
     (tmp_path / "pinned.py").write_text(PINNED)
     book = read_workbook(
         write_small(tmp_path / "book", rows=AGEING), blocks=[tmp_path / "pinned.py"]
