@@ -21,6 +21,7 @@ from .blocks.government.budget import add_government
 from .blocks.government.closure import add_closure, start_closure
 from .blocks.government.incidence import add_incidence
 from .blocks.government.progressive_tax import add_progressive_tax
+from .blocks.government.services import add_public_services
 from .blocks.government.spending import add_spending
 from .blocks.government.taxes import add_taxes
 from .blocks.households.asset_classes import add_holdings
@@ -93,10 +94,11 @@ def _sectors(m: Model) -> dict[str, Builder]:
 
 
 def _assemble(m: Model, compared_with: Snapshot | None = None, goals: Sequence[Goal] = ()) -> Model:
-    m.goals = tuple(goals)
+    m.goals, m.compared_with = tuple(goals), compared_with
     add_inputs(m, compared_with)
     for add in _sectors(m).values():
         add(m)
+    add_public_services(m)
     if compared_with is not None and m.settings["redistribution_authority"] == "yes":
         add_authority(m, compared_with)
     add_market(m)

@@ -24,6 +24,8 @@ class Model(Adopting, pyo.ConcreteModel):
     flows_handed_over = 0
     # From `build_model`: the baseline's economy, whose base year the path opens from.
     base_economy: Any = None
+    # The path of the scenario that this one is based on.
+    compared_with: Snapshot | None = None
 
     def __init__(
         self,
@@ -76,7 +78,7 @@ class Model(Adopting, pyo.ConcreteModel):
         # A rule would go on reading this model, whereas a template is copied with it.
         settle(self)
         shared = self.economy, self.base_economy, self.settings, self.past, self.layout
-        memo.update({id(x): x for x in shared})
+        memo.update({id(x): x for x in (*shared, self.compared_with)})
         return super().__deepcopy__(memo)
 
     def window(self, values: Array, lead: int = 0) -> Array:

@@ -114,6 +114,15 @@ INPUTS = (
         default=0,
     ),
     Input(
+        "public_capital_elasticity",
+        "Elasticity of firms' output to public capital per head.",
+        "elasticity",
+        BY_REGION,
+        0,
+        0.5,
+        default=0,
+    ),
+    Input(
         "public_productivity_lag",
         "How much more slowly productivity grows in public goods, which raises their price.",
         "per year",

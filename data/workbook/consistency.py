@@ -11,7 +11,13 @@ from ..inputs.settings import Settings
 from ..problems import Problems
 from .book import Workbook
 from .economy import Economy
-from .fiscal_checks import instruments_of, interest_faults, schedule_faults
+from .fiscal_checks import (
+    PUBLIC_GOODS,
+    instruments_of,
+    interest_faults,
+    public_good_faults,
+    schedule_faults,
+)
 from .groups import family_faults
 
 # Choices that only work with some choices of another setting.
@@ -46,6 +52,7 @@ _NOT_WITH_FIXED_PROPENSITIES = (
     "wealth_tax",
     "public_assets",
     "public_depreciation",
+    "public_capital_elasticity",
     "public_input_tax",
 )
 # They set which ages an equation covers, or move a profile, so calibration cannot move them.
@@ -123,7 +130,11 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
         if (inputs[name].sum(axis=(1, 2)) == 0).any():
             problems.add(place(name), f"{name} must be above zero at some adult age")
     faults = (*_paygo_faults(economy), *_propensity_faults(economy), *_opening_faults(economy))
-    faults += (*schedule_faults(economy), *family_faults(economy))
+    faults += (
+        *schedule_faults(economy),
+        *family_faults(economy),
+        *public_good_faults(book, economy),
+    )
     for name, text in (*_work_faults(book, economy), *faults, *interest_faults(economy)):
         problems.add(place(name), text)
     for pairing in economy.pairings:
@@ -156,7 +167,7 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
 
 def is_data(name: str) -> bool:
     """Whether an input is read before the equations are built, so that no target can move it."""
-    return name in (*_AGE_RULES, *OPENING) or name.endswith("_healthy_years")
+    return name in (*_AGE_RULES, *OPENING, *PUBLIC_GOODS) or name.endswith("_healthy_years")
 
 
 def _work_faults(book: Workbook, economy: Economy) -> Iterator[tuple[str, str]]:

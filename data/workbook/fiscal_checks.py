@@ -1,10 +1,15 @@
 """Checks of the closure and of the government's interest rate against the rest of the economy."""
 
 from collections.abc import Iterator
+from itertools import product
 
 from ..catalogue.government.budget import INSTRUMENTS, SEVERAL
 from ..catalogue.government.schedules import BRACKETS
+from .book import Workbook
 from .economy import Economy
+
+# They act on changes from the base year, so no target of that year can tell their size.
+PUBLIC_GOODS = ("public_capital_elasticity", "public_services_value", "public_services_elasticity")
 
 
 def instruments_of(economy: Economy, number: int) -> list[str]:
@@ -30,6 +35,33 @@ def interest_faults(economy: Economy) -> Iterator[tuple[str, str]]:
     for name, is_used in used.items():
         if is_used or name in calibrated:
             yield name, f"{name} needs a small open economy, where foreigners can hold the debt"
+
+
+def public_good_faults(book: Workbook, economy: Economy) -> Iterator[tuple[str, str]]:
+    """Both effects are measured from the base year, which must have what they measure."""
+    capital, value, _ = PUBLIC_GOODS
+    if economy.settings["households"] == "fixed_propensities":
+        if value in book.profiles:
+            yield value, f"households 'fixed_propensities' have no utility, so no {value}"
+        return
+    on = [name for name in (capital, value) if economy.inputs[name].any()]
+    base = book.economy() if on else economy
+    for name, (number, region) in product(on, enumerate(economy.settings["regions"])):
+        if not economy.inputs[name][number].any():
+            continue
+        given = {each.parameter for each in base.pairings if each.region == region}
+        given |= {x for x, values in base.inputs.items() if values[number, ..., 0].any()}
+        kind = "investment" if name == capital else "consumption"
+        where = f" of {region}" * (len(economy.settings["regions"]) > 1)
+        if not any(line.kind == kind and line.name in given for line in base.known.lines):
+            yield (
+                name,
+                f"{name} needs spending on a line of the kind {kind} in the base year{where}",
+            )
+        if name == capital and "public_depreciation" not in given:
+            yield name, f"{name} needs public_depreciation above zero in the base year{where}"
+        if name == value and value not in given:
+            yield name, f"{name} is a taste of the base year; give it on Parameters, or with --set"
 
 
 def schedule_faults(economy: Economy) -> Iterator[tuple[str, str]]:

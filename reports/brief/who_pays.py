@@ -21,6 +21,7 @@ NOTE = (
     "Consumption is what they will spend privately in the rest of their life. "
     "Best and worst are among all from the age of 80 to those born in twenty years."
 )
+WITH_SERVICES = " Welfare counts what public services are assumed to be worth to the person."
 WITHIN_GROUPS = (
     "Everyone of one income group, sex and age is alike, and stays in that group for life. "
     "Inequality within a group is left out, so the Gini coefficients are too low."

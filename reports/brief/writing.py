@@ -125,7 +125,8 @@ class Brief:
         # A reform's effect first, and then the gap that it leaves.
         splits = [x[key] for key in facts.gaps for x in (facts.effects, facts.gaps) if key in x]
         sheet("Why", f"{why.GAP_NOTE} {why.EFFECT_NOTE * bool(facts.effects)}", splits)
-        sheet("Who pays", who_pays.NOTE, facts.burdens.values())
+        valued = "public_services_worth" in facts.first.by_year
+        sheet("Who pays", who_pays.NOTE + who_pays.WITH_SERVICES * valued, facts.burdens.values())
 
     def _write_comparison(self) -> None:
         page = Page(self.book, "Comparison")

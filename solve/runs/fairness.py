@@ -8,6 +8,7 @@ import numpy as np
 from ...data import Workbook
 from ...data.catalogue.government.budget import INSTRUMENTS
 from ...data.inputs.scenarios import Change
+from ...data.workbook.economy import Economy
 from ...model.measures.present_values import Discounting
 from ...model.measures.sustainability import open_gap, owed
 from ...model.snapshot import Snapshot
@@ -40,7 +41,11 @@ _TASTES = (
     "consumption_trend",
     "bequest_motive",
     "bequest_taste",
+    "public_services_value",
+    "public_services_elasticity",
 )
+# By kind of line, the input without which its spending is worth nothing.
+_COUNTS_WITH = {"consumption": "public_services_value", "investment": "public_capital_elasticity"}
 
 
 def caveat(book: Workbook, name: str, base: Stage, reform: Stage, region: int) -> str:
@@ -68,11 +73,12 @@ def differences(
         old, new = (x.path.at(quantity, years)[region, :, first_age:] for x in (base, reform))
         return not np.allclose(old, new, rtol=1e-6, atol=1e-8 * np.abs(old).max())
 
+    is_valued = _is_on(base.economy, _COUNTS_WITH["consumption"], region)
     sides = {book.scenarios[name].based_on: base, name: reform}
     unpaid = [f"'{each}'" for each, stage in sides.items() if leaves_gap(stage, region, here)]
     if unpaid:
         who = f"{' and '.join(unpaid)} {'leave' if len(unpaid) > 1 else 'leaves'}"
-        yield f"{who} {UNPAID}", _financed(book, name)
+        yield f"{who} {UNPAID}", _financed(book, name, is_valued)
     elif abs(_extra_debt(base.path, reform.path, region)) > OPEN:
         yield (
             "public debt is written off or added at nobody's cost",
@@ -83,7 +89,12 @@ def differences(
             "people live longer or shorter, which has no value here",
             "base the reform on a scenario with the same mortality",
         )
-    lines = [x.name for x in book.known.lines if x.kind in ("consumption", "investment")]
+    idle = [
+        kind
+        for kind, switch in _COUNTS_WITH.items()
+        if not all(_is_on(stage.economy, switch, region) for stage in (base, reform))
+    ]
+    lines = [x.name for x in book.known.lines if x.kind in idle]
     rules = [f"{line}_indexation" for line in lines]
     own = tuple(f"{line}_" for line in lines)
     amounts = [x for x in base.economy.inputs if x in lines or x.startswith(own)]
@@ -91,11 +102,23 @@ def differences(
         base.economy.settings[rule] != reform.economy.settings[rule] for rule in rules
     ):
         yield (
-            "public consumption or investment differs, which gives no utility here",
-            "keep that spending the same on both sides, with a tax as budget_instrument",
+            f"public {' or '.join(idle)} differs, which gives no utility here",
+            "keep that spending the same on both sides, with a tax as budget_instrument, or make "
+            f"it count, with {' or '.join(_COUNTS_WITH[kind] for kind in idle)}",
+        )
+    valued = [x.name for x in book.known.lines if x.kind == "consumption" and x.name not in lines]
+    needs = [f"{line}_{need}" for line in valued for need in ("healthy_years", "per_death")]
+    if changed := [each for each in needs if differs(f"inputs.{each}")]:
+        yield (
+            f"people need more or less care ({', '.join(changed)}), which has no value here",
+            "give both sides the same needs",
         )
     if changed := [each for each in _TASTES if differs(f"inputs.{each}")]:
         yield f"tastes differ ({', '.join(changed)})", "give both sides the same tastes"
+
+
+def _is_on(economy: Economy, name: str, region: int) -> bool:
+    return name in economy.inputs and bool(economy.inputs[name][region].any())
 
 
 def leaves_gap(stage: Stage, region: int, here: str) -> bool:
@@ -111,18 +134,18 @@ def _extra_debt(base: Snapshot, reform: Snapshot, region: int) -> float:
     return float((new - old) / (base["population.size"] * base["firms.gdp"])[region, 0, 0, 0])
 
 
-def _financed(book: Workbook, name: str) -> str:
+def _financed(book: Workbook, name: str, is_valued: bool) -> str:
     """The workbook's own financed version of the scenario, or how to make one."""
 
     def substance(scenario: str | None) -> list[Change]:
         rows = book.changes(scenario) if scenario else ()
         return [replace(row, place="") for row in rows if row.parameter not in _CLOSING]
 
-    def is_taxed(scenario: str | None) -> bool:
+    def is_paid(scenario: str | None) -> bool:
         settings = book.settings_after(book.changes(scenario) if scenario else ())
         return all(
             settings.of("closure", region) not in ("none", "initial_debt")
-            and settings.of("budget_instrument", region) != "public_consumption"
+            and (is_valued or settings.of("budget_instrument", region) != "public_consumption")
             for region in settings["regions"]
         )
 
@@ -132,7 +155,7 @@ def _financed(book: Workbook, name: str) -> str:
     for other, scenario in book.scenarios.items():
         pair = other, scenario.based_on
         alike = [substance(each) for each in pair] == [substance(name), substance(base)]
-        if other != name and alike and all(map(is_taxed, pair)):
+        if other != name and alike and all(map(is_paid, pair)):
             return f"see '{other}' against '{scenario.based_on}'"
     return (
         "add a scenario with closure set to tax_smoothing and a tax as budget_instrument, "

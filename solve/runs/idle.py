@@ -62,6 +62,11 @@ class _Trial:
             each.name: Quantity(each.array[..., -len(years) :], each.cells.axes, "")
             for each in self.model.component_objects((pyo.Var, pyo.Param))
         }
+        # Any number will do for the formulas that a scenario reads from its base.
+        for each in self.model.component_objects(pyo.Expression):
+            if not getattr(each, "own", True):
+                shape = (*self.model.layout.shape(each.cells.axes)[:3], len(years))
+                quantities[each.name] = Quantity(np.broadcast_to(0.5, shape), each.cells.axes, "")
         return Snapshot(years, quantities)
 
     @cached_property

@@ -196,6 +196,27 @@ INPUTS = (
         adults_only=True,
     ),
     Input(
+        "public_services_value",
+        "The private consumption that adults would give for one more unit of public consumption "
+        "in the base year. One: it is worth its cost.",
+        "ratio",
+        BY_REGION,
+        0,
+        10,
+        default=0,
+        when={"households": UTILITIES},
+    ),
+    Input(
+        "public_services_elasticity",
+        "How slowly that value falls as there is more: by 1% for this many percent.",
+        "elasticity",
+        BY_REGION,
+        0.1,
+        100,
+        default=1,
+        when={"households": UTILITIES},
+    ),
+    Input(
         "leisure_trend",
         "Leisure wanted at given prices, relative to the base year.",
         "index",

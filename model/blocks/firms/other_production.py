@@ -8,6 +8,7 @@ from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, LABOUR, PUBLIC_UNITS, RENTS, added
 from ...units import MONEY
+from .public_capital import add_public_capital
 
 # The government's claims on firms (GAMMA 2005, 1.116 and 1.117): the stock, and its income.
 _CLAIMS = (
@@ -36,7 +37,7 @@ def add_other_production(m: Model) -> None:
 
         ledger.value_added.append(ledger.add(b.resource_revenue, GOODS, GOVERNMENT))
     if m.uses("public_depreciation"):
-        _add_public_capital(m)
+        add_public_capital(m)
     claims = [_add_claim(m, *each) for each in _CLAIMS if m.uses(each[0])]
     if m.uses("other_output") or ledger.received[RENTS] or claims:
         _add_rents(m, claims)
@@ -56,41 +57,6 @@ def _add_claim(m: Model, stock: str, name: str, doc: str) -> Any:
         return nominal * m.inputs.component(stock)[r, t] * m.firms.gdp[r, t]
 
     return m.ledger.add(income, RENTS, GOVERNMENT)
-
-
-def _add_public_capital(m: Model) -> None:
-    b, wear = m.other_production, m.inputs.public_depreciation
-    b.public_capital = Var(m.yearly, "Public capital at the start of the year.", 0.3, report=MONEY)
-
-    @b.Expression(m.yearly, "Public capital at the end of the year.", keep=True)
-    def closing_capital(b: Block, r: Region, t: Year) -> Term:
-        invested = added(m.ledger.lines_of_kind["investment"], r, t)
-        return (1 - wear[r, t]) * b.public_capital[r, t] + invested
-
-    @b.Constraint(m.yearly, "Public capital is what last year left.")
-    def accumulation(b: Block, r: Region, t: Year) -> Equation:
-        growth = m.population.trend_growth[r, t - 1]
-        return b.public_capital[r, t] * growth == b.closing_capital[r, t - 1]
-
-    @b.Expression(m.yearly, "Depreciation charged to public consumption.", report=MONEY)
-    def depreciation_revenue(b: Block, r: Region, t: Year) -> Term:
-        return wear[r, t] * b.public_capital[r, t]
-
-    m.ledger.value_added.append(m.ledger.add(b.depreciation_revenue, GOODS, GOVERNMENT))
-    for line in m.economy.known.lines:
-        if line.kind == "investment" and line.name in m.ledger.lines:
-            _add_stock(m, line.name)
-
-
-def _add_stock(m: Model, name: str) -> None:
-    b, invested = m.other_production, m.ledger.lines[name]
-    stock = Var(m.yearly, f"The part of public capital that {name} has built.", 0.1, report=MONEY)
-    b.add_component(f"{name}_stock", stock)
-
-    @b.Constraint(m.yearly, f"{name} adds to its stock.", f"{name}_accumulation")
-    def accumulation(b: Block, r: Region, t: Year) -> Equation:
-        kept = (1 - m.inputs.public_depreciation[r, t - 1]) * stock[r, t - 1]
-        return stock[r, t] * m.population.trend_growth[r, t - 1] == kept + invested[r, t - 1]
 
 
 def _add_rents(m: Model, claims: list[Any]) -> None:

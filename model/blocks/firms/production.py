@@ -1,5 +1,6 @@
 """Production, the demand for labour, and GDP."""
 
+from math import prod
 from typing import Any
 
 from ...block import Block
@@ -8,7 +9,8 @@ from ...frame import Model
 from ...indices import Equation, Region, Term, Year
 from ...ledger import FIRMS, GOODS, GOVERNMENT, added
 from ...ledger import LABOUR as LABOUR_MARKET
-from ...units import LABOUR, MONEY, PER_LABOUR
+from ...units import LABOUR, MONEY, PER_LABOUR, RATIO
+from .public_capital import is_productive
 
 
 def add_firms(m: Model) -> None:
@@ -26,7 +28,12 @@ def add_firms(m: Model) -> None:
     def staff(b: Block, r: Region, t: Year) -> Term:
         return (1 - inputs.public_employment[r, t]) * b.labour[r, t]
 
-    (_add_ces if m.settings["production"] == "ces" else _add_cobb_douglas)(m)
+    levels = [inputs.tfp]
+    if is_productive(m):
+        doc = "The factor by which public capital has raised productivity."
+        b.public_capital_effect = Var(m.yearly, doc, 1, rest=1, report=RATIO, positive=True)
+        levels.append(b.public_capital_effect)
+    (_add_ces if m.settings["production"] == "ces" else _add_cobb_douglas)(m, levels)
 
     @b.Expression(m.yearly, "Sales, with the subsidy and tax on output.")
     def revenue(b: Block, r: Region, t: Year) -> Term:
@@ -82,7 +89,7 @@ def add_firms(m: Model) -> None:
         return b.gdp[r, t] == b.basic_gdp[r, t] + taxed * added(ledger.indirect_taxes, r, t)
 
 
-def _add_cobb_douglas(m: Model) -> None:
+def _add_cobb_douglas(m: Model, levels: list[Any]) -> None:
     b, inputs = m.firms, m.inputs
 
     @b.Expression(m.yearly, "Elasticity of output to capital.")
@@ -91,12 +98,12 @@ def _add_cobb_douglas(m: Model) -> None:
 
     @b.Constraint(m.yearly, "Output from capital and labour.")
     def production(b: Block, r: Region, t: Year) -> Equation:
-        share = inputs.capital_share[r]
-        made = inputs.tfp[r, t] * b.capital[r, t] ** share * b.staff[r, t] ** (1 - share)
+        share, tfp = inputs.capital_share[r], prod([level[r, t] for level in levels])
+        made = tfp * b.capital[r, t] ** share * b.staff[r, t] ** (1 - share)
         return b.output[r, t] == made
 
 
-def _add_ces(m: Model) -> None:
+def _add_ces(m: Model, levels: list[Any]) -> None:
     b, inputs = m.firms, m.inputs
 
     def power(r: Region) -> Term:
@@ -114,4 +121,5 @@ def _add_ces(m: Model) -> None:
     @b.Constraint(m.yearly, "Output from capital and labour.")
     def production(b: Block, r: Region, t: Year) -> Equation:
         capital, labour = parts(r, t)
-        return b.output[r, t] == inputs.tfp[r, t] * (capital + labour) ** (1 / power(r))
+        tfp = prod([level[r, t] for level in levels])
+        return b.output[r, t] == tfp * (capital + labour) ** (1 / power(r))

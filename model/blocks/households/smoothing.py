@@ -46,8 +46,8 @@ def add_smoothing(
         return weight(plan, r, *rest) ** (1 - 1 / elasticity[r])
 
     def utility(plan: Block, r: Region, *rest: Label) -> Term:
-        curved = _curved(m, surplus(plan, r, *rest), r)
-        return emphasis(plan, r, *rest) * curved - burden(plan, r, *rest)
+        enjoyed = _curved(m, surplus(plan, r, *rest), r)
+        return emphasis(plan, r, *rest) * enjoyed - burden(plan, r, *rest)
 
     def marginal_utility(plan: Block, r: Region, *rest: Label) -> Term:
         return emphasis(plan, r, *rest) * surplus(plan, r, *rest) ** (-1 / elasticity[r])
@@ -102,8 +102,11 @@ def add_smoothing(
 
 
 def _curved(m: Model, amount: Term, r: Region) -> Term:
-    is_log = m.households.log_utility[r]
-    power = 1 - 1 / m.inputs.intertemporal_elasticity[r] + is_log
+    return curved(amount, m.inputs.intertemporal_elasticity[r], m.households.log_utility[r])
+
+
+def curved(amount: Term, elasticity: Term, is_log: Term) -> Term:
+    power = 1 - 1 / elasticity + is_log
     return is_log * log(amount) + (1 - is_log) * (amount**power - 1) / power
 
 

@@ -22,6 +22,7 @@ _PLANNED = {
     "hours": "Hours",
     "working": "Working share",
     "employment_rate": "Share in work",
+    "public_services": "Public services",
     "estate": "The bequest",
 }
 
@@ -125,6 +126,8 @@ def other_plan(
     if m.households.component("estate") is not None:
         left = "households.estate" if "households.estate" in known else "households.savings"
         plan["estate"] = read(left) * trend
+    if m.component("services") is not None:
+        plan["public_services"] = read("households.public_services") * trend
     return plan
 
 
@@ -137,7 +140,7 @@ def _add_gain(m: Model, b: Block, reference: Snapshot, old_consumption: Array) -
     households, years = m.households, m.layout.years
     trend = m.population.productivity_index.array[..., 1:]
     trend = reference.at("population.productivity_index", years) / trend
-    plan = other_plan(m, reference, lambda name: reference.at(name, years), trend)
+    plan = other_plan(m, reference.quantities, lambda name: reference.at(name, years), trend)
     plan["consumption"] = np.where(m.is_adult, plan["consumption"], 1)
     for name, values in plan.items():
         b.add_component(name, Param(m.people, values, f"{_PLANNED[name]} on the other path."))
