@@ -65,28 +65,30 @@ def test_the_equivalent_variation_buys_the_utility_of_public_services_too(tmp_pa
     solved = solve_small(tmp_path, rows, **mixed(ROADS, taste))
     assert not solved["care"].welfare_caveats
 
-    def received(name):
-        """By adult age and year, in levels, from the spending that the budget pays."""
+    base = solved["baseline"]
+    people = base.by_age["people"][0, 0, :, :1]
+    marginal = base.by_age["consumption"][0, 0, 3:, :1] ** (-1 / 0.6)
+
+    def received(name, line):
+        """By adult age and year, in levels."""
         path = solved.path(name)
-        spent = (path["inputs.health"] * path["indexation.health"])[0, 0]
-        spent = spent + path["inputs.public_consumption"][0, 0]
-        people = path["population.share"][0, 0, :, :1]
-        spent = spent + (people * spent)[:3].sum(axis=0) / people[3:].sum()
+        spent = (path[f"inputs.{line}"] * path[f"indexation.{line}"])[0, 0]
+        spent = spent[3:] + (people * spent)[:3].sum(axis=0) / people[3:].sum()
         return spent * path["population.productivity_index"][0, 0]
 
-    base = solved["baseline"]
-    usual, people = received("baseline")[3:, 0], base.by_age["people"][0, 0, 3:, 0]
-    marginal = base.by_age["consumption"][0, 0, 3:, 0] ** (-1 / 0.6)
-    weight = 1.2 * (people @ usual) / (people @ (usual / marginal))
+    def enjoyed(name, line, born, life):
+        usual = received("baseline", line)[:, :1]
+        weight = 1.2 * (people[3:] * usual).sum() / (people[3:] * usual / marginal).sum()
+        ages = np.arange(20 - len(life.trend), 20)
+        level = (received(name, line) / usual)[ages - 3, born + ages - 1] / life.trend
+        return life.weights @ (life.trend**life.curve * weight * usual[ages - 3, 0] * -1 / level)
+
     for born in (-12, 20):
         old, new = (Life(solved, name, born, 4) for name in ("baseline", "care"))
-        ages = np.arange(20 - len(old.trend), 20)
-
-        def enjoyed(name, ages=ages, born=born, old=old):
-            level = received(name)[ages, born + ages - 1] / old.trend / usual[ages - 3]
-            return old.weights @ (old.trend**old.curve * weight * usual[ages - 3] * -(level**-1))
-
-        gain = enjoyed("care") - enjoyed("baseline")
+        gain = sum(
+            enjoyed("care", line, born, old) - enjoyed("baseline", line, born, old)
+            for line in ("health", "public_consumption")
+        )
         grant = cohort(solved["care"], "equivalent_variation", born)
         assert abs(gain) > 1e-3
         wanted = old.utility(new.consumption, new.hours) + gain
@@ -95,15 +97,11 @@ def test_the_equivalent_variation_buys_the_utility_of_public_services_too(tmp_pa
 
 @pytest.mark.parametrize("value", [1, pytest.param(1.5, marks=pytest.mark.full)])
 def test_samuelson_more_public_consumption_gains_what_it_is_worth_less_its_cost(tmp_path, value):
-    rows = " ".join(
-        f"{name},{line},multiply,{factor}"
-        for name, factor in (("more", 1.01), ("less", 0.99))
-        for line in ("health", "public_consumption")
-    )
+    rows = "more,health,multiply,1.01 less,health,multiply,0.99"
     variants = mixed(ROADS, UNDISTORTED, given(public_services_value=value))
     solved = solve_small(tmp_path, rows, **variants)
     base = solved["baseline"]
-    cost = 0.01 * series(base, "public_consumption")[0] / series(base, "gdp")[0] / (1 - 1.02 / 1.12)
+    cost = 0.01 * series(base, "health_spending")[0] / series(base, "gdp")[0] / (1 - 1.02 / 1.12)
     more, less = (indicator(solved[name], "welfare_gain") for name in ("more", "less"))
     assert (more - less) / 2 / cost == pytest.approx(value - 1, abs=2e-4)
     # So at a value of one the base year is the best of the three.
@@ -145,7 +143,7 @@ def test_public_investment_pays_until_its_return_is_the_interest_rate(tmp_path):
 
 REFORMS = """roads,roads,multiply,1.5,6,,,,4
     later,based_on,set,roads later,health,multiply,0.9,,,,,8
-    cut,wage_tax,add,-0.01 cut,budget_instrument,set,public_consumption"""
+    none,health,set,0,30,30 cut,wage_tax,add,-0.01 cut,budget_instrument,set,public_consumption"""
 WORLD = {
     "settings": {"capital_market": "world", "regions": "east; west"},
     "parameters": {"public_capital_elasticity": None, "public_services_value": None, "aid": 0},
@@ -172,7 +170,7 @@ VARIANTS = {
 def test_all_checks_hold_and_welfare_is_comparable_in_each_variant(tmp_path, name):
     variants = mixed(ROADS, PRODUCTIVE, VALUED, *VARIANTS[name])
     solved = solve_small(tmp_path, REFORMS, **variants)
-    for reform in ("roads", "later", "cut"):
+    for reform in ("roads", "later", "cut", "none"):
         assert np.isfinite(indicator(solved[reform], "welfare_gain"))
         assert list(solved[reform].welfare_caveats) == ["west"] * (name == "world")
     assert series(solved["roads"], "public_capital_effect")[-1] > 1.03

@@ -14,6 +14,7 @@ from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import AUTHORITY, HOUSEHOLDS, Position
 from ...snapshot import Snapshot
 from ...units import MONEY, PER_PERSON
+from ..government.services import valued_lines
 from ..margins import own_return
 from ..returns import carried
 
@@ -22,7 +23,6 @@ _PLANNED = {
     "hours": "Hours",
     "working": "Working share",
     "employment_rate": "Share in work",
-    "public_services": "Public services",
     "estate": "The bequest",
 }
 
@@ -126,9 +126,7 @@ def other_plan(
     if m.households.component("estate") is not None:
         left = "households.estate" if "households.estate" in known else "households.savings"
         plan["estate"] = read(left) * trend
-    if m.component("services") is not None:
-        plan["public_services"] = read("households.public_services") * trend
-    return plan
+    return plan | {name: read(f"households.{name}") * trend for name in valued_lines(m).values()}
 
 
 def _add_gain(m: Model, b: Block, reference: Snapshot, old_consumption: Array) -> Any:
@@ -143,7 +141,8 @@ def _add_gain(m: Model, b: Block, reference: Snapshot, old_consumption: Array) -
     plan = other_plan(m, reference.quantities, lambda name: reference.at(name, years), trend)
     plan["consumption"] = np.where(m.is_adult, plan["consumption"], 1)
     for name, values in plan.items():
-        b.add_component(name, Param(m.people, values, f"{_PLANNED[name]} on the other path."))
+        doc = f"{_PLANNED.get(name, 'Public services')} on the other path."
+        b.add_component(name, Param(m.people, values, doc))
     paid = _add_grant(m, b, old_consumption)
     b.gain = Var(m.adults, "Remaining lifetime utility beyond that on the other path, in money.")
 
