@@ -69,12 +69,6 @@ class Layout:
 
     def position(self, axis: str, label: np.ndarray) -> np.ndarray:
         """Where labels lie among those `named`. Raises KeyError for one that is not there."""
-        key = (axis, label.shape, label.dtype, label.tobytes())
-        if key not in self._found:
-            self._found[key] = self._position(axis, label)
-        return self._found[key]
-
-    def _position(self, axis: str, label: np.ndarray) -> np.ndarray:
         known = self.named(axis)
         if axis in ("region", "sex"):
             matches = label.astype(str)[..., None] == known

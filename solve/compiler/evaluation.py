@@ -9,18 +9,18 @@ import pyomo.core as pyo
 from ...data.declarations import AXES, Array
 from ...model.own import result_names
 from ...model.snapshot import Quantity, Snapshot
-from .graph import Graph
+from .picking import Picker
 from .translate import Translator
+
+# Expressions share their parts, until those take this many bytes.
+MOST_HELD = 40_000_000
 
 
 def evaluate(model: Any, expression: Any, translator: Translator | None = None) -> Array:
     """An expression at the model's current values, in the years solved; zero off its cells."""
-    values, holds = np.zeros(expression.cells.shape), np.zeros(expression.cells.shape, bool)
-    translator = translator or Translator(model)
-    for part in translator.parts(expression):
-        values.put(part.places, np.broadcast_to(part.sides[0].value, part.mask.shape)[part.mask])
-        holds.put(part.places, True)
-    translator.known[id(expression)] = (values, holds)
+    values = np.zeros(expression.cells.shape)
+    for part in (translator or Translator(model)).parts(expression):
+        values.put(part.places, Picker(part.mask)(part.sides[0].value))
     return _solved_years(model, expression, values)
 
 
@@ -41,7 +41,7 @@ def take_snapshot(model: Any) -> Snapshot:
         if hasattr(component, "array"):
             values = _solved_years(model, component, component.array).copy()
         elif getattr(component, "keep", False):
-            translator.graph = Graph()
+            translator.forget(MOST_HELD)
             values = evaluate(model, component, translator)
         else:
             continue

@@ -1,8 +1,9 @@
-"""Expression graphs over arrays, with exact derivatives by reverse accumulation."""
+"""Expression graphs over arrays."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import reduce
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -63,70 +64,84 @@ class Node:
     shape: tuple[int, ...]
     value: Any = None
     arguments: tuple["Node", ...] = ()
-    # A leaf's place in its variable's array, and the unknown there (-1 where it is fixed).
-    source: Any = None
-    places: Any = None
+    # A leaf's value is a view of its variable, unless it has to be `read` each time.
+    read: Callable[[], np.ndarray] | None = None
+    # The unknown behind each of a leaf's entries, or -1.
     columns: Any = None
+    # The axes that a sum adds along.
     axes: tuple[int, ...] = ()
+    constant: bool = False
+    # The value of a constant that is the same everywhere.
+    number: float | None = None
+    # Whether the value is needed after the evaluation.
+    keep: bool = False
 
-    @property
-    def constant(self) -> bool:
-        return self.operation == "constant"
 
-    def equals(self, number: float) -> bool:
-        return self.constant and self.value.size == 1 and self.value.item() == number
+_SHAPES = [tuple(-1 if n == axis else 1 for n in range(NDIM)) for axis in range(NDIM)]
 
 
 def along(values: Any, axis: int) -> np.ndarray:
-    return np.reshape(values, [-1 if n == axis else 1 for n in range(NDIM)])
+    return np.asarray(values).reshape(_SHAPES[axis])
 
 
 class Graph:
     """Builds nodes, folding constants and sharing equal parts."""
 
     def __init__(self) -> None:
-        self._shared: dict[Hashable, Node] = {}
+        self._numbers: dict[float, Node] = {}
+        self._applied: dict[Hashable, Node] = {}
 
-    def shared(self, key: Hashable, build: Callable[[], Node]) -> Node:
-        if key not in self._shared:
-            self._shared[key] = build()
-        return self._shared[key]
+    def number(self, number: float) -> Node:
+        if number not in self._numbers:
+            value = along(float(number), 0)
+            node = Node("constant", value.shape, value, constant=True, number=float(number))
+            self._numbers[number] = node
+        return self._numbers[number]
 
-    def constant(self, value: Any) -> Node:
-        value = np.asarray(value, dtype=float)
-        if value.size > 1 and not (value == value.flat[0]).all():
-            return Node("constant", value.shape, value)
-        number = float(value.flat[0])
-        return self.shared(number, lambda: Node("constant", (1,) * NDIM, along(number, 0)))
-
-    def leaf(self, array: np.ndarray, places: np.ndarray, columns: np.ndarray | None) -> Node:
-        """Entries of `array`. `columns` numbers those of its entries that are unknowns."""
-        if columns is not None and ((found := columns.take(places)) >= 0).any():
-            return Node("leaf", places.shape, source=array, places=places, columns=found)
-        return self.constant(array.take(places))
+    def constant(self, value: np.ndarray) -> Node:
+        first, size = value.item(0), value.size
+        ends_agree = first == value.item(size - 1) == value.item(size // 2)
+        if size == 1 or (ends_agree and (value == first).all()):
+            return self.number(first)
+        return Node("constant", value.shape, value.astype(float, copy=False), constant=True)
 
     def apply(self, operation: str, *arguments: Node) -> Node:
-        return self.shared((operation, arguments), lambda: self._apply(operation, arguments))
+        if (found := self._applied.get(key := (operation, arguments))) is None:
+            found = self._apply(operation, arguments)
+            # Large constants on the way to a result would only take up memory.
+            if not all([x.constant for x in arguments]) or found.number is not None:  # noqa: C419
+                self._applied[key] = found
+        return found
 
     def _apply(self, operation: str, arguments: tuple[Node, ...]) -> Node:
+        first, last = arguments[0], arguments[-1]
         if operation == "multiply":
-            for one, other in (arguments, arguments[::-1]):
-                if one.equals(0) or other.equals(1):
-                    return one
-        elif operation == "power" and arguments[1].equals(0):
-            return self.constant(1)
-        elif operation == "divide" and arguments[0].equals(0):
-            return arguments[0]
-        elif operation == "choose" and arguments[0].constant and arguments[0].value.size == 1:
-            return arguments[2 if arguments[0].equals(0) else 1]
-        if all(each.constant for each in arguments):
-            return self.constant(OPERATIONS[operation][0](*(each.value for each in arguments)))
-        if operation == "add":
-            arguments = tuple(each for each in arguments if not each.equals(0))
+            if first.number == 0 or last.number == 1:
+                return first
+            if last.number == 0 or first.number == 1:
+                return last
+        elif operation == "add":
+            arguments = self._terms(arguments)
             if len(arguments) == 1:
                 return arguments[0]
-        shape = np.broadcast_shapes(*(each.shape for each in arguments))
+        elif operation == "power" and last.number == 0:
+            return self.number(1)
+        elif operation in ("power", "divide"):
+            if last.number == 1 or (operation == "divide" and first.number == 0):
+                return first
+        elif operation == "choose" and first.number is not None:
+            return arguments[2 if first.number == 0 else 1]
+        if all([each.constant for each in arguments]):  # noqa: C419
+            return self.constant(OPERATIONS[operation][0](*[each.value for each in arguments]))
+        shape = tuple(map(max, first.shape, *[each.shape for each in arguments]))
         return Node(operation, shape, arguments=arguments)
+
+    def _terms(self, terms: tuple[Node, ...]) -> tuple[Node, ...]:
+        """Without zeros, and with one constant at most."""
+        known = [each for each in terms if each.constant and each.number != 0]
+        if len(known) > 1:
+            known = [self.constant(reduce(np.add, [each.value for each in known]))]
+        return (*known, *[each for each in terms if not each.constant]) or (self.number(0),)
 
     def choose(self, condition: np.ndarray, then: Node, otherwise: Node) -> Node:
         if condition.all():
@@ -134,70 +149,12 @@ class Graph:
         return self.apply("choose", self.constant(condition), then, otherwise)
 
     def total(self, term: Node, lengths: dict[int, int]) -> Node:
-        """`term` summed along some of the leading axes, which have the given lengths."""
+        """`term` summed along some axes, which have the given lengths."""
         axes = tuple(axis for axis in lengths if term.shape[axis] > 1)
-        repeats = np.prod([length for axis, length in lengths.items() if axis not in axes])
-        if term.constant:
+        repeats = prod([length for axis, length in lengths.items() if axis not in axes])
+        if axes and term.constant:
             term = self.constant(term.value.sum(axis=axes, keepdims=True))
         elif axes:
             shape = tuple(1 if axis in axes else size for axis, size in enumerate(term.shape))
             term = Node("sum", shape, arguments=(term,), axes=axes)
-        return self.apply("multiply", self.constant(repeats), term)
-
-
-class Program:
-    """The nodes behind one result, in the order in which they are evaluated."""
-
-    def __init__(self, result: Node) -> None:
-        self.result = result
-        order: dict[Node, None] = {}
-
-        def visit(node: Node) -> None:
-            if node not in order and not node.constant:
-                for argument in node.arguments:
-                    visit(argument)
-                order[node] = None
-
-        visit(result)
-        self.nodes = list(order)
-        self.leaves = [node for node in reversed(self.nodes) if node.operation == "leaf"]
-        # A branch that is not taken may be undefined, and must still add nothing to a slope.
-        self.in_branch: set[Node] = set()
-        for node in reversed(self.nodes):
-            if node.operation == "choose" or node in self.in_branch:
-                self.in_branch.update(node.arguments)
-
-    def evaluate(self) -> np.ndarray:
-        for node in self.nodes:
-            if node.operation == "leaf":
-                node.value = node.source.take(node.places)
-            elif node.operation == "sum":
-                node.value = node.arguments[0].value.sum(axis=node.axes, keepdims=True)
-            else:
-                node.value = OPERATIONS[node.operation][0](*(x.value for x in node.arguments))
-        return self.result.value
-
-    def slopes(self) -> Iterator[np.ndarray]:
-        """After `evaluate`: the result's derivative in each of `leaves`, in their order."""
-        pending = {self.result: along(1.0, 0)}
-        for node in reversed(self.nodes):
-            slope = pending.pop(node)
-            if node.operation == "leaf":
-                yield slope
-            values = [argument.value for argument in node.arguments]
-            for number, argument in enumerate(node.arguments):
-                if argument.constant:
-                    continue
-                part = slope
-                if node.operation not in ("add", "sum"):
-                    part = slope * OPERATIONS[node.operation][1](number, values, node.value)
-                    if node in self.in_branch and np.isnan(part).any():
-                        part = np.where(slope == 0, 0, part)
-                # A price inside a sum over ages gets one entry, not one for each age.
-                axes = tuple(n for n in range(SUM_AXES) if node.shape[n] > argument.shape[n])
-                if axes:
-                    shape = tuple(
-                        node.shape[n] if n in axes else x for n, x in enumerate(part.shape)
-                    )
-                    part = np.broadcast_to(part, shape).sum(axis=axes, keepdims=True)
-                pending[argument] = pending[argument] + part if argument in pending else part
+        return self.apply("multiply", self.number(repeats), term)

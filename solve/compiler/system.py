@@ -13,7 +13,8 @@ from ...data.declarations import AXES, SEXES, Array
 from ...model.components import ModelError
 from ...model.own import result_names
 from .evaluation import evaluate, take_snapshot
-from .graph import Program
+from .picking import Picker
+from .program import Program, Steps
 from .structure import name_of, unmatched
 from .translate import Part, Translator, deep_recursion
 
@@ -33,8 +34,9 @@ class Family:
     program: Program
     rows: slice
 
-    def pick(self, values: np.ndarray) -> Array:
-        return np.broadcast_to(values, self.part.mask.shape)[self.part.mask]
+    @cached_property
+    def pick(self) -> Picker:
+        return Picker(self.part.mask)
 
 
 @dataclass(frozen=True)
@@ -101,10 +103,12 @@ class System:
                 left, right = part.sides
                 with deep_recursion():
                     program = Program(graph.apply("add", left, graph.apply("negate", right)))
+                left.keep = True
                 rows = slice(self.count, self.count + len(part.places) * part.is_equation)
                 kind = self.families if part.is_equation else self.limits
                 kind.append(Family(equation, part, program, rows))
                 self.count = rows.stop
+        self._steps = Steps(node for each in self.families for node in each.program.nodes)
         self.notes = translator.notes + [
             f"{component.name} is reported as {name}, because the name {wanted} is taken"
             for component, _, name, wanted in result_names(self.model)
@@ -122,7 +126,7 @@ class System:
             if variable.own and not used.all() and (used.any() or not _is_active(variable)):
                 held[id(variable)] = ~used
                 variable.array.put(places[~used], variable.declared.take(places[~used]))
-        del self._pattern
+        del self._entries, self.pattern
         return held
 
     def _hint(self) -> str:
@@ -140,23 +144,24 @@ class System:
 
     def write(self, x: Array) -> None:
         for variable, places, span in self.variables:
-            variable.array.put(places, x[span])
+            variable.array.reshape(-1)[places] = x[span]
 
     def residuals(self, x: Array) -> Array:
         """Left side less right side, with `x` written into the model."""
         self.write(x)
         result = np.empty(self.size)
         with np.errstate(all="ignore"):
-            for family in self.families:
-                result[family.rows] = family.pick(family.program.evaluate())
+            self._steps.run()
+        for family in self.families:
+            family.pick.copy(family.program.result.value, result[family.rows])
         return result
 
     def scales(self) -> Array:
         """After `residuals`: each left side's size, but at least one."""
         result = np.empty(self.size)
         for family in self.families:
-            result[family.rows] = family.pick(np.fmax(1, abs(family.part.sides[0].value)))
-        return result
+            family.pick.copy(family.part.sides[0].value, result[family.rows])
+        return np.fmax(1, np.abs(result, result), result)
 
     def broken_limits(self) -> str:
         """After `residuals`: a bound or inequality that does not hold there, if there is one."""
@@ -175,31 +180,41 @@ class System:
         return ""
 
     @cached_property
-    def _pattern(self) -> tuple[list[list[np.ndarray]], np.ndarray, np.ndarray]:
-        masks, rows, columns = [], [np.empty(0, np.int32)], [np.empty(0, np.int32)]
+    def _entries(self) -> list[list[tuple[Picker, slice]]]:
+        """For each leaf of each family: its entries of the Jacobian, and where they are listed."""
+        found: list[list[tuple[Picker, slice]]] = []
+        start = 0
         for family in self.families:
-            numbers = np.zeros(family.part.mask.shape, dtype=np.int32)
-            numbers[family.part.mask] = np.arange(family.rows.start, family.rows.stop)
-            unknown = [(x.columns >= 0) & (x.columns < self.size) for x in family.program.leaves]
-            masks.append([family.part.mask & each for each in unknown])
-            for leaf, mask in zip(family.program.leaves, masks[-1], strict=True):
-                rows.append(np.broadcast_to(numbers, mask.shape)[mask])
-                columns.append(np.broadcast_to(leaf.columns, mask.shape)[mask])
-        return masks, np.concatenate(rows), np.concatenate(columns)
+            found.append([])
+            for leaf in family.program.leaves:
+                unknown = leaf.columns >= 0
+                unknown = unknown & (leaf.columns < self.size) if self._live else unknown
+                pick = Picker(family.part.mask & unknown)
+                found[-1].append((pick, slice(start, start := start + pick.size)))
+        self._length = start
+        return found
 
-    @property
+    @cached_property
     def pattern(self) -> tuple[np.ndarray, np.ndarray]:
         """Rows and columns of the Jacobian's entries. Entries in one place add up."""
-        return self._pattern[1:]
+        entries = self._entries
+        rows, columns = np.empty(self._length, np.int32), np.empty(self._length, np.int32)
+        for family, leaves in zip(self.families, entries, strict=True):
+            numbers = np.zeros(family.part.mask.shape, dtype=np.int32)
+            numbers[family.part.mask] = np.arange(family.rows.start, family.rows.stop)
+            for leaf, (pick, span) in zip(family.program.leaves, leaves, strict=True):
+                pick.copy(numbers, rows[span])
+                pick.copy(leaf.columns, columns[span])
+        return rows, columns
 
     def jacobian(self) -> Array:
         """After `residuals`: the entries at that point, in the order of `pattern`."""
-        entries = [np.empty(0)]
+        entries, found = self._entries, np.empty(self._length)
         with np.errstate(all="ignore"):
-            for family, masks in zip(self.families, self._pattern[0], strict=True):
-                for slope, mask in zip(family.program.slopes(), masks, strict=True):
-                    entries.append(np.broadcast_to(slope, mask.shape)[mask])
-        return np.concatenate(entries)
+            for family, leaves in zip(self.families, entries, strict=True):
+                for slope, (pick, span) in zip(family.program.slopes(), leaves, strict=True):
+                    pick.copy(slope, found[span])
+        return found
 
     @cached_property
     def positive(self) -> np.ndarray:

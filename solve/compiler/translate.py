@@ -2,14 +2,16 @@
 
 import sys
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import template_expr
+from pyomo.core.expr.numeric_expr import NumericExpression, SumExpression
 from pyomo.core.expr.relational_expr import RangedExpression
 
 from ...data.declarations import AXES
@@ -18,8 +20,10 @@ from ...model.components.indexing import bare, blamed, existing
 from ...model.rules.templates import NoTemplate, is_operation
 from .forms import NUMBER, Form, Forms, operation_of, width
 from .graph import NDIM, SUM_AXES, Graph, Node, along
+from .positions import Index, indices, narrowed, window
 
-Scope = dict[int, np.ndarray]
+Scope = dict[int, Index]
+Positions = tuple[Index, ...]
 # An Expression may read itself a year earlier, through all the years.
 _DEEPEST = 20_000
 
@@ -53,9 +57,13 @@ class Translator:
     def __init__(self, model: Any, columns: Mapping[int, np.ndarray] | None = None) -> None:
         self.model, self.layout, self.columns = model, model.layout, columns or {}
         self.notes: list[str] = []
-        # Expressions already evaluated: their values, and where those hold.
-        self.known: dict[int, tuple[np.ndarray, np.ndarray]] = {}
-        self.graph, self.forms = Graph(), Forms(model)
+        self.graph, self.forms, self.indices = Graph(), Forms(model), indices(model.layout)
+        self._found: dict[Any, Node] = {}
+        self._arrays: dict[int, np.ndarray] = {}
+        # The axes of sex and age, where the component in hand has none, for its sums to run along.
+        # Their terms then share nodes with the equations by age.
+        self._spare: tuple[int, ...] = ()
+        self._loans = self._held = 0
         self._written: dict[int, dict[int, Any]] = {}
         self._rows: dict[tuple[int, int], tuple[Form, list[float]]] = {}
 
@@ -67,6 +75,11 @@ class Translator:
             raise blamed(component, "it reads an Expression that is defined by itself") from None
         except Exception as error:
             raise blamed(component, error) from error
+
+    def forget(self, most: int) -> None:
+        """Lets go of the values worked out so far, if they take more than `most` bytes."""
+        if self._held > most:
+            self.graph, self._found, self._held = Graph(), {}, 0
 
     def _parts(self, component: Any) -> Iterator[Part]:
         cells = component.cells
@@ -120,92 +133,117 @@ class Translator:
         scope = {}
         for placeholder, axis in zip(template.placeholders, axes, strict=True):
             n = AXES.index(axis)
-            scope[id(placeholder)] = along(self.layout.labels(axis)[used[n]], SUM_AXES + n)
+            labels = self.layout.labels(axis)[used[n]]
+            scope[id(placeholder)] = self.indices.along(labels, SUM_AXES + n)
+        self._spare = tuple(SUM_AXES + n for n in (1, 2) if len(used[n]) == 1)
         body, is_relation = template.body, component.ctype is pyo.Constraint
         sides = tuple(self._node(x, scope, 0) for x in (body.args if is_relation else (body,)))
         box, slots = mask[np.ix_(*used)][(None,) * SUM_AXES], np.flatnonzero(mask) + key * mask.size
         return Part(sides, box, slots, not is_relation or operation_of(body) == "equal")
 
     def _node(self, expression: Any, scope: Scope, depth: int) -> Node:
-        if isinstance(expression, template_expr.GetItemExpression):
+        kind = _kind_of(type(expression))
+        if kind == "number":
+            return self.graph.number(expression)
+        if kind == "item":
             return self._item(expression, scope, depth)
-        if isinstance(expression, template_expr.TemplateSumExpression):
+        if kind == "sum":
             return self._sum(expression, scope, depth)
-        if isinstance(expression, template_expr.IndexTemplate):
-            return self.graph.constant(self._label(expression, scope, depth))
-        if is_operation(expression) and not isinstance(expression, RangedExpression):
+        if kind == "index":
+            return self.graph.constant(self._label(expression, scope, depth).values.astype(float))
+        if kind == "operation" or (kind == "other" and is_operation(expression)):
             arguments = [self._node(each, scope, depth) for each in expression.args]
             return self.graph.apply(operation_of(expression), *arguments)
         row: list[float] = []
         form = self.forms.of(expression, row)
         if form is NUMBER:
-            return self.graph.constant(row[0])
+            return self.graph.number(row[0])
         return self._from_form(form, np.reshape(row, (1,) * NDIM + (-1,)), depth)
 
-    def _label(self, index: Any, scope: Scope, depth: int) -> np.ndarray:
+    def _label(self, index: Any, scope: Scope, depth: int) -> Index:
+        if (found := scope.get(id(index))) is not None:
+            return found
         if isinstance(index, template_expr.IndexTemplate):
-            if id(index) not in scope:
-                raise NoTemplate("a sum mixes Pyomo sets with other loops")
-            return scope[id(index)]
+            raise NoTemplate("a sum mixes Pyomo sets with other loops")
         if isinstance(index, str):
-            return along(index, 0)
+            return self.indices.along(index)
+        if isinstance(index, SumExpression) and index.nargs() == 2:
+            start, step = index.args
+            if id(start) in scope and type(step) is int:
+                return scope[id(start)].shifted(step)
         node = self._node(index, scope, depth)
         if not node.constant:
             raise ValueError("an index depends on an unknown")
-        return node.value
+        return self.indices.of(node.value)
 
     def _item(self, expression: Any, scope: Scope, depth: int) -> Node:
-        component, *indices = expression.args
+        component, *index = expression.args
         if not hasattr(component, "cells"):
             raise NoTemplate(f"it looks up {component.name}, which is not laid out on cells")
         self.forms.require(component)
         cells = component.cells
-        key, labels = cells.split(tuple(indices))
+        key, labels = cells.split(tuple(index))
         positions = [
-            self.layout.position(axis, self._label(index, scope, depth))
-            for axis, index in zip(cells.axes, labels, strict=True)
+            self._label(label, scope, depth).positions(axis)
+            for axis, label in zip(cells.axes, labels, strict=True)
         ]
-        return self._lookup(component, [along(cells.key_numbers[key], 0), *positions], depth)
+        return self._lookup(
+            component, (self.indices.number(cells.key_numbers[key]), *positions), depth
+        )
 
-    def _lookup(self, component: Any, positions: list[np.ndarray], depth: int) -> Node:
-        """Members of a component, given by arrays of its key's number and of each axis."""
-
-        def places() -> np.ndarray:
-            found = positions[0]
-            for position, length in zip(positions[1:], component.cells.extent[1:], strict=True):
-                found = found * length + position
+    def _lookup(self, component: Any, positions: Positions, depth: int) -> Node:
+        """Members of a component, given by its key's number and its position on each axis."""
+        key: tuple[Any, ...] = (id(component), *positions)
+        if (found := self._found.get(key)) is not None:
             return found
-
-        def build() -> Node:
-            if component.ctype is not pyo.Expression:
-                return self._take(component, places())
-            if id(component) in self.known:
-                (values, holds), (slots, _) = (
-                    self.known[id(component)],
-                    component.cells.slots(places()),
-                )
-                if holds.take(slots).all():
-                    return self.graph.constant(values.take(slots))
-            templates, written = self._templates(component), self._edited(component)
-            if templates is None:
-                return self._members(component, places(), np.True_, depth)
-            found = self._by_rule(component, positions, depth)
-            if written and (is_edited := np.isin(at := places(), list(written))).any():
-                edits = self._members(component, at, is_edited, depth)
-                found = self.graph.choose(is_edited, edits, found)
+        # What has a sum along a spare axis suits only those that have it to spare.
+        if (found := self._found.get((key, self._spare))) is not None:
+            self._loans += 1
             return found
+        loans = self._loans
+        if component.ctype is pyo.Expression:
+            found = self._inlined(component, positions, depth)
+            self._held += found.value.nbytes if found.constant else 0
+        else:
+            found = self._take(component, positions)
+        self._found[key if loans == self._loans else (key, self._spare)] = found
+        return found
 
-        key = (id(component), *((each.shape, each.tobytes()) for each in positions))
-        return self.graph.shared(key, build)
-
-    def _take(self, component: Any, places: np.ndarray) -> Node:
-        slots, is_early = component.cells.slots(places)
-        found = self.graph.leaf(component.array, slots, self.columns.get(id(component)))
-        if is_early is not False and is_early.any():
+    def _inlined(self, component: Any, positions: Positions, depth: int) -> Node:
+        templates, written = self._templates(component), self._edited(component)
+        if templates is None:
+            return self._members(component, _places(component, positions), np.True_, depth)
+        found = self._by_rule(component, positions, depth)
+        if (
+            written
+            and (is_edited := np.isin(at := _places(component, positions), list(written))).any()
+        ):
             found = self.graph.choose(
-                is_early, self.graph.constant(component.recalled(places)), found
+                is_edited, self._members(component, at, is_edited, depth), found
             )
-        if component.cells.order and found.constant and np.isnan(found.value).any():
+        return found
+
+    def _take(self, component: Any, positions: Positions) -> Node:
+        cells, slots, is_early = component.cells, positions, None
+        if cells.earlier:
+            years = positions[-1].shifted(-cells.earlier)
+            if years.lowest < 0:
+                is_early, years = years.values < 0, self.indices.of(np.maximum(years.values, 0))
+            slots = (*positions[:-1], years)
+        pick, shape = window(slots), (*cells.extent[:-1], -1)
+        numbers = self.columns.get(id(component))
+        if numbers is not None and (columns := pick(numbers.reshape(shape))).max() >= 0:
+            read = partial(pick, component.array.reshape(shape))
+            found = Node("leaf", columns.shape, read(), columns=columns)
+            found.read = None if pick.is_view else read
+        else:
+            if id(component) not in self._arrays:
+                self._arrays[id(component)] = narrowed(component.array.reshape(shape))
+            found = self.graph.constant(pick(self._arrays[id(component)]))
+        if is_early is not None:
+            recalled = self.graph.constant(component.recalled(_places(component, positions)))
+            found = self.graph.choose(is_early, recalled, found)
+        if cells.order and found.constant and np.isnan(found.value).any():
             raise KeyError(f"{component.name} lacks a number for some of its members")
         return found
 
@@ -216,24 +254,26 @@ class Translator:
             self._written[id(component)] = {component.cells.place(x._index): x for x in found}
         return self._written[id(component)]
 
-    def _by_rule(self, component: Any, positions: list[np.ndarray], depth: int) -> Node:
-        (keys, *positions), graph = positions, self.graph
-        found, covered = graph.constant(0), component.covers(positions)
+    def _by_rule(self, component: Any, positions: Positions, depth: int) -> Node:
+        graph, keys, axes = self.graph, positions[0].values, component.cells.axes
+        if id(component) not in self._arrays:
+            sizes = [component.covered.shape[AXES.index(axis)] for axis in axes]
+            self._arrays[id(component)] = component.covered.reshape(1, *sizes)
+        found, covered = graph.number(0), window(positions)(self._arrays[id(component)])
 
-        def inline(key: int, at: list[np.ndarray]) -> Node:
+        def inline(key: int, at: Iterable[Index]) -> Node:
             template = component.templates()[key]
-            pairs = zip(template.placeholders, component.cells.axes, at, strict=True)
-            return self._node(
-                template.body, {id(x): self.layout.named(y)[n] for x, y, n in pairs}, depth
-            )
+            pairs = zip(template.placeholders, axes, at, strict=True)
+            return self._node(template.body, {id(x): n.labels(y) for x, y, n in pairs}, depth)
 
         for key in np.unique(keys).tolist() if keys.size > 1 else [keys.item()]:
-            if (wanted := covered & (keys == key)).any():
+            if (wanted := covered & (keys == key) if keys.size > 1 else covered).any():
                 try:
-                    node = inline(key, positions)
+                    node = inline(key, positions[1:])
                 except KeyError:
                     # Off its cells, the rule may read what does not exist.
-                    node = inline(key, _only(wanted, *positions))
+                    inside = _only(wanted, *[each.values for each in positions[1:]])
+                    node = inline(key, map(self.indices.of, inside))
                 found = graph.choose(wanted, node, found)
         return found
 
@@ -245,7 +285,7 @@ class Translator:
         for number, place in enumerate(distinct.tolist()):
             form, row = self._row(component, place)
             alike[form][number] = row
-        found = self.graph.constant(0)
+        found = self.graph.number(0)
         for form, rows in alike.items():
             numbers = np.full(len(distinct), -1)
             numbers[list(rows)] = range(len(rows))
@@ -279,15 +319,21 @@ class Translator:
                 raise NoTemplate("a sum runs over a set that depends on an index")
             labels = [each if type(each) is tuple else (each,) for each in members]
             if not labels:
-                return self.graph.constant(0)
-            axis, depth = SUM_AXES - 1 - depth, depth + 1
+                return self.graph.number(0)
+            axis = SUM_AXES + (1 if isinstance(labels[0][0], str) else 2)
+            taken = [*lengths, *(n for each in scope.values() for n in each.axes)]
+            if axis in self._spare and axis not in taken:
+                self._loans += 1
+            else:
+                axis, depth = SUM_AXES - 1 - depth, depth + 1
             lengths[axis] = len(labels)
             for placeholder, column in zip(group, zip(*labels, strict=True), strict=True):
-                scope[id(placeholder)] = along(column, axis)
+                scope[id(placeholder)] = self.indices.along(column, axis)
         return self.graph.total(self._node(expression.template_args()[0], scope, depth), lengths)
 
     def _by_member(self, component: Any, members: dict[int, Any]) -> Iterator[Part]:
         """Joins the members whose expressions are alike."""
+        self._spare = ()
         alike: dict[Form, dict[int, list[float]]] = defaultdict(dict)
         for slot, member in sorted(members.items()):
             for relation, *sides in _relations(member):
@@ -314,11 +360,9 @@ class Translator:
             return self.graph.constant(data[..., 0])
         if head == "member":
             component, places = self.forms.components[rest[0]], data[..., 0].astype(int)
-            if component.ctype is not pyo.Expression:
-                return self._take(component, _narrowed(places))
             positions = np.unravel_index(places.ravel(), component.cells.extent)
-            narrow = [_narrowed(each.reshape(places.shape)) for each in positions]
-            return self._lookup(component, narrow, depth)
+            narrow = [narrowed(each.reshape(places.shape)) for each in positions]
+            return self._lookup(component, tuple(map(self.indices.of, narrow)), depth)
         if head != "stack":
             return self.graph.apply(head, *self._each(rest, data, depth))
         count, term = rest
@@ -327,6 +371,27 @@ class Translator:
         axis = SUM_AXES - 1 - depth
         data = data.reshape(*data.shape[:-1], count, -1).swapaxes(axis, NDIM)[..., 0, :]
         return self.graph.total(self._from_form(term, data, depth + 1), {axis: count})
+
+
+@cache
+def _kind_of(kind: type) -> str:
+    kinds = (
+        (template_expr.GetItemExpression, "item"),
+        (template_expr.TemplateSumExpression, "sum"),
+        (template_expr.IndexTemplate, "index"),
+        (RangedExpression, "range"),
+        (NumericExpression, "operation"),
+    )
+    if kind in (int, float):
+        return "number"
+    return next((name for each, name in kinds if issubclass(kind, each)), "other")
+
+
+def _places(component: Any, positions: Positions) -> np.ndarray:
+    found = positions[0].values
+    for position, length in zip(positions[1:], component.cells.extent[1:], strict=True):
+        found = found * length + position.values
+    return found
 
 
 def _relations(member: Any) -> list[tuple[Any, ...]]:
@@ -347,11 +412,3 @@ def _only(wanted: Any, *arrays: np.ndarray) -> list[np.ndarray]:
     """The arrays, with the first of the wanted entries in the place of all that are not."""
     wanted, *full = np.broadcast_arrays(wanted, *arrays)
     return [np.where(wanted, each, each[wanted][0]) for each in full]
-
-
-def _narrowed(values: np.ndarray) -> np.ndarray:
-    """With length one along each axis on which they do not vary."""
-    for axis, length in enumerate(values.shape):
-        if length > 1 and (values == (first := values.take([0], axis))).all():
-            values = first
-    return values

@@ -7,15 +7,14 @@ afterwards by Woodbury's formula. Where that does not fit, SuperLU takes the coh
 
 from collections import defaultdict
 from dataclasses import dataclass
-from typing import Any, Protocol
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import SuperLU, splu
 
 from ...data.declarations import Array
 from ..compiler.system import Labels
+from .direct import Factoriser, Factors
 from .elimination import Elimination, Row, Shape, Singular, bits, substitute
 
 # With fewer cohorts to an equation, NumPy's cost for each call outweighs the gain.
@@ -27,24 +26,6 @@ TRUSTED = 1e-7
 MOST_FAILURES = 2
 # Equations are scaled to about one, so smaller entries change no digit of a step.
 NEGLIGIBLE = 1e-18
-_BANDED: dict[str, Any] = {"permc_spec": "NATURAL", "relax": 1, "panel_size": 1}
-
-
-class Factors(Protocol):
-    def solve(self, target: Array, trans: str = "N") -> Array: ...
-
-
-def factorise(matrix: Any, **options: Any) -> SuperLU:
-    # SuperLU can crash the process if the very pattern is singular; a full diagonal rules that out.
-    # Less padding would breed subnormal numbers, which are very slow.
-    padded = sparse.csc_array(matrix) + sparse.eye_array(matrix.shape[0], format="csc") * 1e-50
-    try:
-        factors = splu(padded, **options)
-    except RuntimeError as error:
-        raise Singular from error
-    if not np.abs(factors.U.diagonal()).min() > 1e-40:
-        raise Singular
-    return factors
 
 
 class Cohorts:
@@ -53,7 +34,7 @@ class Cohorts:
     def __init__(self, rows: np.ndarray, columns: np.ndarray, *labels: Labels) -> None:
         self.rows, self.columns, self.labels = rows, columns, labels
         self.lanes = _lay_out(rows, columns, *labels) if len(rows) else None
-        self.failures = 0
+        self.failures, self.band = 0, Factoriser("NATURAL")
         # The order of elimination, and the steps that it took when it was found.
         self.order: list[int] | None = None
         self.steps = 0
@@ -80,7 +61,7 @@ class _Band:
         self.orders = [np.lexsort((x.sex, x.age, x.cohort)) for x in cohorts.labels]
         rows, columns = (np.argsort(each).astype(np.int32) for each in self.orders)
         places = rows[cohorts.rows], columns[cohorts.columns]
-        self.factors = factorise(sparse.coo_array((entries, places), (len(rows),) * 2), **_BANDED)
+        self.factors = cohorts.band(sparse.coo_array((entries, places), (len(rows),) * 2))
 
     def solve(self, target: Array, trans: str = "N") -> Array:
         given, found = self.orders if trans == "N" else self.orders[::-1]
@@ -233,7 +214,7 @@ class _LaneFactors:
         answers = sparse.csr_array(
             (self.answers[slot[read], turn, lane[read]], places), (len(self.read), size)
         )
-        self.chain = factorise(sparse.eye_array(size) + self.links @ answers)
+        self.chain = Factoriser()(sparse.eye_array(size) + self.links @ answers)
 
     def solve(self, target: Array, trans: str = "N") -> Array:
         lanes, work, flat = self.lanes, self.work, self.work.reshape(-1)

@@ -16,7 +16,8 @@ from ...data.declarations import Array
 from ..compiler.structure import matching
 from ..compiler.system import Labels, System
 from . import krylov
-from .cohorts import Cohorts, Factors, factorise
+from .cohorts import Cohorts
+from .direct import Factoriser, Factors
 from .elimination import Singular
 
 # Below this size one sparse factorisation is quicker.
@@ -105,6 +106,7 @@ class StepSolver:
         self.size, self.pattern = system.size, system.pattern
         self.krylov_steps, self.has_worked = 0, False
         self.split = _Split(system) if self.size > SMALL else None
+        self.whole, self.aggregates = Factoriser(), Factoriser()
         self.response: sparse.csr_array | None = None
         self.lessons: dict[str, list[krylov.Lesson]] = {"N": [], "T": []}
 
@@ -148,7 +150,7 @@ class Jacobian:
                     solver.split = None
             if step is None:
                 matrix = (self.entries, solver.pattern), (solver.size,) * 2
-                self.whole = self.whole or factorise(sparse.coo_array(*matrix))
+                self.whole = self.whole or solver.whole(sparse.coo_array(*matrix))
                 step = self.whole.solve(target, way)
         if not np.isfinite(step).all():
             raise Singular
@@ -226,7 +228,7 @@ class _Parts:
             others = sparse.diags_array(np.isin(np.arange(n), split.targets[0], invert=True) * 1.0)
             held = sparse.csr_array((np.ones(len(split.targets[0])), split.targets), (n, n))
             matrix = others @ matrix + held
-        return factorise(matrix)
+        return self.solver.aggregates(matrix)
 
     def _measure_response(self, chosen: Any = True, exact: Any = False) -> sparse.csr_array:
         """How the aggregates' equations answer the `chosen` aggregates through the cohorts.

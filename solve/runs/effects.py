@@ -14,7 +14,7 @@ from ...data.inputs.scenarios import Change, Freed
 from ...data.workbook.money import Money
 from ...model.measures import budget
 from ...model.snapshot import Quantity, Snapshot
-from ..compiler.graph import Program
+from ..compiler.program import Program
 from ..compiler.system import evaluate
 from ..compiler.translate import Translator
 
