@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from ..problems import refuse, suggestion
@@ -45,6 +46,11 @@ def plain(text: Any) -> str:
 def _ordinary(text: str) -> str:
     """With full-width letters, ligatures and dashes in their usual form."""
     return text if text.isascii() else unicodedata.normalize("NFKC", text).translate(_DASHES)
+
+
+@lru_cache(maxsize=64)
+def _by_plain_name(known: tuple[str, ...]) -> dict[str, str]:
+    return {plain(name): name for name in known}
 
 
 def column_letters(index: int) -> str:
@@ -98,7 +104,7 @@ class Cell:
         return text
 
     def choice(self, known: Iterable[str], what: str) -> str:
-        names = {plain(name): name for name in known}
+        names = _by_plain_name(tuple(known))
         word = plain(self.checked())
         if word in names:
             return names[word]

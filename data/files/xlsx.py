@@ -4,7 +4,7 @@ import posixpath
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -14,6 +14,7 @@ from .. import limits
 from ..limits import Limits
 from ..problems import InputError, refuse
 from .cells import Unreadable
+from .xlsx_values import Values, position
 
 ZIP = b"PK"
 _COMPOUND = b"\xd0\xcf\x11\xe0"
@@ -46,7 +47,7 @@ def refuse_other_formats(path: Path, start: bytes) -> None:
 
 @contextmanager
 def damage_refused(path: Path) -> Iterator[None]:
-    # A damaged file can make the zip, XML and openpyxl layers raise nearly anything.
+    # A damaged file can make the zip and XML layers raise nearly anything.
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -123,15 +124,15 @@ def sheet_parts(archive: ZipFile) -> dict[str, str]:
 
 def stream_sheets(path: Path) -> Iterator[tuple[str, Iterator[tuple[Any, ...]]]]:
     """Each sheet's name and saved values. Call `survey` first."""
-    import openpyxl
-
-    with path.open("rb") as file:
-        book = openpyxl.load_workbook(file, read_only=True, data_only=True, keep_links=False)
-        with closing(book):
-            for sheet in book.worksheets:
-                # Some programs state a wrong size, which would cut the rows short.
-                sheet.reset_dimensions()
-                yield sheet.title, sheet.iter_rows(values_only=True)
+    with ZipFile(path) as archive:
+        book, present = book_part(archive), set(archive.namelist())
+        targets = related(archive, book).values()
+        shared = (dict(targets).get(kind, f"xl/{kind}.xml") for kind in ("sharedStrings", "styles"))
+        values = Values(*(archive.read(x) if x in present else b"" for x in (book, *shared)))
+        for name, part in sheet_parts(archive).items():
+            if part in present and ("chartsheet", part) not in targets:
+                with archive.open(part) as sheet:
+                    yield name, values.rows(sheet)
 
 
 def read_xlsx(path: Path) -> dict[str, list[list[Any]]]:
@@ -169,9 +170,7 @@ def read_xlsx(path: Path) -> dict[str, list[list[Any]]]:
 
 
 def _mark_formulas_and_merges(part: Any, rows: list[list[Any]], scripted: bool, room: int) -> int:
-    """Put into `rows` what openpyxl's values leave out. Returns the number of cells added."""
-    from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
-
+    """Put into `rows` what the saved values leave out. Returns the number of cells added."""
     added = 0
 
     def put(row: int, column: int, value: Any) -> None:
@@ -186,7 +185,7 @@ def _mark_formulas_and_merges(part: Any, rows: list[list[Any]], scripted: bool, 
         tag = element.tag.rpartition("}")[2]
         if tag == "c":
             name = element.get("r")
-            row, column = coordinate_to_tuple(name) if name else (row, column + 1)
+            row, column = position(name) if name else (row, column + 1)
             if (formula := element.find("{*}f")) is not None:
                 saved = element.findtext("{*}v")
                 empty = saved is None or (not saved and element.get("t") != "str")
@@ -196,9 +195,10 @@ def _mark_formulas_and_merges(part: Any, rows: list[list[Any]], scripted: bool, 
             row, column = int(float(element.get("r", row))) + 1, 0
             element.clear()
         elif tag == "mergeCell":
-            left, top, right, bottom = range_boundaries(element.get("ref"))
-            if not (left and top and right and bottom and top <= len(rows)):
+            corners = re.findall(r"[A-Z]+\d+", element.get("ref", "").replace("$", "").upper())
+            if not corners or not 0 < position(corners[0])[0] <= len(rows):
                 continue
+            (top, left), (bottom, right) = position(corners[0]), position(corners[-1])
             value = rows[top - 1][left - 1] if left <= len(rows[top - 1]) else None
             # Merged downwards, a value holds for each row. Merged across, it has no one column.
             reason = f"the cell is merged ({element.get('ref')}); give each column its own value"
