@@ -14,6 +14,7 @@ from ..problems import Problems, refuse
 from . import groups, life_table, path, rates, single_ages
 from .cohorts import MOST_LEAVING, Components, Outcome, advance
 from .rates import Flow, Survival
+from .recent import recalled
 from .schedules import fertility_schedule
 from .sources import Sources, choose_sources
 
@@ -54,6 +55,11 @@ class Population:
 
 
 def project(inputs: Inputs) -> Population:
+    """Scenarios with the same demography share its arrays, so these are not to be changed."""
+    return recalled(inputs, _project)
+
+
+def _project(inputs: Inputs) -> Population:
     problems = Problems()
     sources = choose_sources(inputs, problems)
     _check_rows(inputs, sources, problems)

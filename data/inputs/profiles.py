@@ -61,16 +61,19 @@ class Profile:
         return list(self.cache["years"])
 
     def array(self, grid: Grid, adult_age: int = 0) -> Array:
-        shape = grid.shape(self.declared.axes)
-        needed = np.ones(shape[:3], dtype=bool)
-        if self.declared.adults_only:
-            needed[:, :, :adult_age] = False
-        self.owners(grid, needed)
-        values = np.zeros(shape)
-        years = grid.years[: shape[3]]
-        for entry in self.entries:
-            values[entry.group.index(grid)] = entry.over(years)
-        return values
+        """Read-only, and held only once for all years if the workbook names none."""
+        if (key := ("array", grid, adult_age)) not in self.cache:
+            shape = grid.shape(self.declared.axes)
+            needed = np.ones(shape[:3], dtype=bool)
+            if self.declared.adults_only:
+                needed[:, :, :adult_age] = False
+            self.owners(grid, needed)
+            years = grid.years[: shape[3] if self.years else 1]
+            values = np.zeros((*shape[:3], len(years)))
+            for entry in self.entries:
+                values[entry.group.index(grid)] = entry.over(years)
+            self.cache[key] = values
+        return np.broadcast_to(self.cache[key], grid.shape(self.declared.axes))
 
     def owners(self, grid: Grid, needed: np.ndarray) -> np.ndarray:
         """The entry for each region, sex and age, or -1. Refuses overlaps, and gaps in `needed`."""

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -29,27 +31,37 @@ class Inputs:
     # Inputs whose level is still to be calibrated, so that their range cannot be judged.
     provisional: frozenset[str] = frozenset()
     used: set[str] = field(default_factory=set)
+    # The workbook's latest population projections.
+    projections: list[Any] = field(default_factory=list)
 
     def has(self, name: str) -> bool:
         return name in self.profiles
 
+    @cached_property
+    def grid(self) -> Grid:
+        return self.settings.grid
+
     def given(self, name: str, grid: Grid | None = None) -> Array:
         """The workbook's values or the default, before any scenario row."""
-        declared, grid = self.known.inputs[name], grid or self.settings.grid
+        return self.shared(name, grid).copy()
+
+    def shared(self, name: str, grid: Grid | None = None) -> Array:
+        """The same, read-only. Where the values repeat they take no memory."""
+        declared, grid = self.known.inputs[name], grid or self.grid
         if self.has(name):
             return self.profiles[name].array(grid, self.settings["adult_age"])
         if name in self.determined and (
             declared.default is None or self.determined[name] == "scale"
         ):
-            return np.full(
-                grid.shape(declared.axes), float(starting_value(declared, self.settings))
-            )
-        if declared.default is not None:
-            return np.full(grid.shape(declared.axes), float(declared.default))
-        if (declared.when or declared.optional) and self.rows(name):
+            value = starting_value(declared, self.settings)
+        elif declared.default is not None:
+            value = declared.default
+        elif (declared.when or declared.optional) and self.rows(name):
             # A scenario that switches a block on may supply its inputs; gaps stay visible.
-            return np.full(grid.shape(declared.axes), np.nan)
-        raise refuse("Parameters", f"{name} is missing ({declared.meaning.rstrip('.')})")
+            value = np.nan
+        else:
+            raise refuse("Parameters", f"{name} is missing ({declared.meaning.rstrip('.')})")
+        return np.broadcast_to(float(value), grid.shape(declared.axes))
 
     def rows(self, name: str) -> list[Change]:
         return [change for change in self.changes if change.parameter == name]
@@ -65,7 +77,7 @@ class Inputs:
 
         `spread` gives weights over sex and age for a row whose value is a total.
         """
-        declared, grid = self.known.inputs[name], grid or self.settings.grid
+        declared, grid = self.known.inputs[name], grid or self.grid
         self.used.add(name)
         if not (rows := self.rows(name)):
             return values

@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, field, replace
+from typing import Any
 
 from ..declarations import Catalogue
 from ..files.sheets import Sheet
@@ -36,6 +37,7 @@ class Workbook:
     # The sheet that states a problem for `optimise`, and the file of further scenario rows.
     optimise: Sheet | None = None
     added_rows: Sheet | None = None
+    projections: list[Any] = field(default_factory=list, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if self.unscaled is None:
@@ -66,6 +68,7 @@ class Workbook:
 
     def inputs(self, changes: Sequence[Change] = ()) -> Inputs:
         inputs = Inputs(self.known, self.settings_after(changes), self.profiles, changes)
+        inputs.projections = self.projections
         count = Counter(each.parameter for each in self.pairings)
         everywhere = (
             x for x in self.pairings if count[x.parameter] == len(self.settings["regions"])

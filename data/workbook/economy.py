@@ -25,7 +25,7 @@ HIGHEST_MORTALITY = 0.999
 class Economy:
     """Arrays over region, type, age and year, with the sexes pooled if the settings say so.
 
-    Money is in the model's unit: see `money`.
+    Money is in the model's unit: see `money`. Scenarios share arrays, so none is to be changed.
     """
 
     known: Catalogue
@@ -91,15 +91,17 @@ def assemble(
 ) -> Economy:
     settings, problems = inputs.settings, inputs.problems
     arrays: dict[str, Array] = {}
+    adult = settings["adult_age"]
     for name, declared in inputs.known.inputs.items():
         if name in DEMOGRAPHIC or not declared.applies(settings):
             continue
         with problems.collect():
             if (values := _unchanged(inputs, declared, arrays)) is not None:
                 values = calibrated[name].on(values) if name in calibrated else values
-                arrays[name] = inputs.changed(name, values)
-                if declared.adults_only:
-                    arrays[name][:, :, : settings["adult_age"]] = 0
+                arrays[name] = values = inputs.changed(name, values)
+                if declared.adults_only and (stored := _stored(values))[:, :, :adult].any():
+                    is_adult = np.arange(values.shape[2])[:, None] >= adult
+                    arrays[name] = np.broadcast_to(np.where(is_adult, stored, 0), values.shape)
     population = None
     with problems.collect():
         population = project(inputs)
@@ -121,7 +123,9 @@ def assemble(
     ages = slice(settings["last_age"] + 1)
     people, mortality = (x[:, :, ages] for x in population.by_type())
     money = _money(inputs, pairings, people, unscaled)
-    arrays = {name: x / money.stated(inputs.known.inputs[name]) for name, x in arrays.items()}
+    for name, values in arrays.items():
+        if (unit := money.stated(inputs.known.inputs[name])) != 1:
+            arrays[name] = np.broadcast_to(_stored(values) / unit, values.shape)
     retirement = inputs.given("retirement_age")[..., :1]
     pension = inputs.given("pension_age")[..., :1] if inputs.has("pension_age") else retirement
     if settings["sexes"] == "pooled":
@@ -166,22 +170,28 @@ def _unchanged(inputs: Inputs, declared: Input, arrays: Mapping[str, Array]) -> 
     """An input before calibration and its own scenario rows, if the economy has it."""
     name = declared.name
     if declared.follows and not inputs.has(name):
-        return arrays[declared.follows].copy() if declared.follows in arrays else None
+        return arrays.get(declared.follows)
     if (
         declared.optional
         and declared.default is None
         and not (inputs.has(name) or inputs.rows(name) or name in inputs.determined)
     ):
         return None
-    return inputs.given(name)
+    return inputs.shared(name)
+
+
+def _stored(values: Array) -> Array:
+    """Without the repeats of a broadcast array."""
+    return values[tuple(slice(None if step else 1) for step in values.strides)]
 
 
 def _pooled(values: Array, people: Array) -> Array:
     """The average over women and men, weighted by their numbers."""
     if values.shape[1] == 1:
         return values
-    women, men = np.split(values, 2, axis=1)
-    if np.array_equal(women, men):
+    half = values.shape[1] // 2
+    women, men = values[:, :half], values[:, half:]
+    if np.array_equal(_stored(women), _stored(men)):
         return women
     weights = people[..., : values.shape[3]] + np.finfo(float).tiny
     if values.shape[2] == 1:
