@@ -154,7 +154,8 @@ def write_data(book: Book, found: list[Plot]) -> None:
             (page.write_string if plot.is_bars else page.write_number)(row, left, label)
         for column, (name, _, values) in enumerate(plot.lines, left + 1):
             page.write_string(4, column, clipped(name, 36), book.number_header)
-            page.write_numbers(5, column, values.round(8), style)
+            for at in np.flatnonzero(np.isfinite(values)).tolist():
+                page.write_number(5 + at, column, values[at].round(8), style)
     page.set_row(4, 40)
     page.fit_to_pages(1, 1)
 

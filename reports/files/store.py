@@ -5,8 +5,9 @@ import gzip
 import io
 import json
 import zlib
+from collections.abc import Iterable, Iterator
 from dataclasses import fields
-from itertools import product
+from itertools import compress, product, repeat
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +17,11 @@ from ...data.files.writing import write_atomically
 from ...data.problems import refuse
 from ...solve.provenance import versions
 from ...solve.results import Column, Panel, Results, ScenarioResult
+from .numerals import numerals, rounded_rows
 
 FORMAT_VERSION = 1
+PROFILE_DIGITS = 10
+_ROWS_AT_ONCE = 2000
 PANELS = {"by_year": "series.csv", "by_cohort": "cohorts.csv", "by_age": "profiles.csv.gz"}
 _RECORDED = [each.name for each in fields(ScenarioResult) if each.name not in (*PANELS, "rebuild")]
 
@@ -41,9 +45,9 @@ def save_scenario(result: ScenarioResult, out: Path) -> None:
             for name, column in panel.columns.items()
         }
         if attribute == "by_age":
-            write_atomically(folder / file, gzip.compress(_wide(panel).encode(), 1, mtime=0))
+            write_atomically(folder / file, _gzipped(_wide_csv(panel)))
         else:
-            write_atomically(folder / file, long_text(panel).encode())
+            write_atomically(folder / file, long_csv(panel))
     write_atomically(folder / "run.json", json.dumps(record, indent=1).encode() + b"\n")
 
 
@@ -55,24 +59,37 @@ def _text(label: Any) -> str:
     return '"' + label.replace('"', '""') + '"' if set(label) & set(',"\r\n') else label
 
 
-def _keys(panel: Panel) -> list[str]:
-    labels = [[_text(label) for label in axis] for axis in panel.axes.values()]
-    return [",".join(key) for key in product(*labels)]
+def _keys(panel: Panel) -> list[bytes]:
+    labels = [[_text(label).encode() for label in axis] for axis in panel.axes.values()]
+    return list(map(b",".join, product(*labels)))
 
 
-def long_text(panel: Panel) -> str:
-    lines, keys = [",".join([*panel.axes, "variable", "value"])], _keys(panel)
+def long_csv(panel: Panel) -> bytes:
+    parts, keys = [",".join([*panel.axes, "variable", "value\n"]).encode()], _keys(panel)
     for name in panel.columns:
-        pairs = zip(keys, (panel[name] + 0.0).ravel().tolist(), strict=True)
-        lines += [f"{key},{name},{value!r}" for key, value in pairs if value == value]
-    return "\n".join(lines) + "\n"
+        values = panel[name].ravel()
+        known = values == values
+        fields = compress(keys, known.tolist()), repeat(name.encode()), numerals(values[known])
+        parts.append(_lines(*fields))
+    return b"".join(parts)
 
 
-def _wide(panel: Panel) -> str:
-    layout = "%s" + ",%.10g" * len(panel.columns)
-    columns = [(panel[name] + 0.0).ravel().tolist() for name in panel.columns]
-    rows = [layout % row for row in zip(_keys(panel), *columns, strict=True)]
-    return "\n".join([",".join([*panel.axes, *panel.columns]), *rows]) + "\n"
+def _wide_csv(panel: Panel) -> Iterator[bytes]:
+    yield ",".join([*panel.axes, *panel.columns]).encode() + b"\n"
+    keys, columns = _keys(panel), [panel[name].ravel() for name in panel.columns]
+    for start in range(0, len(keys), _ROWS_AT_ONCE):
+        part = slice(start, start + _ROWS_AT_ONCE)
+        table = np.column_stack([values[part] for values in columns])
+        yield _lines(keys[part], rounded_rows(table, PROFILE_DIGITS))
+
+
+def _lines(*fields: Iterable[bytes]) -> bytes:
+    return b"\n".join([*map(b",".join, zip(*fields, strict=False)), b""])
+
+
+def _gzipped(parts: Iterable[bytes]) -> bytes:
+    packer = zlib.compressobj(1, wbits=31)
+    return b"".join([*map(packer.compress, parts), packer.flush()])
 
 
 def read_results(out: str | Path) -> Results:

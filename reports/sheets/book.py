@@ -51,6 +51,10 @@ def literal(text: str) -> str:
     return f" {text}".replace("!", "\u01c3") if text.startswith("=") or "!" in text else text
 
 
+def _largest(values: np.ndarray) -> float:
+    return float(np.abs(values[np.isfinite(values)]).max(initial=0))
+
+
 def print_extract(page: Any, bottom: int, right: int) -> None:
     """On paper, only the start of a sheet that is meant for the screen."""
     page.print_area(0, 0, bottom, right)
@@ -155,13 +159,12 @@ class Book:
             # A tax or pillar that no scenario uses would only add a column of zeros.
             if key not in styles and (key in ALWAYS_SHOWN or (np.abs(column.values) > 1e-12).any()):
                 number = table.columns[key] = len(headings) + len(styles)
-                size = np.abs(np.nan_to_num(column.values[:50])).max()
-                styles[key] = self.number_style(column.unit, size)
+                styles[key] = self.number_style(column.unit, _largest(column.values[:50]))
                 page.write_string(3, number, title_of(key), self.number_header)
                 page.write_string(4, number, self.words(column.unit), self.unit)
                 # Levels grow for centuries, and a number too wide for its column shows as ###.
                 every = [x.columns[key].values for x in blocks if key in x.columns]
-                largest = np.abs(np.nan_to_num(np.concatenate(every))).max()
+                largest = _largest(np.concatenate(every))
                 page.set_column(number, number, min(max(len(f"{largest:,.0f}") + 3, 15), 30))
         page.set_row(3, 47)
         page.set_row(4, 24)
@@ -171,14 +174,13 @@ class Book:
                 page.write_string(2, 0, "The sheet is full; the CSV files hold the rest.")
                 break
             table.blocks[block.labels] = (top, block)
-            for number, label in enumerate(block.labels):
-                write = page.write_string if isinstance(label, str) else page.write_number
-                for row in range(top, top + len(block.running)):
-                    write(row, number, label)
-            page.write_column(top, table.running_column, block.running)
+            count = len(block.running)
+            cells = [x if isinstance(x, str) else (np.full(count, x), None) for x in block.labels]
+            columns = dict(enumerate([*cells, (np.array(block.running), None)]))
             for key in (key for key in block.columns if key in styles):
-                page.write_numbers(top, table.columns[key], block.columns[key].values, styles[key])
-            top += len(block.running)
+                columns[table.columns[key]] = block.columns[key].values, styles[key]
+            page.append(top, count, columns)
+            top += count
         page.freeze_panes(5, len(headings))
         page.autofilter(4, 0, top - 1, len(headings) - 1)
         right = len(headings) + min(len(styles), PRINTED_COLUMNS) - 1
@@ -271,5 +273,7 @@ class Book:
         return bottom
 
     def content(self) -> bytes:
+        from .fast import with_appended_rows
+
         self.file.close()
-        return self._buffer.getvalue()
+        return with_appended_rows(self._buffer, self.file.worksheets())

@@ -1,36 +1,98 @@
-"""A worksheet that writes long columns of numbers in half the time."""
+"""Long tables of numbers, which go from their arrays straight into the file.
 
+XlsxWriter would hold an object for each cell, and then the whole sheet as text.
+"""
+
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
 
 from ...data.declarations import Array
+from ..files.numerals import numerals
+
+_END_OF_ROWS = b"</sheetData>"
+
+
+@dataclass
+class _Rows:
+    top: int
+    count: int
+    # By column: the place of a text among the workbook's strings, or numbers and their style's.
+    texts: dict[int, int]
+    numbers: dict[int, tuple[Array, int]]
+
+    def xml(self) -> bytes:
+        cells, order = {}, sorted(self.numbers)
+        for column, index in self.texts.items():
+            cells[column] = f'<c r="{xl_col_to_name(column)}#" t="s"><v>{index}</v></c>'
+        for column, (_, style) in self.numbers.items():
+            look = f' s="{style}"' if style else ""
+            cells[column] = f'<c r="{xl_col_to_name(column)}#"{look}><v>%b</v></c>'
+
+        @cache
+        def layout(filled: bytes) -> list[bytes]:
+            """A row with these of its numbers, cut where the row's own number goes."""
+            shown = sorted([*self.texts, *(x for x, y in zip(order, filled, strict=True) if y)])
+            return f'<row r="#">{"".join(cells[x] for x in shown)}</row>'.encode().split(b"#")
+
+        table = np.column_stack([self.numbers[column][0] for column in order])
+        finite = np.isfinite(table)
+        rows = enumerate(finite, self.top + 1)
+        blank = b"".join([(b"%d" % row).join(layout(filled.tobytes())) for row, filled in rows])
+        return blank % tuple(numerals(table[finite]))
 
 
 class Sheet(Worksheet):
     def __init__(self) -> None:
         super().__init__()
-        self._number_cell: Any = None
-        self._letters: dict[int, str] = {}
+        self.appended: list[_Rows] = []
 
-    def write_numbers(self, top: int, column: int, values: Array, style: Any) -> None:
-        """Those that are finite, down a column."""
-        rows = np.flatnonzero(np.isfinite(values))
-        if not rows.size:
-            return
-        # The two ends go the usual way, which keeps track of the sheet's extent.
-        for row in rows[[0, -1]].tolist():
-            self.write_number(top + row, column, values.item(row), style)
-        cell = self._number_cell = type(self.table[top + row][column])
-        self._letters[column] = xl_col_to_name(column)
-        for row, value in zip((rows + top).tolist(), values[rows].tolist(), strict=True):
-            self.table[row][column] = cell(value, style)
+    def append(self, top: int, count: int, columns: dict[int, str | tuple[Array, Any]]) -> None:
+        """Rows below all others. A column is one text, or numbers, of which the finite show."""
+        rows = _Rows(top, count, {}, {})
+        for column, content in columns.items():
+            if isinstance(content, str):
+                rows.texts[column] = self.str_table._get_shared_string_index(content)
+            else:
+                values, style = content
+                rows.numbers[column] = values, style._get_xf_index() if style else 0
+        self.appended.append(rows)
+        self._check_dimensions(top + count - 1, max(columns))
 
-    def _write_cell(self, row: int, col: int, cell: Any) -> None:
-        if type(cell) is not self._number_cell or not cell.format or col not in self._letters:
-            super()._write_cell(row, col, cell)
-            return
-        place, style = f"{self._letters[col]}{row + 1}", cell.format._get_xf_index()
-        self.fh.write(f'<c r="{place}" s="{style}"><v>{cell.number:.16G}</v></c>')
+    def _get_range_data(self, top: int, left: int, bottom: int, right: int) -> Any:
+        """The copy of its numbers that a chart carries."""
+        for rows in self.appended:
+            if rows.top <= top < rows.top + rows.count and left in rows.numbers:
+                values = rows.numbers[left][0][top - rows.top : bottom - rows.top + 1]
+                return [f"{x:.16g}" if abs(x) < np.inf else None for x in values.tolist()]
+        return super()._get_range_data(top, left, bottom, right)
+
+    def pieces(self, xml: bytes) -> Iterator[bytes]:
+        """What XlsxWriter made of this sheet, with the appended rows."""
+        start, end = xml.split(_END_OF_ROWS)
+        yield start
+        yield from (rows.xml() for rows in self.appended)
+        yield _END_OF_ROWS + end
+
+
+def with_appended_rows(workbook: io.BytesIO, sheets: Sequence[Worksheet]) -> bytes:
+    long = {
+        f"xl/worksheets/sheet{number}.xml": sheet
+        for number, sheet in enumerate(sheets, 1)
+        if isinstance(sheet, Sheet) and sheet.appended
+    }
+    whole = io.BytesIO()
+    # Harder packing would take three times as long, to save a sixth of the size.
+    with ZipFile(workbook) as old, ZipFile(whole, "w", ZIP_DEFLATED, compresslevel=1) as new:
+        for name in old.namelist():
+            with new.open(name, "w") as part:
+                xml = old.read(name)
+                part.writelines(long[name].pieces(xml) if name in long else [xml])
+    return whole.getvalue()

@@ -1,6 +1,7 @@
 """The first sheet: is policy sustainable, where does the money go, and who gains."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -136,6 +137,15 @@ class Summary:
         years = first.by_year.axes["year"]
         steps = [step for step in STEPS if step < len(years)]
 
+        @cache
+        def shares_of(name: str) -> dict[str, Any]:
+            return shares(self.results[name], r)
+
+        @cache
+        def changes_of(name: str) -> dict[str, Any]:
+            base = self.results.get(self.results[name].based_on or "")
+            return differences(self.results[name], base, r) if base else {}
+
         def indicator(name: str) -> Row:
             unit, label = INDICATORS[name]
 
@@ -152,13 +162,12 @@ class Summary:
             return (
                 f"{label}, year {years[step]}",
                 "share of GDP",
-                lambda x: _at(shares(x, r), name, step),
+                lambda x: _at(shares_of(x.name), name, step),
             )
 
         def change(name: str, step: int) -> Row:
             def find(result: ScenarioResult) -> Any:
-                base = self.results.get(result.based_on or "")
-                return base and _at(differences(result, base, r), name, step)
+                return _at(changes_of(result.name), name, step)
 
             return f"{title_of(name)}, year {years[step]}", "change", find
 

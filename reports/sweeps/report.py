@@ -12,7 +12,7 @@ from ...solve.glossary import INDICATORS
 from ...solve.provenance import versions
 from ...solve.runs.fairness import NOT_COMPARABLE
 from ...solve.sweeps.spread import SweepResults
-from ..files.store import long_text
+from ..files.store import long_csv
 from ..report import REPORT
 from ..sheets.book import LAST_ROW, Book, Table, print_extract
 from . import sensitivity
@@ -42,7 +42,7 @@ def sweep_files(results: SweepResults) -> dict[str, bytes]:
         writer.writerow(csv_text(each) if isinstance(each, str) else each for each in cells)
     return {
         "draws.csv": text.getvalue().encode(),
-        "fans.csv": long_text(results.by_year).encode(),
+        "fans.csv": long_csv(results.by_year),
         REPORT: _report(results, headings, rows),
     }
 
