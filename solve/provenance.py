@@ -2,6 +2,7 @@
 
 import hashlib
 import platform
+import re
 from functools import cache
 from importlib import import_module, metadata
 from pathlib import Path
@@ -12,7 +13,9 @@ def versions() -> dict[str, str]:
     found = {"python": platform.python_version()}
     for name in ("pyolg", "pyomo", "numpy", "scipy", "cyipopt-wheels", "cyipopt"):
         for package in metadata.distributions(name=name):
-            found[name] = package.version
+            # Its own `version` parses the whole description, licences and all.
+            stated = re.search(r"^Version: (\S+)", package.read_text("METADATA") or "", re.M)
+            found[name] = stated[1] if stated else package.version
     return found
 
 

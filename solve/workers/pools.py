@@ -6,13 +6,15 @@ import queue
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from functools import partial
 from typing import Any, Self
 
 from ...data.problems import refuse
 from .jobs import Failure, Job, Progress, guarded
+from .memory import thrifty
 
-_SECONDS_BETWEEN_COLLECTIONS = 0.5
+_SECONDS_BETWEEN_COLLECTIONS = 0.2
 # Gives the next job, or None if there is none until another has finished.
 Supply = Callable[[], Job | None]
 
@@ -26,10 +28,13 @@ class Pool:
         self.say = say
 
     def __enter__(self) -> Self:
+        self._leaving = ExitStack()
+        self._leaving.enter_context(thrifty())
+        self._leaving.callback(self.close)
         return self
 
     def __exit__(self, *error: object) -> None:
-        self.close()
+        self._leaving.close()
 
     def close(self) -> None:
         """Stop whatever is still running."""

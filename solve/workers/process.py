@@ -18,6 +18,7 @@ from typing import IO, Any
 from ..cores import VARIABLE
 from ..provenance import source_hash
 from .jobs import Failure, guarded
+from .memory import thrifty
 
 _THREADS = (VARIABLE, "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 _ONE_THREAD = dict.fromkeys(_THREADS, "1")
@@ -138,8 +139,6 @@ def serve() -> None:
         import cyipopt  # noqa: F401
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
-    # What is imported stays, so the collection after each job need not look at it.
-    gc.freeze()
     held: dict[str, Any] = {}
 
     def answer(shared: bytes, call: bytes) -> bytes:
@@ -152,7 +151,7 @@ def serve() -> None:
         function, argument = pickle.loads(call)
         return pickle.dumps(function(held["value"], argument, None), pickle.HIGHEST_PROTOCOL)
 
-    with suppress(BrokenPipeError):
+    with suppress(BrokenPipeError), thrifty():
         _send(answers, source_hash().encode())
         while True:
             found = guarded(lambda: answer(requests.get(), requests.get()))
