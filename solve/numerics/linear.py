@@ -7,6 +7,7 @@ nearby years is measured and added to them.
 """
 
 from copy import copy
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -100,7 +101,7 @@ class _Split:
 
 
 class StepSolver:
-    """Solves with one system's Jacobians, and carries what it learns from each to the next."""
+    """Solves with one system's Jacobians, and keeps the orderings that it finds."""
 
     def __init__(self, system: System) -> None:
         self.size, self.pattern = system.size, system.pattern
@@ -108,7 +109,6 @@ class StepSolver:
         self.split = _Split(system) if self.size > SMALL else None
         self.whole, self.aggregates = Factoriser(), Factoriser()
         self.response: sparse.csr_array | None = None
-        self.lessons: dict[str, list[krylov.Lesson]] = {"N": [], "T": []}
 
     def factorised(self, entries: Array) -> "Jacobian":
         return Jacobian(self, entries)
@@ -182,7 +182,7 @@ class _Parts:
         size = float(np.linalg.norm(target))
         if not (split.count and size):
             return found.joined(np.zeros(split.count), alone), 0.0
-        wanted = target[given.aggregates] - sums @ alone
+        wanted, aim = target[given.aggregates] - sums @ alone, tolerance * size
 
         def respond(step: Array) -> Array:
             self.solver.krylov_steps += 1
@@ -191,13 +191,7 @@ class _Parts:
         def attempt() -> tuple[Array, float]:
             """The aggregates' step, and the share of the imbalance that it leaves."""
             self.aggregates = factors = self.aggregates or self._preconditioner()
-            lessons = self.solver.lessons[way]
-            guess = krylov.taught(lambda push: factors.solve(push, way), lessons)
-            step, left, lesson = krylov.solve(respond, guess, wanted, tolerance * size)
-            if left > tolerance * size or len(lesson.steps) > krylov.LONGEST_LESSON:
-                lessons.clear()
-            elif len(lesson.steps):
-                lessons[:] = [*lessons, lesson][-krylov.MOST_LESSONS :]
+            step, left = krylov.solve(respond, partial(factors.solve, trans=way), wanted, aim)
             return step, float(np.nan_to_num(left / size, nan=np.inf))
 
         try:

@@ -8,7 +8,7 @@ import numpy as np
 from ...data.declarations import Array
 from ..compiler.system import System
 from .elimination import Singular
-from .linear import StepSolver
+from .linear import Jacobian, StepSolver
 
 MOST_ITERATIONS = 40
 SHORTEST_STEP = 1 / 64
@@ -22,6 +22,10 @@ WILD = 1e3
 # Errors this small are rounding, and no further step mends them.
 NOISE = 1e-10
 MOST_SETBACKS = 3
+# A Jacobian is used again for as long as each step leaves at most this share of the error.
+STILL_GOOD = 0.1
+# The share of the error that a step may leave in its own linear equations.
+LOOSEST, LOOSEST_REUSED = 1e-3, 1e-2
 
 
 @dataclass
@@ -45,23 +49,34 @@ class Newton:
     def __init__(self, system: System, tick: Callable[[float], None]) -> None:
         self.system, self.tick = system, tick
         self.steps: StepSolver | None = None
+        self.jacobian: Jacobian | None = None
 
     def __call__(self, x: Array, offset: Array, tolerance: float) -> Attempt:
         """Solve residuals(x) = offset."""
-        self.offset = offset
+        self.offset, self.jacobian = offset, None
         point = best = start = self._visit(x)
         leaps = setbacks = 0
+        # The share of the error that the last step left.
+        left = 1.0
         for iteration in range(MOST_ITERATIONS):
+            if self.jacobian and point is best and (left < STILL_GOOD or point.worst < NOISE):
+                point, left = self._coast(point, left, tolerance)
+                best = point
+                if point.worst < NOISE:
+                    return Attempt(point.x, point.worst < tolerance, iteration)
             if point.worst < tolerance or setbacks >= MOST_SETBACKS:
                 return Attempt(point.x, point.worst < tolerance, iteration)
             self.tick(point.worst)
-            step = self._step(point, tolerance)
+            self.jacobian = None
+            accuracy = min(LOOSEST, max(0.1 * point.worst, 0.3 * left * left))
+            step = self._step(point, accuracy, tolerance)
             if point is best:
                 if step is None:
                     break
                 from_best = step
             trial = None if step is None else self._move(point, step)
             merit = np.inf if trial is None else trial.merit
+            left = min(merit / point.merit, 1)
             allowed = MOST_SAFE_LEAPS if merit < SAFE * start.merit else MOST_LEAPS * (not setbacks)
             if trial is not None and merit < best.merit:
                 setbacks += merit > 0.9 * best.merit and not leaps
@@ -85,13 +100,25 @@ class Newton:
             merit = float(np.linalg.norm(errors))
         return _Point(x, residuals, float(errors.max()), merit if np.isfinite(merit) else np.inf)
 
-    def _step(self, point: _Point, tolerance: float) -> Array | None:
+    def _coast(self, point: _Point, left: float, tolerance: float) -> tuple[_Point, float]:
+        """Steps with the last Jacobian, while they gain enough. Returns the point last visited."""
+        while point.worst >= tolerance and left < (0.5 if point.worst < NOISE else STILL_GOOD):
+            step = self._step(point, min(left, LOOSEST_REUSED), tolerance)
+            trial = point if step is None else self._move(point, step)
+            if not trial.merit < point.merit:
+                return self._visit(point.x), 1.0
+            point, left = trial, trial.merit / point.merit
+        return point, left
+
+    def _step(self, point: _Point, accuracy: float, tolerance: float) -> Array | None:
+        """With a new Jacobian, if none is kept. It need be no more exact than is of use."""
         self.steps = self.steps or StepSolver(self.system)
-        accuracy = min(1e-3, max(0.1 * point.worst, 0.01 * tolerance / point.worst))
+        accuracy = max(accuracy, min(LOOSEST_REUSED, 0.03 * tolerance / point.worst))
         try:
-            with np.errstate(all="ignore"):
-                return self.steps.solve(self.system.jacobian(), -point.residuals, accuracy)
+            self.jacobian = self.jacobian or self.steps.factorised(self.system.jacobian())
+            return self.jacobian.solve(-point.residuals, accuracy)
         except Singular:
+            self.jacobian = None
             return None
 
     def _move(self, point: _Point, step: Array) -> _Point:
