@@ -19,6 +19,11 @@ def on_demand(package: str, **homes: str) -> tuple[Callable[[str], Any], Callabl
     return fetch, lambda: sorted([*vars(sys.modules[package]), *homes])
 
 
+def may_thaw() -> bool:
+    """Not if that would undo the program's own `gc.freeze`. Python 3.12 freezes a few itself."""
+    return gc.get_freeze_count() < 1000
+
+
 @contextmanager
 def quick_imports() -> Iterator[None]:
     collecting = gc.isenabled()
@@ -27,6 +32,10 @@ def quick_imports() -> Iterator[None]:
     try:
         _load_bare_scipy()
         yield
+        if may_thaw():
+            # This files the new objects as old, which spares two looks at each.
+            gc.freeze()
+            gc.unfreeze()
     finally:
         if collecting:
             gc.enable()

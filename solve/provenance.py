@@ -1,9 +1,11 @@
 """Which code a result came from."""
 
 import hashlib
+import os
 import platform
 import re
 from functools import cache
+from glob import glob
 from importlib import import_module, metadata
 from pathlib import Path
 
@@ -25,7 +27,8 @@ def source_hash() -> str:
     digest = hashlib.sha256()
     for package in ("data", "model", "solve"):
         folder = Path(import_module(f"..{package}", __package__).__path__[0])
-        for name in sorted(file.relative_to(folder).as_posix() for file in folder.rglob("*.py")):
+        names = glob("**/*.py", root_dir=folder, recursive=True)
+        for name in sorted(name.replace(os.sep, "/") for name in names):
             digest.update(f"\0{package}/{name}\0".encode())
             digest.update((folder / name).read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from isal import isal_zlib
 
 from ...data.files.writing import write_atomically
 from ...data.problems import refuse
@@ -88,7 +89,7 @@ def _lines(*fields: Iterable[bytes]) -> bytes:
 
 
 def _gzipped(parts: Iterable[bytes]) -> bytes:
-    packer = zlib.compressobj(1, wbits=31)
+    packer = isal_zlib.compressobj(wbits=31)
     return b"".join([*map(packer.compress, parts), packer.flush()])
 
 

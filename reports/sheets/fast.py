@@ -11,6 +11,7 @@ from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
+from isal import isal_zlib
 from xlsxwriter.utility import xl_col_to_name
 from xlsxwriter.worksheet import Worksheet
 
@@ -89,10 +90,11 @@ def with_appended_rows(workbook: io.BytesIO, sheets: Sequence[Worksheet]) -> byt
         if isinstance(sheet, Sheet) and sheet.appended
     }
     whole = io.BytesIO()
-    # Harder packing would take three times as long, to save a sixth of the size.
-    with ZipFile(workbook) as old, ZipFile(whole, "w", ZIP_DEFLATED, compresslevel=1) as new:
+    with ZipFile(workbook) as old, ZipFile(whole, "w", ZIP_DEFLATED) as new:
         for name in old.namelist():
             with new.open(name, "w") as part:
+                # The same format ten times as fast. Were zipfile to ignore this, it would be slow.
+                vars(part)["_compressor"] = isal_zlib.compressobj(wbits=-15)
                 xml = old.read(name)
                 part.writelines(long[name].pieces(xml) if name in long else [xml])
     return whole.getvalue()

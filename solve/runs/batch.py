@@ -16,7 +16,7 @@ from ..workers.jobs import Failure, Job, Progress, Shared
 from ..workers.pools import Pool
 from .calibrate import Calibration
 from .effects import about
-from .idle import idle_rows
+from .idle import Search, idle_rows
 from .paths import Stage
 from .runner import Detail, Runner, check_solver, in_order, unsolved_base
 
@@ -41,6 +41,7 @@ class Start:
     solver: str
     calibration: Calibration | None = None
     stages: dict[str, list[Stage]] = field(default_factory=dict)
+    search: Search | None = None
 
     def runner(self, say: Progress | None) -> Runner:
         runner = Runner(self.book, self.solver, say)
@@ -95,7 +96,8 @@ def run(
             if name in wanted or name in bases
         ]
         pool.prepare(len(orders))
-        for result in map(itemgetter(0), solve_in_turn(pool, Start(book, solver), orders)):
+        start = Start(book, solver, search=Search(book))
+        for result in map(itemgetter(0), solve_in_turn(pool, start, orders)):
             if result.name not in found:
                 found[result.name] = result
                 if store:
@@ -145,7 +147,7 @@ def solve_in_turn(
             if not pool.here:
                 seconds = sum(result.seconds.values())
                 tell(pool.say, f"{job.name}: {result.status} in {seconds:.1f} s")
-        onward = solution and Start(start.book, start.solver, *solution)
+        onward = solution and replace(start, calibration=solution[0], stages=solution[1])
         if onward:
             release(job.name, onward)
         yield result, onward
@@ -159,7 +161,7 @@ def _solve(start: Start, order: Order, say: Progress | None) -> tuple[ScenarioRe
     result = runner.solve(name, order.detail, order.blank.inputs_hash)
     result.code_hash = order.blank.code_hash
     if result.solved and order.detail == Detail.FULL and not _evident(runner, result):
-        for problem in idle_rows(start.book, [name]):
+        for problem in idle_rows(start.book, [name], start.search):
             result.warnings.append(str(problem))
             tell(say, f"warning: {problem}")
     if not order.keep_model:

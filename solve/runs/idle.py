@@ -8,7 +8,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,12 +31,18 @@ from .aiming import Aim, Found, require_read, unread
 from .paths import Stage, plan_of
 from .runner import Detail, describe
 
+# An equation's sides, by its name.
+Reader = Callable[[str], list[np.ndarray]]
+_MOST_PLAINS, _MOST_HELD = 3, 20_000_000
+
 
 class _Trial:
     """The path after some rows, at the arbitrary point."""
 
     def __init__(self, book: Workbook, changes: Sequence[Change], base: "_Trial | None") -> None:
         self.book, self.changes, self.base = book, changes, base
+        # The sides of the equations that have shown an effect.
+        self.witnesses: dict[str, list[np.ndarray]] = {}
 
     @cached_property
     def economy(self) -> Economy:
@@ -74,12 +80,19 @@ class _Trial:
         found = self.model.component_objects(pyo.Constraint)
         return {each.name: each for each in found if each.cells.mask.any()}
 
-    def sides(self, name: str) -> list[np.ndarray]:
-        return [
-            np.broadcast_to(side.value, part.mask.shape)[part.mask]
-            for part in Translator(self.model).parts(self.equations[name])
-            for side in part.sides
-        ]
+    def reader(self) -> Reader:
+        """Its equations share what they have in common, so it is for one point only."""
+        translator = Translator(self.model)
+
+        def sides(name: str) -> list[np.ndarray]:
+            translator.forget(_MOST_HELD)
+            return [
+                np.broadcast_to(side.value, part.mask.shape)[part.mask]
+                for part in translator.parts(self.equations[name])
+                for side in part.sides
+            ]
+
+        return sides
 
     @cached_property
     def results(self) -> list[Any]:
@@ -105,24 +118,29 @@ def _same(one: Sequence[Any], other: Sequence[Any]) -> bool:
     )
 
 
-class _Search:
+class Search:
+    """What one row's search has built and learnt serves the next, in any scenario."""
+
     def __init__(self, book: Workbook) -> None:
         self.book = book
         # The equation that showed a name's effect before is the first to try.
         self.witness: dict[str, str] = {}
-        # Scenarios with the same rows on settings share a model for the quick look.
-        self.plain = lru_cache(maxsize=6)(self._plain)
+        self.plains: dict[tuple[Change, ...], _Trial] = {}
 
-    def _plain(self, rows: tuple[Change, ...]) -> _Trial:
-        return _Trial(self.book, rows, self.plain(rows[:-1]) if rows else None)
+    def plain(self, rows: tuple[Change, ...]) -> _Trial:
+        """Scenarios with the same rows on settings share a model for the quick look."""
+        trial = self.plains.pop(rows, None)
+        trial = trial or _Trial(self.book, rows, self.plain(rows[:-1]) if rows else None)
+        self.plains = dict([*self.plains.items(), (rows, trial)][-_MOST_PLAINS:])
+        return trial
 
     def trial(self, name: str, without: Change | None = None) -> _Trial:
         base = self.book.scenarios[name].based_on
         changes = [row for row in self.book.changes(name) if row is not without]
         return _Trial(self.book, changes, self.trial(base, without) if base else None)
 
-    def matters(self, row: Change, name: str) -> bool:
-        one, other = self.trial(name), self.trial(name, without=row)
+    def matters(self, row: Change, name: str, one: _Trial) -> bool:
+        other = self.trial(name, without=row)
         with suppress(InputError, ModelError):
             if row.parameter not in DEMOGRAPHIC and self._plainly_matters(row, one, other):
                 return True
@@ -162,12 +180,12 @@ class _Search:
         nudge = 1e-3 * plain.model.layout.with_history(
             plain.model.window(changed), given.cells.axes, 0
         )
-        before = given.array.copy()
+        before, sides = given.array.copy(), plain.reader()
 
         def nudged(key: str) -> list[np.ndarray]:
             try:
                 given.array += nudge
-                return plain.sides(key)
+                return sides(key)
             finally:
                 given.array[...] = before
 
@@ -177,29 +195,32 @@ class _Search:
         if one.equations.keys() != other.equations.keys():
             return True
         cells = ([each.cells.mask for each in x.equations.values()] for x in (one, other))
-        return not _same(*cells) or self._witnessed(row, one, other.sides)
+        return not _same(*cells) or self._witnessed(row, one, other.reader())
 
-    def _witnessed(
-        self, row: Change, one: _Trial, sides: Callable[[str], list[np.ndarray]]
-    ) -> bool:
-        def rank(key: str) -> tuple[bool, bool]:
+    def _witnessed(self, row: Change, one: _Trial, theirs: Reader) -> bool:
+        def rank(key: str) -> tuple[bool, bool, bool]:
             # Most of what a reform changes reaches the closure or a budget.
             likely = key.startswith("closure.") or key.endswith(".budget")
-            return key != self.witness.get(row.parameter), not likely
+            return key != self.witness.get(row.parameter), key not in one.witnesses, not likely
 
+        ours = one.reader()
         for key in sorted(one.equations, key=rank):
-            if not _same(one.sides(key), sides(key)):
-                self.witness[row.parameter] = key
+            sides = one.witnesses.get(key) or ours(key)
+            if not _same(sides, theirs(key)):
+                self.witness[row.parameter], one.witnesses[key] = key, sides
                 return True
         return False
 
 
-def idle_rows(book: Workbook, names: Iterable[str] | None = None) -> Iterator[Problem]:
+def idle_rows(
+    book: Workbook, names: Iterable[str] | None = None, search: Search | None = None
+) -> Iterator[Problem]:
     """The rows of these scenarios that move nothing, there or in any scenario built on them."""
-    search, named = _Search(book), {each.place for each in book.warnings}
+    search, named = search or Search(book), {each.place for each in book.warnings}
     for name in book.scenarios if names is None else names:
         own = book.scenarios[name].changes
         heirs = [name, *(each for each in book.scenarios if name in book.lineage(each)[:-1])]
+        whole = search.trial(name)
         for row in own:
             # Naming the instrument beside a reform is clarity, not a slip.
             clear = row.parameter == "budget_instrument" and len(own) > 1
@@ -207,7 +228,8 @@ def idle_rows(book: Workbook, names: Iterable[str] | None = None) -> Iterator[Pr
             if clear or row.place in named or isinstance(row, Freed) or row.parameter in OPENING:
                 continue
             with np.errstate(all="ignore"):
-                idle = not any(search.matters(row, heir) for heir in heirs)
+                trials = ((x, whole if x == name else search.trial(x)) for x in heirs)
+                idle = not any(search.matters(row, *each) for each in trials)
             if idle:
                 yield Problem(row.place, f"the row changes nothing: {_reason(book, row)}", "slip")
 

@@ -2,15 +2,17 @@
 
 import gc
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import cycle
+
+from ..loading import may_thaw
 
 # New objects between two looks for garbage. Python's own 700 costs a tenth of a run.
 _SELDOM = 50_000
-# Python 3.12 starts with a few hundred objects frozen.
-_PYTHONS_OWN = 1000
 # Just under the largest block that the GNU allocator adapts to.
 _LARGE_BLOCK = 31 << 20
+_JOBS_BETWEEN_FULL_COLLECTIONS = 8
 _in_charge = threading.Lock()
 
 
@@ -24,8 +26,7 @@ def thrifty() -> Iterator[None]:
         yield
         return
     usual = gc.get_threshold()
-    # Thawing would undo the program's own freezing too.
-    freezes = gc.get_freeze_count() < _PYTHONS_OWN
+    freezes = may_thaw()
     try:
         if freezes:
             gc.freeze()
@@ -37,3 +38,12 @@ def thrifty() -> Iterator[None]:
         if freezes:
             gc.unfreeze()
         _in_charge.release()
+
+
+def tidier() -> Callable[[], object]:
+    """To call between jobs. A Pyomo model refers to itself, so its arrays wait for a collection.
+
+    Most calls look only at what the last job made.
+    """
+    generations = cycle([2] + [1] * (_JOBS_BETWEEN_FULL_COLLECTIONS - 1))
+    return lambda: gc.collect(next(generations))

@@ -1,9 +1,7 @@
 """Where jobs are done: in this process, or side by side in others."""
 
-import gc
 import pickle
 import queue
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -12,9 +10,8 @@ from typing import Any, Self
 
 from ...data.problems import refuse
 from .jobs import Failure, Job, Progress, guarded
-from .memory import thrifty
+from .memory import thrifty, tidier
 
-_SECONDS_BETWEEN_COLLECTIONS = 0.2
 # Gives the next job, or None if there is none until another has finished.
 Supply = Callable[[], Job | None]
 
@@ -44,12 +41,9 @@ class Pool:
 
     def answers(self, take: Supply, quiet: bool = False) -> Iterator[tuple[Job, Any]]:
         """Each job with its answer or Failure, as it finishes."""
-        collected = time.monotonic()
+        tidy = tidier()
         for job in iter(take, None):
-            if time.monotonic() - collected > _SECONDS_BETWEEN_COLLECTIONS:
-                # A Pyomo model refers to itself, so its arrays would pile up until a collection.
-                gc.collect()
-                collected = time.monotonic()
+            tidy()
             say = None if quiet else self.say
             yield job, guarded(partial(job.function, job.shared.value, job.argument, say))
 

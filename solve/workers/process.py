@@ -4,7 +4,6 @@ It is a plain subprocess. Those of `multiprocessing` would run the user's script
 cannot be started from a Dask worker.
 """
 
-import gc
 import os
 import pickle
 import queue
@@ -18,7 +17,7 @@ from typing import IO, Any
 from ..cores import VARIABLE
 from ..provenance import source_hash
 from .jobs import Failure, guarded
-from .memory import thrifty
+from .memory import thrifty, tidier
 
 _THREADS = (VARIABLE, "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 _ONE_THREAD = dict.fromkeys(_THREADS, "1")
@@ -135,11 +134,13 @@ def serve() -> None:
     sys.stdout = sys.stderr
     # On Windows, loading its libraries hangs while another thread waits on standard input.
     # If it cannot be loaded, the job that needs it says so.
-    with suppress(ImportError, OSError):
-        import cyipopt  # noqa: F401
+    if sys.platform == "win32":
+        with suppress(ImportError, OSError):
+            import cyipopt  # noqa: F401
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
     held: dict[str, Any] = {}
+    tidy = tidier()
 
     def answer(shared: bytes, call: bytes) -> bytes:
         if shared:
@@ -157,7 +158,7 @@ def serve() -> None:
             found = guarded(lambda: answer(requests.get(), requests.get()))
             _send(answers, pickle.dumps(found) if isinstance(found, Failure) else found)
             del found
-            gc.collect()
+            tidy()
     os._exit(0)
 
 
