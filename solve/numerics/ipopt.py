@@ -17,23 +17,36 @@ from .newton import Attempt
 
 MOST_ITERATIONS = 60
 STALL = 8
+NEARBY = 1e-3
 
 OPTIONS = {
     "print_level": 0,
     "sb": "yes",
-    "max_iter": MOST_ITERATIONS,
     "nlp_scaling_method": "none",
     # Multipliers mean nothing without an objective: skip their estimate, and do not wait for them.
     "constr_mult_init_max": 0.0,
     "tol": 1e20,
     "dual_inf_tol": 1e20,
     "acceptable_iter": 0,
+    # A trace on the diagonal lets MUMPS keep the order of pivots that it has planned, which takes
+    # a third of the work. IPOPT makes it choose again if a step is inexact.
+    "perturb_always_cd": "yes",
+    "jacobian_regularization_value": 1e-14,
+    "jacobian_regularization_exponent": 0.0,
+    "mumps_pivtol": 1e-30,
+    "mumps_permuting_scaling": 0,
+    "mumps_scaling": 0,
+    # Approximate minimum fill.
+    "mumps_pivot_order": 2,
+    # By default it asks for eleven times the memory that it expects to need.
+    "mumps_mem_percent": 10,
 }
 
 
 OPTION_FILE = "ipopt.opt"
 # IPOPT's return codes for a fault in its set-up, which no smaller shock would mend.
 _CANNOT_RUN = (-10, -11, -12, -100, -101, -102, -199)
+_STOPPED = 5
 # IPOPT's interface takes no empty matrix.
 _ONE_ENTRY = np.zeros(1, np.int32), np.zeros(1, np.int32)
 
@@ -79,42 +92,75 @@ class Ipopt:
         self.system, self.tick = system, tick
         # What IPOPT said of its last run.
         self.message = ""
+        # It takes no further step once this says so.
+        self.is_spent: Callable[[], bool] = lambda: False
+        # The Jacobian's entries that have been other than zero. The rest would only add fill-in.
+        self.needed: Any = False
 
     def __call__(self, x: Array, offset: Array, tolerance: float) -> Attempt:
-        callbacks = _Callbacks(self.system, x, offset, self.tick)
+        callbacks = _Callbacks(self, x, offset, tolerance)
         # Where IPOPT will accept the start, derivatives would only cost time and memory.
-        if np.abs(callbacks.scaled()).max() < tolerance and not option_file_note():
-            callbacks.takes_steps = False
-        zeros = np.zeros(self.system.size)
+        if not np.abs(callbacks.scaled()).max() < tolerance or option_file_note():
+            callbacks.hand_over_derivatives()
+        while True:
+            x, status = self._run(callbacks, x, tolerance)
+            if status != _STOPPED or not callbacks.lacks_entries or callbacks.gives_up():
+                return Attempt(x, status == 0, callbacks.steps)
+            callbacks.move(x)
+            callbacks.hand_over_derivatives()
+
+    def _run(self, callbacks: "_Callbacks", x: Array, tolerance: float) -> tuple[Array, int]:
+        zeros = np.zeros(len(x))
         # With one spare unknown IPOPT does not see a square system, and saves a factorisation.
         problem = library().Problem(len(x) + 1, len(x), callbacks, cl=zeros, cu=zeros)
         for name, value in {**OPTIONS, "constr_viol_tol": tolerance}.items():
             problem.add_option(name, value)
         solution, info = problem.solve(np.append(x, 0.0))
         problem.close()
-        self.message = f"status {info['status']}, '{info['status_msg'].decode().rstrip('.')}'"
+        said = info["status_msg"].decode().rstrip(".")
+        said = "it made too little progress" if info["status"] == _STOPPED else said
+        self.message = f"status {info['status']}, '{said}'"
         if info["status"] in _CANNOT_RUN:
             raise IpoptError(f"IPOPT could not run: {self.message}. {option_file_note()}".strip())
-        return Attempt(solution[:-1], info["status"] == 0, max(len(callbacks.errors) - 1, 0))
+        return solution[:-1], info["status"]
 
 
 class _Callbacks:
-    def __init__(
-        self, system: System, start: Array, offset: Array, tick: Callable[[float], None]
-    ) -> None:
-        self.system, self.offset, self.tick = system, offset, tick
-        self.point, self.residuals = start.copy(), system.residuals(start)
-        self.scales = system.scales()
+    def __init__(self, solver: Ipopt, start: Array, offset: Array, tolerance: float) -> None:
+        self.tolerance = tolerance
+        self.solver, self.system, self.offset = solver, solver.system, offset
+        self.point, self.residuals = start.copy(), self.system.residuals(start)
+        self.scales = self.system.scales()
+        # After each step.
         self.errors: list[float] = []
-        self.takes_steps = True
+        # Which of the Jacobian's entries IPOPT has, and whether another is no longer zero.
+        self.given: np.ndarray | None = None
+        self.lacks_entries = False
+
+    @property
+    def steps(self) -> int:
+        return len(self.errors)
 
     def scaled(self) -> Array:
         return (self.residuals - self.offset) / self.scales
 
-    def _move(self, x: Array) -> None:
-        if not np.array_equal(x[:-1], self.point):
-            self.point = x[:-1].copy()
+    def move(self, x: Array) -> None:
+        if not np.array_equal(x, self.point):
+            self.point = x.copy()
             self.residuals = self.system.residuals(self.point)
+
+    def hand_over_derivatives(self) -> None:
+        here = self.point
+        # At a corner a slope is zero only until the next step, so look a little way off too.
+        for point in (here + NEARBY * np.random.default_rng(0).random(len(here)), here):
+            self.move(point)
+            self.solver.needed = self.solver.needed | (self.system.jacobian() != 0)
+        self.given, self.lacks_entries = np.flatnonzero(self.solver.needed), False
+
+    def gives_up(self) -> bool:
+        recent, earlier = self.errors[-STALL:], self.errors[:-STALL]
+        stalls = bool(earlier) and not min(recent) < 0.8 * min(earlier)
+        return stalls or self.steps >= MOST_ITERATIONS or self.solver.is_spent()
 
     def objective(self, x: Array) -> float:
         return 0.0
@@ -123,31 +169,39 @@ class _Callbacks:
         return np.zeros(len(x))
 
     def constraints(self, x: Array) -> Array:
-        self._move(x)
+        self.move(x[:-1])
         return _finite(self.scaled())
 
     def jacobianstructure(self) -> tuple[np.ndarray, np.ndarray]:
-        return self.system.pattern if self.takes_steps else _ONE_ENTRY
+        if self.given is None:
+            return _ONE_ENTRY
+        rows, columns = self.system.pattern
+        return rows[self.given], columns[self.given]
 
     def jacobian(self, x: Array) -> Array:
-        if not self.takes_steps:
+        if self.given is None:
             return np.zeros(1)
-        self._move(x)
-        return _finite(self.system.jacobian() / self.scales[self.system.pattern[0]])
+        self.move(x[:-1])
+        entries = _finite(self.system.jacobian() / self.scales[self.system.pattern[0]])
+        self.lacks_entries = bool(entries[~self.solver.needed].any())
+        return entries[self.given]
 
     def hessianstructure(self) -> tuple[np.ndarray, np.ndarray]:
+        if self.given is None:
+            return _ONE_ENTRY
         diagonal = np.arange(self.system.size + 1)
-        return (diagonal, diagonal) if self.takes_steps else _ONE_ENTRY
+        return diagonal, diagonal
 
     def hessian(self, x: Array, multipliers: Array, factor: float) -> Array:
         # A square system's step does not depend on it, and the identity factorises fastest.
-        return np.ones(len(x) if self.takes_steps else 1)
+        return np.ones(1 if self.given is None else len(x))
 
     def intermediate(self, mode: int, count: int, objective: float, error: float, *_: Any) -> bool:
+        self.solver.tick(error)
+        if not count:
+            return True
         self.errors.append(error)
-        self.tick(error)
-        recent, earlier = self.errors[-STALL:], self.errors[1:-STALL]
-        return not earlier or min(recent) < 0.8 * min(earlier)
+        return error < self.tolerance or not (self.gives_up() or self.lacks_entries)
 
 
 def _finite(values: Array) -> Array:
