@@ -92,8 +92,8 @@ class Ipopt:
         self.system, self.tick = system, tick
         # What IPOPT said of its last run.
         self.message = ""
-        # It takes no further step once this says so.
-        self.is_spent: Callable[[], bool] = lambda: False
+        # Whether to stop after so many steps of one run.
+        self.is_spent: Callable[[int], bool] = lambda steps: steps >= MOST_ITERATIONS
         # The Jacobian's entries that have been other than zero. The rest would only add fill-in.
         self.needed: Any = False
 
@@ -118,7 +118,7 @@ class Ipopt:
         solution, info = problem.solve(np.append(x, 0.0))
         problem.close()
         said = info["status_msg"].decode().rstrip(".")
-        said = "it made too little progress" if info["status"] == _STOPPED else said
+        said = "stopped, for lack of progress or time" if info["status"] == _STOPPED else said
         self.message = f"status {info['status']}, '{said}'"
         if info["status"] in _CANNOT_RUN:
             raise IpoptError(f"IPOPT could not run: {self.message}. {option_file_note()}".strip())
@@ -160,7 +160,7 @@ class _Callbacks:
     def gives_up(self) -> bool:
         recent, earlier = self.errors[-STALL:], self.errors[:-STALL]
         stalls = bool(earlier) and not min(recent) < 0.8 * min(earlier)
-        return stalls or self.steps >= MOST_ITERATIONS or self.solver.is_spent()
+        return stalls or self.solver.is_spent(self.steps)
 
     def objective(self, x: Array) -> float:
         return 0.0
