@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from ...data.declarations import AXES, SEXES, Array
+from ...data.declarations import AXES, Array
 from ...model.components import ModelError
 from ...model.own import result_names
 from .evaluation import evaluate, take_snapshot
@@ -277,12 +277,10 @@ class System:
 def _labels(component: Any, slots: Any, kinds: Iterator[int]) -> np.ndarray:
     """The fields of `Labels`, one a row. Each of the component's keys is a kind."""
     cells = component.cells
-    regions, sexes, ages, years = cells.layout.shape(AXES)
+    regions, _, ages, years = cells.layout.shape(AXES)
     shape = len(cells.keys), *cells.layout.shape(cells.axes)
     key, region, sex, age, year = np.indices(shape, np.int32, sparse=True)
-    # A pool over many types of one cohort would tie them all together.
-    is_pool = sexes > len(SEXES) and getattr(component, "pools_types", False)
-    if is_pool or "age" not in cells.axes:
+    if getattr(component, "aggregate", False) or "age" not in cells.axes:
         cohort = (region - regions) * years + year
     else:
         cohort = region * (ages + years) + year - age + ages

@@ -35,7 +35,9 @@ def add_funded_accounts(m: Model) -> None:
         living = sum(weight(s) * people.survival[r, s, a, t] for s in m.sexes)
         return b.survival[r, a, t] == living / sum(weight(s) for s in m.sexes)
 
-    b.survival.pools_types = b.pooling.pools_types = True
+    # The pool is then solved with the prices: it would tie a cohort's types into one large system.
+    ties = bool(m.settings["groups"]) or m.settings["borrowing_limit"] == "yes"
+    b.survival.aggregate = b.pooling.aggregate = ties
 
     @b.Constraint(cohorts, "The annuity is priced at market interest and pooled survival.")
     def pricing(b: Block, r: Region, a: Age, t: Year) -> Equation:
