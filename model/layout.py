@@ -30,6 +30,7 @@ class Layout:
     earlier: int = 0
     # Rules ask for the same few positions thousands of times.
     _found: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
+    _shapes: dict[Any, tuple[int, ...]] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def history(self) -> int:
@@ -48,7 +49,9 @@ class Layout:
         return np.array(self.regions if axis == "region" else self.sexes)
 
     def shape(self, axes: tuple[str, ...]) -> tuple[int, ...]:
-        return tuple(len(self.labels(axis)) if axis in axes else 1 for axis in AXES)
+        if axes not in self._shapes:
+            self._shapes[axes] = tuple(len(self.labels(x)) if x in axes else 1 for x in AXES)
+        return self._shapes[axes]
 
     def named(self, axis: str) -> np.ndarray:
         """The labels that a rule can name: those of the arrays, after the `earlier` years."""

@@ -66,6 +66,8 @@ class System:
         self, model: Any, chosen: Callable[[Any], bool] | None = None, live: Sequence[Any] = ()
     ) -> None:
         self.model, self._chosen, self._live = model, chosen or _all, live
+        # The point that the model is at, with its residuals.
+        self._last: tuple[Array, Array] | None = None
         self._compile({})
         if self.count < self.size and not chosen and (unused := self._unused()):
             self._compile(unused)
@@ -143,17 +145,21 @@ class System:
         return np.concatenate([each.array.take(places) for each, places, _ in self.variables])
 
     def write(self, x: Array) -> None:
+        self._last = None
         for variable, places, span in self.variables:
             variable.array.reshape(-1)[places] = x[span]
 
     def residuals(self, x: Array) -> Array:
         """Left side less right side, with `x` written into the model."""
+        if self._last and not self._live and np.array_equal(x, self._last[0]):
+            return self._last[1].copy()
         self.write(x)
         result = np.empty(self.size)
         with np.errstate(all="ignore"):
             self._steps.run()
         for family in self.families:
             family.pick.copy(family.program.result.value, result[family.rows])
+        self._last = x.copy(), result.copy()
         return result
 
     def scales(self) -> Array:

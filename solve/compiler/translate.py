@@ -137,7 +137,11 @@ class Translator:
             scope[id(placeholder)] = self.indices.along(labels, SUM_AXES + n)
         self._spare = tuple(SUM_AXES + n for n in (1, 2) if len(used[n]) == 1)
         body, is_relation = template.body, component.ctype is pyo.Constraint
-        sides = tuple(self._node(x, scope, 0) for x in (body.args if is_relation else (body,)))
+        if is_relation:
+            sides = tuple(self._node(each, scope, 0) for each in body.args)
+        else:
+            at = [x.positions(axis) for x, axis in zip(scope.values(), axes, strict=True)]
+            sides = (self._lookup(component, (self.indices.number(key), *at), 0),)
         box, slots = mask[np.ix_(*used)][(None,) * SUM_AXES], np.flatnonzero(mask) + key * mask.size
         return Part(sides, box, slots, not is_relation or operation_of(body) == "equal")
 

@@ -16,6 +16,7 @@ from ..compiler.system import System
 from .diagnosis import singularity, worst_equations
 from .ipopt import Ipopt, option_file_note
 from .newton import Newton
+from .reuse import Reuse
 
 SOLVERS = ("auto", "ipopt")
 TOLERANCE = 1e-8
@@ -47,6 +48,7 @@ class Effort:
     iterations: Counter[str] = field(default_factory=lambda: Counter(newton=0, ipopt=0))
     notes: list[str] = field(default_factory=list)
     unknowns: int = 0
+    reuse: Reuse | None = None
     _last_sign: float = field(default_factory=perf_counter)
 
     def note(self, text: str) -> None:
@@ -82,8 +84,8 @@ def solve(model: Any, effort: Effort, finish: bool = True, system: System | None
     method = _method(system, effort)
     with effort.timed(method.name):
         x = _in_parts(system, method, effort)
-    if isinstance(method, Newton) and method.steps:
-        effort.iterations["gmres"] += method.steps.krylov_steps
+    if isinstance(method, Newton) and method.count:
+        effort.iterations["gmres"] += method.krylov_steps
     if isinstance(method, Newton) and finish:
         with effort.timed("ipopt"):
             x = _confirmed(system, x, effort)
@@ -125,7 +127,9 @@ def improve(model: Any, chosen: Callable[[Any], bool], effort: Effort) -> None:
 
 
 def _method(system: System, effort: Effort) -> Newton | Ipopt:
-    return (Newton if effort.solver == "auto" else Ipopt)(system, effort.tick)
+    if effort.solver == "auto":
+        return Newton(system, effort.tick, effort.reuse)
+    return Ipopt(system, effort.tick)
 
 
 def _in_parts(system: System, method: Newton | Ipopt, effort: Effort) -> Array:

@@ -105,10 +105,20 @@ class StepSolver:
 
     def __init__(self, system: System) -> None:
         self.size, self.pattern = system.size, system.pattern
-        self.krylov_steps, self.has_worked = 0, False
+        self.has_worked = False
         self.split = _Split(system) if self.size > SMALL else None
         self.whole, self.aggregates = Factoriser(), Factoriser()
         self.response: sparse.csr_array | None = None
+
+    def forked(self) -> "StepSolver":
+        """One that knows as much, and goes its own way."""
+        other = copy(self)
+        other.whole, other.aggregates = copy(self.whole), copy(self.aggregates)
+        other.split, other.has_worked = copy(self.split), False
+        if other.split:
+            other.split.cohorts = copy(other.split.cohorts)
+            other.split.cohorts.band = copy(other.split.cohorts.band)
+        return other
 
     def factorised(self, entries: Array) -> "Jacobian":
         return Jacobian(self, entries)
@@ -119,7 +129,9 @@ class StepSolver:
 
 
 class Jacobian:
-    """The Jacobian at one point. A solve leaves `left` of its target, as a share."""
+    """The Jacobian at one point. The last solve took `krylov_steps`, and left the share `left`."""
+
+    krylov_steps = 0
 
     def __init__(self, solver: StepSolver, entries: Array) -> None:
         if not np.isfinite(entries).all():
@@ -134,6 +146,12 @@ class Jacobian:
     def solve_transposed(self, target: Array, tolerance: float) -> Array:
         return self._solve(target, tolerance, "T")
 
+    def settle(self) -> None:
+        """Chooses the preconditioner for good, so that later solves do not affect each other."""
+        self.solve(np.ones(self.solver.size), 1e-3)
+        if self.parts:
+            self.parts.is_measured = True
+
     def _solve(self, target: Array, tolerance: float, way: str) -> Array:
         solver, step = self.solver, None
         with np.errstate(all="ignore"):
@@ -141,6 +159,7 @@ class Jacobian:
                 try:
                     self.parts = self.parts or _Parts(solver, solver.split, self.entries)
                     step, self.left = self.parts.solve(target, tolerance, way)
+                    self.krylov_steps = self.parts.count
                     solver.has_worked, self.entries = True, np.empty(0)
                 except Singular:
                     # A block can make a part singular although the whole is not. If elimination
@@ -175,7 +194,7 @@ class _Parts:
             self.sums,
             self.prices,
         )
-        given, found = split.rows, split.columns
+        given, found, self.count = split.rows, split.columns, 0
         if way == "T":
             given, found, own, sums, prices = found, given, own.T, prices.T, sums.T
         alone = cohorts.solve(target[given.by_cohort], way)
@@ -185,7 +204,7 @@ class _Parts:
         wanted, aim = target[given.aggregates] - sums @ alone, tolerance * size
 
         def respond(step: Array) -> Array:
-            self.solver.krylov_steps += 1
+            self.count += 1
             return own @ step - sums @ cohorts.solve(prices @ step, way)
 
         def attempt() -> tuple[Array, float]:

@@ -8,7 +8,8 @@ import numpy as np
 from ...data.declarations import Array
 from ..compiler.system import System
 from .elimination import Singular
-from .linear import Jacobian, StepSolver
+from .linear import StepSolver
+from .reuse import Reuse
 
 MOST_ITERATIONS = 40
 SHORTEST_STEP = 1 / 64
@@ -46,26 +47,36 @@ class _Point:
 class Newton:
     name = "newton"
 
-    def __init__(self, system: System, tick: Callable[[float], None]) -> None:
-        self.system, self.tick = system, tick
+    def __init__(
+        self, system: System, tick: Callable[[float], None], reuse: Reuse | None = None
+    ) -> None:
+        self.system, self.tick, self.reuse = system, tick, reuse
         self.steps: StepSolver | None = None
-        self.jacobian: Jacobian | None = None
+        self.jacobian = reuse.jacobian(system) if reuse else None
+        self.krylov_steps = 0
 
     def __call__(self, x: Array, offset: Array, tolerance: float) -> Attempt:
         """Solve residuals(x) = offset."""
-        self.offset, self.jacobian = offset, None
-        point = best = start = self._visit(x)
+        self.offset, self.count = offset, 0
+        try:
+            point = self._search(self._visit(x), tolerance)
+        finally:
+            self.jacobian = None
+        return Attempt(point.x, point.worst < tolerance, self.count)
+
+    def _search(self, start: _Point, tolerance: float) -> _Point:
+        point = best = start
         leaps = setbacks = 0
         # The share of the error that the last step left.
-        left = 1.0
-        for iteration in range(MOST_ITERATIONS):
+        left = 0.5 * STILL_GOOD if self.jacobian else 1.0
+        for _ in range(MOST_ITERATIONS):
             if self.jacobian and point is best and (left < STILL_GOOD or point.worst < NOISE):
                 point, left = self._coast(point, left, tolerance)
                 best = point
                 if point.worst < NOISE:
-                    return Attempt(point.x, point.worst < tolerance, iteration)
+                    return point
             if point.worst < tolerance or setbacks >= MOST_SETBACKS:
-                return Attempt(point.x, point.worst < tolerance, iteration)
+                return point
             self.tick(point.worst)
             self.jacobian = None
             accuracy = min(LOOSEST, max(0.1 * point.worst, 0.3 * left * left))
@@ -90,7 +101,7 @@ class Newton:
                 point, best, leaps = trial, trial, 0
             else:
                 break
-        return Attempt(best.x, best.worst < tolerance, iteration + 1)
+        return best
 
     def _visit(self, x: Array) -> _Point:
         """Evaluate at `x`. The Jacobian is always that of the last point visited."""
@@ -112,14 +123,20 @@ class Newton:
 
     def _step(self, point: _Point, accuracy: float, tolerance: float) -> Array | None:
         """With a new Jacobian, if none is kept. It need be no more exact than is of use."""
-        self.steps = self.steps or StepSolver(self.system)
         accuracy = max(accuracy, min(LOOSEST_REUSED, 0.03 * tolerance / point.worst))
+        self.count += 1
         try:
-            self.jacobian = self.jacobian or self.steps.factorised(self.system.jacobian())
-            return self.jacobian.solve(-point.residuals, accuracy)
+            if self.jacobian is None:
+                self.steps = self.steps or (self.reuse.steps if self.reuse else StepSolver)(
+                    self.system
+                )
+                self.jacobian = self.steps.factorised(self.system.jacobian())
+            step = self.jacobian.solve(-point.residuals, accuracy)
         except Singular:
             self.jacobian = None
             return None
+        self.krylov_steps += self.jacobian.krylov_steps
+        return step
 
     def _move(self, point: _Point, step: Array) -> _Point:
         x = point.x + step

@@ -16,6 +16,7 @@ from ...model.measures import burdens, generations
 from ...model.measures.sustainability import fiscal_gaps
 from ..numerics.driver import SOLVERS, TOLERANCE, Effort, SolveError
 from ..numerics.ipopt import IpoptError
+from ..numerics.reuse import Reuse
 from ..provenance import code_hash
 from ..results import Results, ScenarioResult
 from ..workers.jobs import Progress
@@ -71,6 +72,8 @@ class Runner:
         self.book, self.solver, self.say = book, solver, say
         self.calibration: Calibration | None = None
         self.stages: dict[str, list[Stage]] = {}
+        # Given where many scenarios rest on one base.
+        self.reuse: Reuse | None = None
 
     def results(self, scenarios: Iterable[str] | None) -> Iterator[ScenarioResult]:
         return map(self.solve, in_order(self.book, scenarios))
@@ -121,6 +124,11 @@ class Runner:
             result.calibration = collect.calibration_rows(self.book, self.calibration)
         effort.say("solving")
         base = self.stages[result.based_on] if result.based_on else []
+        if base and self.reuse and self.solver == "auto":
+            effort.reuse = self.reuse
+            if first_news(self.book, result.name) == base[-1].year:
+                with effort.timed("newton"):
+                    self.reuse.start_from(base[-1].model)
         # A draw of a sweep does without IPOPT's confirmation; the same residual test applies.
         finish = detail == Detail.FULL and self.confirms
         stages = solve_stages(self.book, result.name, self.calibration, base, effort, finish)
@@ -162,7 +170,7 @@ class Runner:
         effort: Effort,
     ) -> None:
         year = first_news(self.book, result.name)
-        own = Effort(self.solver, effort.say)
+        own = Effort(self.solver, effort.say, reuse=effort.reuse)
         try:
             if base.year > year:
                 raise SolveError(f"'{result.based_on}' has its own news later, in {base.year}")
