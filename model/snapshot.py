@@ -33,7 +33,7 @@ class Snapshot:
         values = self[name]
         if "year" not in self.quantities[name].axes:
             return values
-        if years == self.years:
+        if isinstance(years, range) and years == self.years:
             return values.copy()
         return values[..., np.clip(np.array(years) - self.years[0], 0, len(self.years) - 1)]
 

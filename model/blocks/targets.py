@@ -96,7 +96,7 @@ def _follow(m: Model, goal: Goal, name: str) -> None:
     def between(b: Block, r: Region, t: Year) -> Equation:
         return move[r, t] == back[r, t] * move[r, t - 1] + ahead[r, t] * move[r, t + 1]
 
-    between.follows = True  # type: ignore[attr-defined]
+    between.follows = True
 
 
 def _trend(m: Model) -> Any:

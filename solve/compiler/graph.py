@@ -66,8 +66,9 @@ class Node:
     arguments: tuple["Node", ...] = ()
     # A leaf's value is a view of its variable, unless it has to be `read` each time.
     read: Callable[[], np.ndarray] | None = None
-    # The unknown behind each of a leaf's entries, or -1.
+    # The unknown behind each of a leaf's entries, or -1, and the id of their variable.
     columns: Any = None
+    variable: int = 0
     # The axes that a sum adds along.
     axes: tuple[int, ...] = ()
     constant: bool = False

@@ -1,6 +1,7 @@
 """Lists the entries of a graph's array that a mask chooses."""
 
 from math import prod
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ class Picker:
         self.shape, self.cuts, self.mask = mask.shape, [], None
         if 0 < self.size < mask.size:
             for axis in [n for n, length in enumerate(mask.shape) if length > 1]:
-                before = (slice(None),) * axis
+                before: Any = (slice(None),) * axis
                 if mask[(*before, 0)].any() and mask[(*before, -1)].any():
                     continue
                 used = np.flatnonzero(mask.any(axis=tuple(set(range(mask.ndim)) - {axis})))

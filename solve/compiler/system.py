@@ -12,6 +12,7 @@ import pyomo.core as pyo
 from ...data.declarations import AXES, Array
 from ...model.components import ModelError
 from ...model.own import result_names
+from ..cores import cores, together
 from .evaluation import evaluate, take_snapshot
 from .picking import Picker
 from .program import Program, Steps
@@ -216,10 +217,15 @@ class System:
     def jacobian(self) -> Array:
         """After `residuals`: the entries at that point, in the order of `pattern`."""
         entries, found = self._entries, np.empty(self._length)
-        with np.errstate(all="ignore"):
-            for family, leaves in zip(self.families, entries, strict=True):
+        waiting = iter(list(zip(self.families, entries, strict=True)))
+
+        def work() -> None:
+            for family, leaves in waiting:
                 for slope, (pick, span) in zip(family.program.slopes(), leaves, strict=True):
                     pick.copy(slope, found[span])
+
+        with np.errstate(all="ignore"):
+            together([work] * cores(), len(found) / 3)
         return found
 
     @cached_property
@@ -242,16 +248,19 @@ class System:
             rows.append(found := _labels(family.equation, slots, kinds))
             for n, slot in enumerate(slots.tolist()) if homes else ():
                 if slot in homes:
-                    found[:3, n] = _labels(*homes[slot], count())[:3]
+                    home, place = homes[slot]
+                    found[:3, n] = _labels(home, place, count())[:3]
         columns = [_labels(variable, places, kinds) for variable, places, _ in self.variables]
         return Labels(*np.concatenate(rows, axis=1)), Labels(*np.concatenate(columns, axis=1))
 
-    def path_rows(self) -> np.ndarray:
-        """The equations that only tie a forecast's path together from year to year."""
-        found = np.zeros(self.size, dtype=bool)
-        for family in self.families:
-            found[family.rows] = getattr(family.equation, "follows", False)
-        return found
+    def read_by(self, chosen: Callable[[Any, slice], bool]) -> list[bool]:
+        """For each of `variables`: whether any unknown is read by the `chosen` equations' rows."""
+        read = set()
+        for family, leaves in zip(self.families, self._entries, strict=True):
+            if chosen(family.equation, family.rows):
+                for leaf, (pick, _) in zip(family.program.leaves, leaves, strict=True):
+                    read.update([leaf.variable] * (pick.size > 0))
+        return [id(variable) in read for variable, _, _ in self.variables]
 
     def targets(self) -> tuple[np.ndarray, np.ndarray]:
         """The rows of calibration targets, and the columns of the inputs that they free.

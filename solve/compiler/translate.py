@@ -146,7 +146,7 @@ class Translator:
         return Part(sides, box, slots, not is_relation or operation_of(body) == "equal")
 
     def _node(self, expression: Any, scope: Scope, depth: int) -> Node:
-        kind = _kind_of(type(expression))
+        kind = _kind_of(expression.__class__)
         if kind == "number":
             return self.graph.number(expression)
         if kind == "item":
@@ -238,7 +238,7 @@ class Translator:
         numbers = self.columns.get(id(component))
         if numbers is not None and (columns := pick(numbers.reshape(shape))).max() >= 0:
             read = partial(pick, component.array.reshape(shape))
-            found = Node("leaf", columns.shape, read(), columns=columns)
+            found = Node("leaf", columns.shape, read(), columns=columns, variable=id(component))
             found.read = None if pick.is_view else read
         else:
             if id(component) not in self._arrays:
@@ -316,7 +316,8 @@ class Translator:
         return self._rows[key]
 
     def _sum(self, expression: Any, scope: Scope, depth: int) -> Node:
-        scope, lengths = dict(scope), {}
+        scope = dict(scope)
+        lengths: dict[int, int] = {}
         for group in expression.template_iters():
             members = group[0]._set
             if members.is_expression_type() or depth == SUM_AXES:
@@ -378,7 +379,7 @@ class Translator:
 
 
 @cache
-def _kind_of(kind: type) -> str:
+def _kind_of(kind: Any) -> str:
     kinds = (
         (template_expr.GetItemExpression, "item"),
         (template_expr.TemplateSumExpression, "sum"),

@@ -7,6 +7,7 @@ afterwards by Woodbury's formula. Where that does not fit, SuperLU takes the coh
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -93,7 +94,7 @@ def _numbered(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The distinct codes, and where each code is among them. Quicker than sorting."""
     seen = np.zeros(int(codes.max(initial=0)) + 1, dtype=bool)
     seen[codes] = True
-    return np.flatnonzero(seen), (np.cumsum(seen, dtype=np.int32) - 1).take(codes)
+    return np.flatnonzero(seen), (np.cumsum(seen, dtype=np.int32) - 1)[codes]
 
 
 def _shared_slots(ages: np.ndarray, slot: np.ndarray, lane: np.ndarray, count: int) -> np.ndarray:
@@ -116,10 +117,10 @@ def _shared_slots(ages: np.ndarray, slot: np.ndarray, lane: np.ndarray, count: i
 def _lay_out(rows: np.ndarray, columns: np.ndarray, one: Labels, other: Labels) -> _Lanes | None:
     size, sexes = len(one.age), int(max(one.sex.max(), other.sex.max())) + 1
     # Sexes or groups that read each other share a lane.
+    whose = [each.cohort * sexes + each.sex for each in (one, other)]
+    links = np.flatnonzero(whose[0][rows] != whose[1][columns])
     reads = np.eye(sexes, dtype=bool)
-    if sexes > 1:
-        ours, theirs = one.sex.take(rows), other.sex.take(columns)
-        reads[ours[ours != theirs], theirs[ours != theirs]] = True
+    reads[one.sex[rows[links]], other.sex[columns[links]]] = True
     circle = connected_components(reads, directed=False)[1]
     rank = np.tril(circle[:, None] == circle, -1).sum(axis=1).astype(np.int32)
     cohorts = int(max(one.cohort.max(), other.cohort.max())) + 1
@@ -131,11 +132,11 @@ def _lay_out(rows: np.ndarray, columns: np.ndarray, one: Labels, other: Labels) 
     height, width = len(row_slots), len(column_slots)
     if size < FEWEST_LANES * width or height * width > 20 * size:
         return None
-    links = np.flatnonzero(row_lane.take(rows) != column_lane.take(columns))
+    links = links[row_lane[rows[links]] != column_lane[columns[links]]]
     linked, link_rows = np.unique(rows[links], return_inverse=True)
     sizes = [np.bincount(x, minlength=sexes * cohorts) for x in (row_lane, column_lane)]
     load = np.bincount(row_lane[linked], minlength=sexes * cohorts)
-    if load.max() > MOST_LINKS or not np.array_equal(*sizes):
+    if load.max() > MOST_LINKS or not np.array_equal(sizes[0], sizes[1]):
         return None
     order = np.concatenate([np.flatnonzero(load), np.flatnonzero((load == 0) & (sizes[0] > 0))])
     count, numbers = len(order), np.zeros(sexes * cohorts, dtype=np.int32)
@@ -149,7 +150,7 @@ def _lay_out(rows: np.ndarray, columns: np.ndarray, one: Labels, other: Labels) 
         each.reshape(-1)[at] = True
         if np.count_nonzero(each) < size:
             return None
-    codes = (row_slot * width).take(rows) + column_slot.take(columns)
+    codes = (row_slot * width)[rows] + column_slot[columns]
     # The links go to a slot of their own, the last, which is then dropped.
     codes[links] = height * width
     codes, slots = _numbered(codes)
@@ -158,8 +159,9 @@ def _lay_out(rows: np.ndarray, columns: np.ndarray, one: Labels, other: Labels) 
     turns[by_lane] = np.arange(len(linked)) - np.searchsorted(*[row_lane[linked][by_lane]] * 2)
     return _Lanes(
         count,
-        *[each.astype(np.intp) for each in places],  # type: ignore[arg-type]
-        entries=slots * np.intp(count) + row_lane.take(rows),
+        rows=places[0].astype(np.intp),
+        columns=places[1].astype(np.intp),
+        entries=slots * np.intp(count) + row_lane[rows],
         pairs=[divmod(code, width) for code in codes.tolist() if code < height * width],
         shape=Shape(filled[0], filled[1], (column_slots % ages).tolist()),
         links=links,
@@ -172,7 +174,7 @@ def _lay_out(rows: np.ndarray, columns: np.ndarray, one: Labels, other: Labels) 
 class _LaneFactors:
     def __init__(self, lanes: _Lanes, entries: Array, order: list[int] | None) -> None:
         self.lanes, count = lanes, lanes.count
-        values = np.bincount(lanes.entries, entries, (len(lanes.pairs) + 1) * count)
+        values: Any = np.bincount(lanes.entries, entries, (len(lanes.pairs) + 1) * count)
         values = values.reshape(-1, count)
         rows: list[Row] = [{} for _ in lanes.shape.row_lanes]
         sums = np.zeros((len(rows), count))
@@ -183,12 +185,11 @@ class _LaneFactors:
                 sums[row] += each
         done = Elimination(rows, lanes.shape, order)
         self.steps, self.order, self.work = done.steps, done.order, np.zeros((done.height, count))
-        shifts = (done.home - np.arange(len(done.home))) * count
-        self.homes = lanes.columns + shifts.take(lanes.columns // count)
+        self.homes = (done.home[:, None] * count + np.arange(count)).take(lanes.columns)
         # Each row's sum is a right side whose solution is all ones.
         self.work[: len(sums)] = sums
         substitute(self.steps, self.work)
-        if not np.abs(self.work.take(self.homes) - 1).max() < TRUSTED:
+        if not np.abs(self.work[done.home] - 1).max(where=lanes.shape.present, initial=0) < TRUSTED:
             raise Singular
         if len(lanes.linked):
             self._link(entries[lanes.links])

@@ -42,7 +42,7 @@ class Shape:
 
     def weights(self, lanes: int) -> Array:
         packed = np.frombuffer(lanes.to_bytes(self.count // 8 + 1, "little"), np.uint8)
-        return 1.0 * np.unpackbits(packed, count=self.count, bitorder="little")
+        return np.unpackbits(packed, count=self.count, bitorder="little").astype(float)
 
 
 class Elimination:

@@ -133,11 +133,9 @@ def _agrees(plain: Any, solved: Snapshot) -> bool:
 
 def unread(system: System) -> list[Pairing | Goal]:
     """The targets whose input no equation of this path reads."""
-    rows, columns = system.pattern
-    read = np.bincount(columns[~system.path_rows()[rows]], minlength=system.size) > 0
-    aimed = _aimed(system.model)
-    spans = {variable.name: span for variable, _, span in system.variables}
-    return [each for each, move in aimed.items() if not read[spans[move.name]].any()]
+    read = system.read_by(lambda equation, _: not getattr(equation, "follows", False))
+    idle = {id(each) for (each, _, _), used in zip(system.variables, read, strict=True) if not used}
+    return [each for each, move in _aimed(system.model).items() if id(move) in idle]
 
 
 def require_read(idle: Sequence[Pairing | Goal]) -> None:

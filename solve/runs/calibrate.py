@@ -39,7 +39,7 @@ def calibrate(book: Workbook, effort: Effort) -> Calibration:
     effort.say("meeting the baseline's targets")
     direct = [each for each in again if not each.inherited]
     aim = Aim(book, changes, direct, goals_in(changes), base.state)
-    system: System | None = aim.system(base.found, base.state)
+    system: Any = aim.system(base.found, base.state)
     if idle := unread(system):
         require_read(idle)
         aim, system = replace(aim, pairings=[each for each in direct if each not in idle]), None
