@@ -218,7 +218,7 @@ def describe(
     totals = fiscal_gaps(path, target_year) | lifetimes.totals
     totals["insolvent_cohorts"] = (unpaid > 0).any(axis=1).sum(axis=1)
     if "authority.efficiency_gain" in path:
-        gain = path["authority.efficiency_gain"] / path["firms.gdp"][..., :1]
+        gain = path["authority.efficiency_gain"] / (base or stage).path["firms.gdp"][..., :1]
         totals["efficiency_gain"] = gain.ravel()
     if any(settings.of("closure", region) == "tax_smoothing" for region in settings["regions"]):
         instruments = [settings.of("budget_instrument", region) for region in settings["regions"]]
