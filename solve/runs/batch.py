@@ -1,6 +1,6 @@
 """Solves a workbook's scenarios, each as soon as the one that it rests on is done."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from operator import itemgetter
@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ...data import Workbook
+from ..numerics.reuse import Reuse
 from ..provenance import code_hash
 from ..results import Results, ScenarioResult
 from ..workers.choice import choose_pool
@@ -19,6 +20,8 @@ from .effects import about
 from .idle import Search, idle_rows
 from .paths import Stage
 from .runner import Detail, Runner, check_solver, in_order, unsolved_base
+
+FEWEST_SHARING = 4
 
 
 class Store(Protocol):
@@ -42,9 +45,12 @@ class Start:
     calibration: Calibration | None = None
     stages: dict[str, list[Stage]] = field(default_factory=dict)
     search: Search | None = None
+    # Each start has its own.
+    reuse: Reuse = field(default_factory=Reuse, init=False)
 
-    def runner(self, say: Progress | None) -> Runner:
+    def runner(self, say: Progress | None, shares: bool = False) -> Runner:
         runner = Runner(self.book, self.solver, say)
+        runner.reuse = self.reuse if shares else None
         runner.calibration, runner.stages = self.calibration, dict(self.stages)
         return runner
 
@@ -56,6 +62,8 @@ class Order:
     # Other work rests on it, so its solution must come back.
     needed: bool = False
     keep_model: bool = False
+    # Enough scenarios have its base to pay for factorising that.
+    shares: bool = False
 
 
 def run(
@@ -88,10 +96,15 @@ def run(
         wanted = [name for name in blanks if name not in found]
         # Stored results do not hold the whole solution, so a base is solved again if need be.
         bases = {base for name in wanted for base in book.lineage(name)[:-1]}
+        siblings = Counter(blank.based_on for blank in blanks.values())
         orders = [
-            Order(blank, Detail.FULL, name in bases, keep_models and pool.here)
-            if name in wanted
-            else Order(blank, Detail.YEARS, needed=True)
+            Order(
+                blank,
+                Detail.FULL if name in wanted else Detail.YEARS,
+                needed=name in bases,
+                keep_model=keep_models and pool.here and name in wanted,
+                shares=siblings[blank.based_on] >= FEWEST_SHARING,
+            )
             for name, blank in blanks.items()
             if name in wanted or name in bases
         ]
@@ -157,7 +170,7 @@ def solve_in_turn(
 
 
 def _solve(start: Start, order: Order, say: Progress | None) -> tuple[ScenarioResult, Any]:
-    runner, name = start.runner(say), order.blank.name
+    runner, name = start.runner(say, order.shares), order.blank.name
     result = runner.solve(name, order.detail, order.blank.inputs_hash)
     result.code_hash = order.blank.code_hash
     if result.solved and order.detail == Detail.FULL and not _evident(runner, result):

@@ -55,6 +55,8 @@ class _Task:
     scenario: str
     rows: list[Change]
     detail: Detail
+    # Whether all draws have the same base.
+    shares: bool
 
 
 class _Sweep:
@@ -131,7 +133,8 @@ class _Sweep:
             )
             self.waiting[draw.name] = (position, draw)
             self.pool.prepare(len(self.waiting))
-            yield Job(draw.name, _solve, shared, _Task(blank, self.scenario, rows, detail))
+            task = _Task(blank, self.scenario, rows, detail, own is plan.book and bool(rows))
+            yield Job(draw.name, _solve, shared, task)
 
     def _finish(self, position: int, draw: Draw, result: ScenarioResult) -> None:
         if self.drawer:
@@ -145,7 +148,7 @@ class _Sweep:
 
 
 def _solve(start: Start, task: _Task, say: Progress | None) -> ScenarioResult:
-    runner, blank = start.runner(say), task.blank
+    runner, blank = start.runner(say, task.shares), task.blank
     try:
         runner.book = with_rows(start.book, task.scenario, task.rows)
     except InputError as error:
