@@ -11,7 +11,7 @@ import pandas as pd
 TOLERANCE = 1e-6
 # Below this, a figure is the solver's rounding error.
 _NOISE = 1e-3
-_LABELS = ("region", "sex", "group", "age", "year", "birth_year", "name", "variable")
+_LABELS = ("region", "sex", "group", "age", "year", "birth_year", "name", "statistic", "variable")
 _HEADINGS_ROW = 4
 
 
@@ -50,7 +50,8 @@ def _headings(path: Path) -> dict[str, set[str]]:
     book, found = openpyxl.load_workbook(path, read_only=True), {}
     for sheet in book:
         row = next(sheet.iter_rows(_HEADINGS_ROW, _HEADINGS_ROW, values_only=True), ())
-        found[sheet.title] = set(filter(None, row)) if row[:2] == ("Scenario", "Region") else set()
+        is_long = row[:1] in (("Scenario",), ("Region",)) and "Region" in row
+        found[sheet.title] = {x.casefold().replace("-", " ") for x in row if x and is_long}
     book.close()
     return found
 

@@ -219,7 +219,9 @@ class Tally:
         with warnings.catch_warnings():
             # No draw may reach the last years.
             warnings.simplefilter("ignore", RuntimeWarning)
-            return np.nanpercentile(sample, PERCENTILES, axis=0, overwrite_input=True)
+            # NumPy skips gaps one year at a time, which is fifty times as slow.
+            percentile: Any = np.nanpercentile if np.isnan(sample).any() else np.percentile
+            return percentile(sample, PERCENTILES, axis=0, overwrite_input=True)
 
     def close(self) -> None:
         for file in self.files.values():
