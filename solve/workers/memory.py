@@ -1,9 +1,10 @@
-"""Makes memory cheap to get and to give back while a batch runs."""
+"""The process's settings while a batch runs: for memory, the collector and BLAS."""
 
 import gc
+import os
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import cycle
 
 from ..loading import may_thaw
@@ -22,22 +23,21 @@ def thrifty() -> Iterator[None]:
     # Once it has seen a block this large freed, the allocator reuses arrays' memory. Until then it
     # returns it to the system, and each new array pays for its pages again.
     bytes(_LARGE_BLOCK)
-    if not _in_charge.acquire(blocking=False):
+    with ExitStack() as afterwards:
+        if _in_charge.acquire(blocking=False):
+            afterwards.callback(_in_charge.release)
+            if may_thaw():
+                gc.freeze()
+                afterwards.callback(gc.unfreeze)
+            if 0 < (usual := gc.get_threshold())[0] < _SELDOM:
+                gc.set_threshold(_SELDOM)
+                afterwards.callback(gc.set_threshold, *usual)
+            # The arrays are too small to gain from BLAS's threads, and idle ones take a core.
+            if "OPENBLAS_NUM_THREADS" not in os.environ:
+                from threadpoolctl import threadpool_limits
+
+                afterwards.enter_context(threadpool_limits(1, "blas"))
         yield
-        return
-    usual = gc.get_threshold()
-    freezes = may_thaw()
-    try:
-        if freezes:
-            gc.freeze()
-        if 0 < usual[0] < _SELDOM:
-            gc.set_threshold(_SELDOM)
-        yield
-    finally:
-        gc.set_threshold(*usual)
-        if freezes:
-            gc.unfreeze()
-        _in_charge.release()
 
 
 def tidier() -> Callable[[], object]:

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from pyolg.data.template import write_example
 from pyolg.solve.workers.memory import thrifty
@@ -58,6 +59,18 @@ def test_the_collector_is_restored_after_nested_batches_and_errors():
         assert gc.get_threshold()[0] >= 50_000 and gc.get_freeze_count() > 1000
         raise KeyError
     assert gc.get_threshold() == before and gc.get_freeze_count() < 1000
+
+
+def test_blas_has_one_thread_for_the_batch_only(monkeypatch):
+    def threads():
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    monkeypatch.delenv("OPENBLAS_NUM_THREADS", raising=False)
+    with threadpool_limits(2, "blas"):
+        before = threads()
+        with thrifty():
+            assert threads() <= {1}
+        assert threads() == before
 
 
 def test_what_the_program_froze_stays_frozen():
