@@ -69,7 +69,7 @@ def _add_reading_options(command: argparse.ArgumentParser) -> None:
     _add_block_option(command)
 
 
-def _add_batch_options(command: argparse.ArgumentParser, item: str) -> None:
+def _add_batch_options(command: argparse.ArgumentParser, item: str, late: str = "") -> None:
     command.add_argument("--out", metavar="DIR", required=True, help="folder for the results")
     add = command.add_argument_group("how to solve").add_argument
     add(
@@ -80,7 +80,8 @@ def _add_batch_options(command: argparse.ArgumentParser, item: str) -> None:
     )
     add("--jobs", type=int, default=1, metavar="N", help="processes side by side; default: 1")
     add("--scheduler", metavar="ADDRESS", help="use this Dask scheduler's workers")
-    add("--time-limit", type=float, metavar="SECONDS", help=f"fail a {item} that takes longer")
+    late = late or f"fail a {item} that takes longer"
+    add("--time-limit", type=float, metavar="SECONDS", help=late)
     add("--resume", action="store_true", help="keep results whose inputs and code are unchanged")
 
 
@@ -123,6 +124,28 @@ def _add_sweep_options(command: argparse.ArgumentParser) -> None:
     )
     many("--before-calibration", "NAME", "calibrate again for each value of NAME (repeatable)")
     add("--welfare", action="store_true", help="add equivalent variations and results by cohort")
+
+
+def _add_optimising_options(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument_group(
+        "the problem; without --choose, the sheet Optimise's"
+    ).add_argument
+    text = "the scenario to build on and compare with; default: baseline"
+    add("--scenario", action="append", default=[], type=_name, metavar="NAME", help=text)
+    text = (
+        "an input and its bounds; NAME+= adds, NAME*= multiplies, NAME[ages=65+,from_year=2030] "
+        "limits the change, and NAME[every=5] has a new value every five years (repeatable)"
+    )
+    add("--choose", action="append", default=[], type=_name, metavar="NAME=LOW:HIGH", help=text)
+    text = "welfare (the default), efficiency, or a Pyomo Objective of your block"
+    add("--maximise", type=_name, metavar="NAME", help=text)
+    text = (
+        "such as 'public_debt/gdp<=0.9', 'gdp[from_year=2030]>=4e12', 'change(wage_tax)<=0.01' "
+        "or 'loss<=0.02' (repeatable)"
+    )
+    add("--require", action="append", default=[], type=_name, metavar="LIMIT", help=text)
+    add("--aversion", metavar="NUMBER", help="to inequality between cohorts and groups; default: 0")
+    add("--starts", metavar="N", help="search from this many policies; default: 1")
 
 
 def parser() -> argparse.ArgumentParser:
@@ -169,6 +192,10 @@ def parser() -> argparse.ArgumentParser:
     sweep = command("sweep", "Solve a grid of values, or random draws.", book=True)
     _add_sweep_options(sweep)
     _add_batch_options(sweep, "draw")
+
+    optimise = command("optimise", "Find the best policy within bounds and limits.", book=True)
+    _add_optimising_options(optimise)
+    _add_batch_options(optimise, "search", "end the search after this long, with its best policy")
 
     compare = command("compare", "Solve several countries or workbooks, and rank their gaps.")
     compare.add_argument("names", metavar="NAME", nargs="+", help="a country, a workbook, or all")
@@ -231,8 +258,6 @@ def _main(arguments: Sequence[str] | None) -> int:
         top.error(f"unrecognized arguments: {' '.join(rest)}")
     if arguments is None:
         startup.prepare()
-        if "out" in options:
-            startup.spare_unused_imports()
     hint = "; what had finished is saved, and --resume does the rest" * ("resume" in options)
     try:
         return _perform(options)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from ..data import Workbook, read_workbook
 from ..data.problems import Problem, refuse
-from ..data.template import find_country, write_country, write_example
 from .console import BAD_INPUT, FAILED, SOLVED, batch_options, reading_options, say
 
 
@@ -23,6 +22,8 @@ def read(options: Namespace) -> Workbook:
 
 
 def olg_new(options: Namespace) -> int:
+    from ..data.template import find_country, write_country, write_example
+
     if (options.example is None) == (options.country is None):
         raise refuse("olg new", "give either EXAMPLE or --country NAME, and then BOOK.xlsx")
     if options.groups and options.country is None:
@@ -53,6 +54,10 @@ def olg_check(options: Namespace) -> int:
         from ..solve.runs.idle import check_rows
 
         list_problems(idle := check_rows(book))
+    if book.optimise:
+        from ..solve.optimum.optimising import check_sheet
+
+        check_sheet(book)
     if idle or any(problem.severity == "slip" for problem in book.warnings):
         return BAD_INPUT
     print(f"{options.book} is ready to run. Scenarios: {', '.join(book.scenario_names)}.")
@@ -71,6 +76,13 @@ def olg_sweep(options: Namespace) -> int:
     from .sweeping import sweep_and_save
 
     return sweep_and_save(options)
+
+
+def olg_optimise(options: Namespace) -> int:
+    book = read(options)
+    from .optimising import optimise_and_save
+
+    return optimise_and_save(book, options)
 
 
 def olg_compare(options: Namespace) -> int:

@@ -52,7 +52,7 @@ class Output(Folder):
 def run_and_save(book: Workbook, output: Output, scenarios: list[str] | None, **how: Any) -> int:
     results = run(book, scenarios, progress=say, store=output, keep_models=False, **how)
     for result in results.values():
-        print("\n".join(_summary(result)))
+        print("\n".join(summary(result)))
     return output.finish({REPORT: report_content(results)}, results.solved)
 
 
@@ -67,7 +67,7 @@ def project_and_save(book: Workbook, out: Path) -> int:
     return output.finish({REPORT: report_content(results)}, solved=True)
 
 
-def _summary(result: ScenarioResult) -> list[str]:
+def summary(result: ScenarioResult) -> list[str]:
     if not result.solved:
         say(f"{result.name}: {result.message}")
         return [f"{result.name}: FAILED"]

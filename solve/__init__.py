@@ -10,11 +10,27 @@ with quick_imports():
     from .runs.batch import run
 
 if TYPE_CHECKING:
+    from .optimum.findings import Optimum
+    from .optimum.optimising import optimise
     from .sweeps.design import Design
     from .sweeps.solving import sweep
     from .sweeps.spread import SweepResults
 
-__all__ = ["Design", "Results", "ScenarioResult", "SweepResults", "run", "sweep"]
+__all__ = [
+    "Design",
+    "Optimum",
+    "Results",
+    "ScenarioResult",
+    "SweepResults",
+    "optimise",
+    "run",
+    "sweep",
+]
 __getattr__, __dir__ = on_demand(
-    __name__, Design=".sweeps.design", sweep=".sweeps.solving", SweepResults=".sweeps.spread"
+    __name__,
+    optimise=".optimum.optimising",
+    Optimum=".optimum.findings",
+    Design=".sweeps.design",
+    sweep=".sweeps.solving",
+    SweepResults=".sweeps.spread",
 )

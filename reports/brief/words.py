@@ -87,6 +87,18 @@ def _change(row: dict[str, Any], earlier: list[dict[str, Any]], result: Scenario
     words = _what(row, result.currency, "a further " * again)
     if "target" in row:
         return words
+    words += for_whom(row)
+    if row["from_year"] > _first_year(result):
+        words += f" from {when(row['from_year'])}"
+    if "to_year" in row:
+        words += f" until {when(row['to_year'])}"
+    if row["phase_in"] > 1:
+        words += f", phased in over {row['phase_in']} years"
+    return words + _news(row, result)
+
+
+def for_whom(row: dict[str, Any]) -> str:
+    words = ""
     if "sex" in row:
         words += " for women" if row["sex"] == "female" else " for men"
     if "income_group" in row:
@@ -97,13 +109,7 @@ def _change(row: dict[str, Any], earlier: list[dict[str, Any]], result: Scenario
         words += f" at {f'age {low}' if low == high else span}"
     if "region" in row:
         words += f" in {shown_name(row['region'])}"
-    if row["from_year"] > _first_year(result):
-        words += f" from {when(row['from_year'])}"
-    if "to_year" in row:
-        words += f" until {when(row['to_year'])}"
-    if row["phase_in"] > 1:
-        words += f", phased in over {row['phase_in']} years"
-    return words + _news(row, result)
+    return words
 
 
 def _what(row: dict[str, Any], currency: str, further: str) -> str:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...solve.results import Results
 from ..sheets.book import Book
-from . import caveats, charts, who_pays, why
+from . import caveats, charts, optimum, who_pays, why
 from .facts import Facts
 from .figures import Table, clipped, shown_name, when
 from .findings import Findings, moving_lines
@@ -50,6 +50,10 @@ class Brief:
         self.findings = Findings(self.facts) if self.facts else None
         self.outlook = list(self.findings.outlook()) if self.findings else []
         self.reforms = list(self.findings.reforms()) if self.findings else []
+        self.best = optimum.Best.of(results)
+        self.policy_plots = self.best.plots() if self.best else []
+        if self.best:
+            self.best.write(Page(book, optimum.SHEET))
         if self.facts:
             self._write_tables(self.facts)
         self._write_comparison()
@@ -57,7 +61,7 @@ class Brief:
 
     def finish(self) -> None:
         if self.plots:
-            charts.write_data(self.book, self.plots)
+            charts.write_data(self.book, self.plots + self.policy_plots)
 
     def _items(self, most: int, longest: int) -> Iterator[Item]:
         page, facts, results = self.page, self.facts, self.results
@@ -69,6 +73,7 @@ class Brief:
             about += " Every figure is on the sheets Projections, Why, Who pays or Comparison."
         yield from page.title(title_of(self.about, facts.regions if facts else []), about)
         alerts = [
+            *shortened(self.best.alerts() if self.best else [], min(most, 3), 600, optimum.SHEET),
             *caveats.failures(results),
             *shortened(caveats.implausible(results), min(most, 3), 400, "Summary"),
             *shortened(
@@ -76,6 +81,9 @@ class Brief:
             ),
         ]
         yield from map(page.alert, alerts)
+        if self.best:
+            makers = charts.makers(self.book, self.plots + self.policy_plots)
+            yield from self.best.in_brief(page, makers[len(self.plots) :])
         if facts:
             yield from self._findings(facts, longest)
         yield from page.heading("The scenarios")

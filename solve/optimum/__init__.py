@@ -1,0 +1,1 @@
+"""The best policy: IPOPT over the equilibrium. Imports `runs` and what lies below."""
