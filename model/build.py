@@ -21,7 +21,6 @@ from .blocks.government.budget import add_government
 from .blocks.government.closure import add_closure, start_closure
 from .blocks.government.incidence import add_incidence
 from .blocks.government.progressive_tax import add_progressive_tax
-from .blocks.government.services import add_public_services
 from .blocks.government.spending import add_spending
 from .blocks.government.taxes import add_taxes
 from .blocks.households.asset_classes import add_holdings
@@ -31,6 +30,7 @@ from .blocks.households.family import add_family
 from .blocks.households.groups import add_distribution
 from .blocks.households.preferences import PREFERENCES
 from .blocks.households.propensities import add_propensities
+from .blocks.households.services import add_public_services
 from .blocks.households.welfare import add_authority
 from .blocks.households.work import add_work
 from .blocks.inputs import add_inputs

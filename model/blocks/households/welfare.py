@@ -14,9 +14,9 @@ from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import AUTHORITY, HOUSEHOLDS, Position
 from ...snapshot import Snapshot
 from ...units import MONEY, PER_PERSON
-from ..government.services import valued_lines
 from ..margins import own_return
 from ..returns import carried
+from .services import valued_lines
 
 _PLANNED = {
     "consumption": "Consumption",

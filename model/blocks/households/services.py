@@ -15,8 +15,8 @@ from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import added
 from ...units import PER_PERSON, RATIO
-from ..households.smoothing import curved
 from ..margins import NOBODY
+from .smoothing import curved
 
 VALUE = "public_services_value"
 # Below this share of its base-year level a line's marginal value rises no further, so that
