@@ -16,6 +16,7 @@ from ..compiler.system import System
 from .diagnosis import singularity, worst_equations
 from .ipopt import Ipopt, option_file_note
 from .newton import Newton
+from .rescue import rescue
 from .reuse import Reuse
 
 SOLVERS = ("auto", "ipopt")
@@ -70,11 +71,18 @@ class Effort:
             self.seconds[phase] = self.seconds.get(phase, 0) + perf_counter() - start
 
 
-def solve(model: Any, effort: Effort, finish: bool = True, system: System | None = None) -> float:
+def solve(
+    model: Any,
+    effort: Effort,
+    finish: bool = True,
+    system: System | None = None,
+    is_last_try: bool | None = None,
+) -> float:
     """Leave the solution in the model and return its largest residual, or raise SolveError.
 
     IPOPT has the last word on the whole system, unless `finish` is off. `system` is the model,
-    if that has been compiled already.
+    if that has been compiled already. Where Newton fails, IPOPT gets a bounded try if this
+    `is_last_try`, which by default is `finish`.
     """
     with effort.timed("compile"):
         system = system or System(model)
@@ -82,8 +90,20 @@ def solve(model: Any, effort: Effort, finish: bool = True, system: System | None
         effort.note(note)
     effort.unknowns = max(effort.unknowns, system.size)
     method = _method(system, effort)
-    with effort.timed(method.name):
-        x = _in_parts(system, method, effort)
+    start = system.read()
+    try:
+        with effort.timed(method.name):
+            x = _in_parts(system, method, effort)
+    except SolveError:
+        if isinstance(method, Ipopt) or not (finish if is_last_try is None else is_last_try):
+            raise
+        with effort.timed("ipopt"):
+            tried = rescue(system, [start, system.read()], 10 * AIM, effort.tick)
+        effort.iterations["ipopt"] += tried.steps
+        effort.note(tried.note)
+        if tried.x is None:
+            raise
+        x = tried.x
     if isinstance(method, Newton) and method.count:
         effort.iterations["gmres"] += method.krylov_steps
     if isinstance(method, Newton) and finish:

@@ -66,7 +66,13 @@ class Aim:
         # Some inputs also enter as data, such as regions' weights, which the next round updates.
         for _ in range(MOST_ROUNDS):
             system = system or self.system(before.then(added), guess)
-            solve(model := system.model, effort, finish=False, system=system)
+            solve(
+                model := system.model,
+                effort,
+                finish=False,
+                system=system,
+                is_last_try=bool(self.goals),
+            )
             added, guess = added.then(read_off(model)), brief_snapshot(model)
             economy = before.then(added).economy(self.book, self.changes)
             if _agrees(transition(economy, self.past, self.year, guess, self.compared_with), guess):

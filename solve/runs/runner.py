@@ -152,7 +152,7 @@ class Runner:
 
     def _calibrate(self, effort: Effort) -> Calibration:
         effort.say("calibrating")
-        own = Effort(self.solver, effort.say, iterations=effort.iterations)
+        own = Effort(self.solver, effort.say, iterations=effort.iterations, notes=effort.notes)
         try:
             with effort.timed("calibration"):
                 calibration = calibrate(self.book, own)

@@ -47,7 +47,7 @@ def _solved(economy: Economy, effort: Effort, afresh: bool) -> Any:
     for pairing in economy.pairings:
         _start(model, pairing, afresh)
     settle_start(model, effort)
-    solve(model, effort)
+    solve(model, effort, is_last_try=afresh or not economy.pairings)
     return model
 
 
