@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.core.base.set import SetProduct
 
 from ..data.declarations import AXES, Array
 from ..data.workbook.economy import Economy
@@ -55,6 +56,7 @@ class Model(Adopting, pyo.ConcreteModel):
         # The same before and after news. Only `layout.years` are solved.
         self.years = pyo.RangeSet(economy.years[0], years[-1])
         self._sets = dict(zip(AXES, (self.regions, self.sexes, self.ages, self.years), strict=True))
+        self._products: dict[tuple[str, ...], Any] = {}
 
         # Labels as arrays, for conditions such as `m.adults.where(m.age < 65)`.
         self.age = layout.labels("age").reshape(1, 1, -1, 1)
@@ -73,6 +75,13 @@ class Model(Adopting, pyo.ConcreteModel):
 
     def cells(self, *axes: str) -> Cells:
         return Cells(self.layout, self._sets, axes)
+
+    def index_over(self, axes: tuple[str, ...]) -> Any:
+        """Components on the same axes share one set, since making it is a third of their cost."""
+        if axes not in self._products:
+            sets = [self._sets[axis] for axis in axes]
+            self._products[axes] = SetProduct(*sets) if len(sets) > 1 else sets[0]
+        return self._products[axes]
 
     def __deepcopy__(self, memo: dict[Any, Any]) -> "Model":
         # A rule would go on reading this model, whereas a template is copied with it.

@@ -56,7 +56,8 @@ class Layout:
     def named(self, axis: str) -> np.ndarray:
         """The labels that a rule can name: those of the arrays, after the `earlier` years."""
         labels = self.labels(axis)
-        return np.arange(labels[0] - self.earlier, labels[-1] + 1) if axis == "year" else labels
+        has_more = axis == "year" and self.earlier
+        return np.arange(labels[0] - self.earlier, labels[-1] + 1) if has_more else labels
 
     def numbers(self, axis: str) -> dict[Any, int]:
         """Where each label lies among those `named`."""
@@ -136,7 +137,9 @@ class Cells:
 
     @property
     def mask(self) -> np.ndarray:
-        return self.filled(self.condition, past=0).astype(bool)
+        mask = np.zeros(self.layout.shape(self.axes), bool)
+        mask[..., self.layout.history if "year" in self.axes else 0 :] = self.condition
+        return mask if len(self.keys) == 1 else np.tile(mask, (len(self.keys), 1, 1, 1))
 
     @property
     def earlier(self) -> int:

@@ -33,9 +33,10 @@ class Snapshot:
         values = self[name]
         if "year" not in self.quantities[name].axes:
             return values
-        if isinstance(years, range) and years == self.years:
-            return values.copy()
-        return values[..., np.clip(np.array(years) - self.years[0], 0, len(self.years) - 1)]
+        first, count = self.years[0], len(self.years)
+        if len(years) and first <= years[0] and years[-1] < first + count:
+            return values[..., years[0] - first : years[-1] - first + 1].copy()
+        return values.take(np.arange(len(years)) + (years[0] - first), 3, mode="clip")
 
     def continued_by(self, later: "Snapshot") -> "Snapshot":
         """This path up to the year in which `later` starts, and `later` from then on."""

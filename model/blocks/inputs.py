@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from pyomo.core import exp
 
+from ...data.catalogue.government.budget import INSTRUMENTS
 from ...data.declarations import Input
 from ...data.inputs.goals import Goal, declared_target
 from ..block import Block
@@ -124,8 +125,7 @@ def _reach(m: Model, declared: Input, chosen: Any) -> Var:
 
 
 def _closing(m: Model, declared: Input) -> list[Move]:
-    active = moving_years(m, declared.name)
-    if not active.any():
+    if declared.name not in INSTRUMENTS or not (active := moving_years(m, declared.name)).any():
         return []
     doc = f"The change in {declared.name} that closes the budget."
     move = Var(m.yearly.where(active), doc, remembered=False)

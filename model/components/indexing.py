@@ -58,7 +58,7 @@ class OnCells(IndexedComponent):
     own = False
 
     def _lay_out(self, cells: Cells, **options: Any) -> None:
-        super().__init__(*(cells.sets[axis] for axis in cells.axes), **options)
+        super().__init__(*[cells.model.index_over(cells.axes)] if cells.axes else (), **options)
         self.cells = cells
         self._made: dict[Any, Any] = {}
         del self._data

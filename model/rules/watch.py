@@ -9,7 +9,6 @@ import dis
 import gc
 import logging
 import sys
-from functools import cache
 from types import CodeType, FrameType
 from typing import Any
 
@@ -24,35 +23,51 @@ _TESTS = ("CONTAINS_OP", "IS_OP", "PUSH_EXC_INFO")
 # These accept a placeholder, and answer for it rather than for an index.
 _INSPECTING = {"isinstance", "type", "repr", "hasattr", "id", "next"}
 _QUESTIONS = {"__eq__", "__ne__", "__str__"}
+# By id, since hashing code is slow. Holding the code keeps its id from being used again.
+_kinds: dict[int, tuple[str, CodeType]] = {}
 
 
-@cache
 def _branches(code: CodeType) -> bool:
     names = (instruction.opname for instruction in dis.get_instructions(code))
     tests = any("_IF_" in name or name in _TESTS for name in names)
     return tests or not _INSPECTING.isdisjoint(code.co_names)
 
 
-def _doubt(frame: FrameType) -> str | None:
-    """What is wrong with this call, made while the rule runs."""
-    code, module = frame.f_code, frame.f_globals.get("__name__", "")
+def _kind(code: CodeType, module: str) -> str:
     if module.partition(".")[0] not in _TRUSTED and not f"{module}.".startswith(_MACHINERY):
-        return "it contains a Python condition" if _branches(code) else None
+        return "branching" if _branches(code) else ""
     if code.co_name in _QUESTIONS:
+        return "asking"
+    return "looping" if code.co_name == "__next__" and module == template_expr.__name__ else ""
+
+
+def _doubt(kind: str, frame: FrameType) -> str | None:
+    """What is wrong with this call, made while the rule runs."""
+    if kind == "branching":
+        return "it contains a Python condition"
+    if kind == "asking":
         is_index = isinstance(frame.f_locals.get("self"), template_expr.IndexTemplate)
         return "it compares or prints an index" if is_index else None
-    if code.co_name == "__next__" and module == template_expr.__name__:
-        consumer = frame.f_back and frame.f_back.f_back
-        if not consumer or consumer.f_code.co_name != "sum_template":
-            return "it loops over a set outside sum()"
-    return None
+    consumer = frame.f_back and frame.f_back.f_back
+    is_summed = consumer and consumer.f_code.co_name == "sum_template"
+    return None if is_summed else "it loops over a set outside sum()"
 
 
 def watched(rule: Rule, component: Any) -> Template:
+    try:
+        return _watched(rule, component)
+    except NoTemplate:
+        # A program's signal handler may have run meanwhile, and been taken for part of the rule.
+        return _watched(rule, component)
+
+
+def _watched(rule: Rule, component: Any) -> Template:
     doubts: list[str] = []
 
     def watch(frame: FrameType, event: str, argument: Any) -> None:
-        if doubt := _doubt(frame):
+        if (known := _kinds.get(id(code := frame.f_code))) is None:
+            known = _kinds[id(code)] = _kind(code, frame.f_globals.get("__name__", "")), code
+        if known[0] and (doubt := _doubt(known[0], frame)):
             doubts.append(doubt)
 
     def call(block: Any, index: tuple[Any, ...]) -> Any:

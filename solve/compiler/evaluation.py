@@ -20,7 +20,7 @@ def evaluate(model: Any, expression: Any, translator: Translator | None = None) 
     """An expression at the model's current values, in the years solved; zero off its cells."""
     values = np.zeros(expression.cells.shape)
     for part in (translator or Translator(model)).parts(expression):
-        values.put(part.places, Picker(part.mask)(part.sides[0].value))
+        values.reshape(-1)[part.places] = Picker(part.mask)(part.sides[0].value)
     return _solved_years(model, expression, values)
 
 

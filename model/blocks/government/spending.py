@@ -182,10 +182,12 @@ def add_index(m: Model, line: Line) -> None:
 def _spread(m: Model, name: str) -> np.ndarray:
     """What offsets a change in age structure, for a line that holds its share of GDP."""
     people, amount = m.economy.people, m.economy.inputs[name]
-    share = people / people.sum(axis=(1, 2), keepdims=True)
+    size = people.sum(axis=(1, 2), keepdims=True)
     if name == "pension_benefit":
-        share = share * (1 - share_before_pension(m.economy))
-    before = (share[..., :-1] * amount[..., :-1]).sum(axis=(1, 2), keepdims=True)
-    after = (share[..., 1:] * amount[..., :-1]).sum(axis=(1, 2), keepdims=True)
+        people = people * (1 - share_before_pension(m.economy))
+    before, after = (
+        np.einsum("rsat,rsat->rt", people[years], amount[..., :-1])[:, None, None] / size[years]
+        for years in (np.s_[..., :-1], np.s_[..., 1:])
+    )
     ratio = np.divide(before, after, out=np.ones_like(after), where=after != 0)
     return m.window(np.concatenate([np.ones_like(ratio[..., :1]), ratio], axis=3))

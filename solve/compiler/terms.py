@@ -1,0 +1,303 @@
+"""Turns the terms of a template, or of members that are alike, into nodes of one graph."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.core.expr import template_expr
+from pyomo.core.expr.numeric_expr import NumericExpression, SumExpression
+from pyomo.core.expr.relational_expr import RangedExpression
+
+from ...data.declarations import AXES
+from ...model.components.formulas import FromRule
+from ...model.components.indexing import bare, existing
+from ...model.rules.templates import NoTemplate, is_operation
+from .forms import NUMBER, Form, Forms, operation_of, width
+from .graph import NDIM, SUM_AXES, Graph, Node
+from .positions import Index, indices, narrowed, window
+
+Scope = dict[int, Index]
+Positions = tuple[Index, ...]
+
+
+class Terms:
+    """`columns` numbers each variable's unknowns; without it, everything is a constant."""
+
+    def __init__(self, model: Any, columns: Mapping[int, np.ndarray] | None = None) -> None:
+        self.model, self.layout, self.columns = model, model.layout, columns or {}
+        self.notes: list[str] = []
+        self.graph, self.forms, self.indices = Graph(), Forms(model), indices(model.layout)
+        self._found: dict[Any, Node] = {}
+        self._arrays: dict[int, np.ndarray] = {}
+        # The axes of sex and age, where the component in hand has none, for its sums to run along.
+        # Their terms then share nodes with the equations by age.
+        self._spare: tuple[int, ...] = ()
+        self._loans = self._held = 0
+        self._written: dict[int, dict[int, Any]] = {}
+        self._rows: dict[tuple[int, int], tuple[Form, list[float]]] = {}
+
+    def forget(self, most: int) -> None:
+        """Lets go of the values worked out so far, if they take more than `most` bytes."""
+        if self._held > most:
+            self.graph, self._found, self._held = Graph(), {}, 0
+
+    def _templates(self, component: Any) -> Any:
+        if not isinstance(component, FromRule):
+            return None
+        templates = component.templates()
+        if component.doubt:
+            self._note(component, component.doubt)
+        return templates
+
+    def _note(self, component: Any, reason: str) -> None:
+        origin = f" ({component.origin})" if hasattr(component, "origin") else ""
+        note = f"{component.name} is built the slow way, because {reason}{origin}"
+        self.notes += [note] * (note not in self.notes)
+
+    def _node(self, expression: Any, scope: Scope, depth: int) -> Node:
+        kind = _kind_of(expression.__class__)
+        if kind == "number":
+            return self.graph.number(expression)
+        if kind == "item":
+            return self._item(expression, scope, depth)
+        if kind == "sum":
+            return self._sum(expression, scope, depth)
+        if kind == "index":
+            return self.graph.constant(self._label(expression, scope, depth).values.astype(float))
+        if kind == "operation" or (kind == "other" and is_operation(expression)):
+            arguments = [self._node(each, scope, depth) for each in expression.args]
+            return self.graph.apply(operation_of(expression), *arguments)
+        row: list[float] = []
+        form = self.forms.of(expression, row)
+        if form is NUMBER:
+            return self.graph.number(row[0])
+        return self._from_form(form, np.reshape(row, (1,) * NDIM + (-1,)), depth)
+
+    def _label(self, index: Any, scope: Scope, depth: int) -> Index:
+        if (found := scope.get(id(index))) is not None:
+            return found
+        if isinstance(index, template_expr.IndexTemplate):
+            raise NoTemplate("a sum mixes Pyomo sets with other loops")
+        if isinstance(index, str):
+            return self.indices.along(index)
+        if isinstance(index, SumExpression) and index.nargs() == 2:
+            start, step = index.args
+            if id(start) in scope and type(step) is int:
+                return scope[id(start)].shifted(step)
+        node = self._node(index, scope, depth)
+        if not node.constant:
+            raise ValueError("an index depends on an unknown")
+        return self.indices.of(node.value)
+
+    def _item(self, expression: Any, scope: Scope, depth: int) -> Node:
+        component, *index = expression.args
+        if not hasattr(component, "cells"):
+            raise NoTemplate(f"it looks up {component.name}, which is not laid out on cells")
+        self.forms.require(component)
+        cells = component.cells
+        key, labels = cells.split(tuple(index))
+        positions = [
+            self._label(label, scope, depth).positions(axis)
+            for axis, label in zip(cells.axes, labels, strict=True)
+        ]
+        return self._lookup(
+            component, (self.indices.number(cells.key_numbers[key]), *positions), depth
+        )
+
+    def _lookup(self, component: Any, positions: Positions, depth: int) -> Node:
+        """Members of a component, given by its key's number and its position on each axis."""
+        key: tuple[Any, ...] = (id(component), *positions)
+        if (found := self._found.get(key)) is not None:
+            return found
+        # What has a sum along a spare axis suits only those that have it to spare.
+        if (found := self._found.get((key, self._spare))) is not None:
+            self._loans += 1
+            return found
+        loans = self._loans
+        if component.ctype is pyo.Expression:
+            found = self._inlined(component, positions, depth)
+            self._held += found.value.nbytes if found.constant else 0
+        else:
+            found = self._take(component, positions)
+        self._found[key if loans == self._loans else (key, self._spare)] = found
+        return found
+
+    def _inlined(self, component: Any, positions: Positions, depth: int) -> Node:
+        templates, written = self._templates(component), self._edited(component)
+        if templates is None:
+            return self._members(component, _places(component, positions), np.True_, depth)
+        found = self._by_rule(component, positions, depth)
+        if (
+            written
+            and (is_edited := np.isin(at := _places(component, positions), list(written))).any()
+        ):
+            found = self.graph.choose(
+                is_edited, self._members(component, at, is_edited, depth), found
+            )
+        return found
+
+    def _take(self, component: Any, positions: Positions) -> Node:
+        cells, slots, is_early = component.cells, positions, None
+        if cells.earlier:
+            years = positions[-1].shifted(-cells.earlier)
+            if years.lowest < 0:
+                is_early, years = years.values < 0, self.indices.of(np.maximum(years.values, 0))
+            slots = (*positions[:-1], years)
+        pick, shape = window(slots), (*cells.extent[:-1], -1)
+        numbers = self.columns.get(id(component))
+        if numbers is not None and (columns := pick(numbers.reshape(shape))).max() >= 0:
+            read = partial(pick, component.array.reshape(shape))
+            found = Node("leaf", columns.shape, read(), columns=columns, variable=id(component))
+            found.read = None if pick.is_view else read
+        else:
+            if id(component) not in self._arrays:
+                self._arrays[id(component)] = narrowed(component.array.reshape(shape))
+            found = self.graph.constant(pick(self._arrays[id(component)]))
+        if is_early is not None:
+            recalled = self.graph.constant(component.recalled(_places(component, positions)))
+            found = self.graph.choose(is_early, recalled, found)
+        if cells.order and found.constant and np.isnan(found.value).any():
+            raise KeyError(f"{component.name} lacks a number for some of its members")
+        return found
+
+    def _edited(self, component: Any) -> dict[int, Any]:
+        """By place, the members of an Expression that do not follow a template."""
+        if id(component) not in self._written:
+            found = [each for each in existing(component) if getattr(each, "edited", True)]
+            self._written[id(component)] = {component.cells.place(x._index): x for x in found}
+        return self._written[id(component)]
+
+    def _by_rule(self, component: Any, positions: Positions, depth: int) -> Node:
+        graph, keys, axes = self.graph, positions[0].values, component.cells.axes
+        if id(component) not in self._arrays:
+            sizes = [component.covered.shape[AXES.index(axis)] for axis in axes]
+            self._arrays[id(component)] = component.covered.reshape(1, *sizes)
+        found, covered = graph.number(0), window(positions)(self._arrays[id(component)])
+
+        def inline(key: int, at: Iterable[Index]) -> Node:
+            template = component.templates()[key]
+            pairs = zip(template.placeholders, axes, at, strict=True)
+            return self._node(template.body, {id(x): n.labels(y) for x, y, n in pairs}, depth)
+
+        for key in np.unique(keys).tolist() if keys.size > 1 else [keys.item()]:
+            if (wanted := covered & (keys == key) if keys.size > 1 else covered).any():
+                try:
+                    node = inline(key, positions[1:])
+                except KeyError:
+                    # Off its cells, the rule may read what does not exist.
+                    inside = _only(wanted, *[each.values for each in positions[1:]])
+                    node = inline(key, map(self.indices.of, inside))
+                found = graph.choose(wanted, node, found)
+        return found
+
+    def _members(self, component: Any, places: np.ndarray, wanted: Any, depth: int) -> Node:
+        """An Expression's scalar members at the `wanted` ones of `places`."""
+        (places,) = _only(wanted, places)
+        distinct, inverse = np.unique(places, return_inverse=True)
+        alike: dict[Form, dict[int, list[float]]] = defaultdict(dict)
+        for number, place in enumerate(distinct.tolist()):
+            form, row = self._row(component, place)
+            alike[form][number] = row
+        found = self.graph.number(0)
+        for form, rows in alike.items():
+            numbers = np.full(len(distinct), -1)
+            numbers[list(rows)] = range(len(rows))
+            chosen = numbers[inverse].reshape(places.shape)
+            table = np.array(list(rows.values()), dtype=float)
+            data = table[chosen] if len(rows) > 1 else table.reshape((1,) * NDIM + (-1,))
+            found = self.graph.choose(chosen >= 0, self._from_form(form, data, depth), found)
+        return found
+
+    def _row(self, component: Any, place: int) -> tuple[Form, list[float]]:
+        if (key := (id(component), place)) not in self._rows:
+            member, cells = self._edited(component).get(place), component.cells
+            if member is not None:
+                body = member.expr
+            else:
+                # A year before the first still follows the rule; a member left out is zero.
+                index = bare(cells.at(place))
+                is_missing = index in component.index_set() or component.formula is None
+                body = 0 if is_missing else component.body(index)
+            if body is None:
+                raise ValueError(f"{component.name}{list(cells.at(place))} has no expression")
+            row: list[float] = []
+            self._rows[key] = self.forms.of(body, row), row
+        return self._rows[key]
+
+    def _sum(self, expression: Any, scope: Scope, depth: int) -> Node:
+        scope = dict(scope)
+        lengths: dict[int, int] = {}
+        for group in expression.template_iters():
+            members = group[0]._set
+            if members.is_expression_type() or depth == SUM_AXES:
+                raise NoTemplate("a sum runs over a set that depends on an index")
+            labels = [each if type(each) is tuple else (each,) for each in members]
+            if not labels:
+                return self.graph.number(0)
+            axis = SUM_AXES + (1 if isinstance(labels[0][0], str) else 2)
+            taken = [*lengths, *(n for each in scope.values() for n in each.axes)]
+            if axis in self._spare and axis not in taken:
+                self._loans += 1
+            else:
+                axis, depth = SUM_AXES - 1 - depth, depth + 1
+            lengths[axis] = len(labels)
+            for placeholder, column in zip(group, zip(*labels, strict=True), strict=True):
+                scope[id(placeholder)] = self.indices.along(column, axis)
+        return self.graph.total(self._node(expression.template_args()[0], scope, depth), lengths)
+
+    def _each(self, forms: list[Form], data: np.ndarray, depth: int) -> list[Node]:
+        nodes, start = [], 0
+        for form in forms:
+            stop = start + width(form)
+            nodes.append(self._from_form(form, data[..., start:stop], depth))
+            start = stop
+        return nodes
+
+    def _from_form(self, form: Form, data: np.ndarray, depth: int) -> Node:
+        """`data` has the graph's axes, and then one along the form's row."""
+        head, *rest = form
+        if head == "number":
+            return self.graph.constant(data[..., 0])
+        if head == "member":
+            component, places = self.forms.components[rest[0]], data[..., 0].astype(int)
+            positions = np.unravel_index(places.ravel(), component.cells.extent)
+            narrow = [narrowed(each.reshape(places.shape)) for each in positions]
+            return self._lookup(component, tuple(map(self.indices.of, narrow)), depth)
+        if head != "stack":
+            return self.graph.apply(head, *self._each(rest, data, depth))
+        count, term = rest
+        if depth == SUM_AXES:
+            return self.graph.apply("add", *self._each([term] * count, data, depth))
+        axis = SUM_AXES - 1 - depth
+        data = data.reshape(*data.shape[:-1], count, -1).swapaxes(axis, NDIM)[..., 0, :]
+        return self.graph.total(self._from_form(term, data, depth + 1), {axis: count})
+
+
+@cache
+def _kind_of(kind: Any) -> str:
+    kinds = (
+        (template_expr.GetItemExpression, "item"),
+        (template_expr.TemplateSumExpression, "sum"),
+        (template_expr.IndexTemplate, "index"),
+        (RangedExpression, "range"),
+        (NumericExpression, "operation"),
+    )
+    if kind in (int, float):
+        return "number"
+    return next((name for each, name in kinds if issubclass(kind, each)), "other")
+
+
+def _places(component: Any, positions: Positions) -> np.ndarray:
+    found = positions[0].values
+    for position, length in zip(positions[1:], component.cells.extent[1:], strict=True):
+        found = found * length + position.values
+    return found
+
+
+def _only(wanted: Any, *arrays: np.ndarray) -> list[np.ndarray]:
+    """The arrays, with the first of the wanted entries in the place of all that are not."""
+    wanted, *full = np.broadcast_arrays(wanted, *arrays)
+    return [np.where(wanted, each, each[wanted][0]) for each in full]
