@@ -36,14 +36,3 @@ def _put_off(package: ModuleType, part: str) -> None:
     vars(stand_in)["__getattr__"] = fetch
     if sys.modules.setdefault(name, stand_in) is stand_in:
         setattr(package, part, stand_in)
-
-
-def spare_unused_imports() -> None:
-    """Pyomo imports scipy.stats as soon as anyone imports SciPy: a third of the start-up time.
-
-    Without its hook it still does so when it needs SciPy itself.
-    """
-    from pyomo.common import dependencies
-
-    finder = getattr(dependencies, "DeferredImportCallbackFinder", None)
-    getattr(finder, "_callbacks", {}).pop("scipy", None)

@@ -76,10 +76,7 @@ class Translator(Terms):
     def _parts(self, component: Any) -> Iterator[Part]:
         cells = component.cells
         if not any(True for _ in existing(component)):
-            if id(cells) not in self._boxes:
-                mask = cells.mask
-                self._boxes[id(cells)] = cells, self._box(cells, mask) if mask.any() else None
-            if (box := self._boxes[id(cells)][1]) is None:
+            if (box := self._whole(cells)) is None:
                 return
             is_whole = len(cells.keys) == 1 and getattr(component, "standing", True)
             if is_whole and self._templates(component) and not component.filled:
@@ -114,6 +111,13 @@ class Translator(Terms):
 
     def _is_on(self, component: Any, place: int) -> bool:
         return component.ctype is pyo.Constraint or component.applies(place)
+
+    def _whole(self, cells: Any) -> _Box | None:
+        """The box of each key's cells, if there are any."""
+        if id(cells) not in self._boxes:
+            mask = cells.mask[: self.layout.shape(cells.axes)[0]]
+            self._boxes[id(cells)] = cells, self._box(cells, mask) if mask.any() else None
+        return self._boxes[id(cells)][1]
 
     def _box(self, cells: Any, mask: np.ndarray, key: int = 0) -> _Box:
         used = [np.flatnonzero(mask.any(axis=tuple({0, 1, 2, 3} - {n}))) for n in range(4)]

@@ -1,19 +1,45 @@
 """Equivalent variations: the households' own equations, solved again for a lump sum."""
 
-from ...model.blocks.households.welfare import add_compensation
+from typing import Any
+
+import pyomo.core as pyo
+
+from ...model.blocks.households.welfare import add_compensation, compensate_for
+from ...model.components.edits import refresh
 from ...model.snapshot import Quantity, Snapshot
 from ..compiler.system import evaluate
 from ..numerics.driver import Effort, solve
 from .paths import Stage
 
 
-def solve_grants(base: Stage, reform: Snapshot, year: int, effort: Effort) -> Snapshot:
+class Compensation:
+    """The households of a base, kept for its next scenario. Each starts from the same numbers."""
+
+    def __init__(self) -> None:
+        self._kept: tuple[Stage, int, Any, list[Any]] | None = None
+
+    def model(self, base: Stage, year: int, reform: Snapshot) -> Any:
+        if self._kept is None or self._kept[0] is not base or self._kept[1] != year:
+            self._kept, model = None, base.model(year)
+            add_compensation(model, base.path)
+            variables = [x for x in model.component_objects(pyo.Var) if hasattr(x, "array")]
+            self._kept = base, year, model, [(x, x.array.copy()) for x in variables]
+        *_, model, starts = self._kept
+        for variable, values in starts:
+            variable.array[...] = values
+        compensate_for(model, reform)
+        refresh(model)
+        return model
+
+
+def solve_grants(
+    base: Stage, reform: Snapshot, year: int, effort: Effort, kept: Compensation | None = None
+) -> Snapshot:
     """The lump sums that, at the base's prices, are as good as the reform from `year` on."""
-    model = base.model(year)
-    add_compensation(model, reform)
+    model = (kept or Compensation()).model(base, year, reform)
     solve(model, effort, finish=False)
     grant = model.equivalence.grant
-    quantity = Quantity(grant.array[..., 1:], grant.cells.axes, grant.doc)
+    quantity = Quantity(grant.array[..., 1:].copy(), grant.cells.axes, grant.doc)
     households = model.households
     gross = evaluate(model, households.net_return) * households.survivor_gain.array[..., 1:]
     earned = Quantity(gross, grant.cells.axes, "What a survivor earns on savings.")

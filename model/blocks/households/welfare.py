@@ -49,6 +49,14 @@ def add_compensation(m: Model, reference: Snapshot) -> None:
         return b.gain[r, s, a, t] == 0
 
 
+def compensate_for(m: Model, reference: Snapshot) -> None:
+    """After `add_compensation`: another path to be as well off as on."""
+    for name, values in _plan_in(m, reference).items():
+        numbers = m.equivalence.component(name)
+        numbers.array[...], numbers.before = numbers.cells.filled(values), None
+    start_compensation(m)
+
+
 def start_compensation(m: Model) -> None:
     b = m.equivalence
     if m.settings["borrowing_limit"] == "no":
@@ -129,18 +137,21 @@ def other_plan(
     return plan | {name: read(f"households.{name}") * trend for name in valued_lines(m).values()}
 
 
+def _plan_in(m: Model, reference: Snapshot) -> dict[str, Array]:
+    years, trend = m.layout.years, m.population.productivity_index.array[..., 1:]
+    trend = reference.at("population.productivity_index", years) / trend
+    plan = other_plan(m, reference.quantities, lambda name: reference.at(name, years), trend)
+    return plan | {"consumption": np.where(m.is_adult, plan["consumption"], 1)}
+
+
 def _add_gain(m: Model, b: Block, reference: Snapshot, old_consumption: Array) -> Any:
     """A grant to each cohort as its plan starts, and its utility gain over `reference`.
 
     The gain is in money, at the reference's marginal utility, which keeps it near one in size
     however small consumption gets. Both paths are valued with this model's tastes and survival.
     """
-    households, years = m.households, m.layout.years
-    trend = m.population.productivity_index.array[..., 1:]
-    trend = reference.at("population.productivity_index", years) / trend
-    plan = other_plan(m, reference.quantities, lambda name: reference.at(name, years), trend)
-    plan["consumption"] = np.where(m.is_adult, plan["consumption"], 1)
-    for name, values in plan.items():
+    households = m.households
+    for name, values in _plan_in(m, reference).items():
         doc = f"{_PLANNED.get(name, 'Public services')} on the other path."
         b.add_component(name, Param(m.people, values, doc))
     paid = _add_grant(m, b, old_consumption)

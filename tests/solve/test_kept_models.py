@@ -1,0 +1,50 @@
+"""What is kept from one scenario for the next changes no figure."""
+
+import numpy as np
+import pytest
+from economies import AGEING, solve_small, write_small
+
+from pyolg.data import read_workbook
+from pyolg.model import Block
+from pyolg.model.build import transition
+from pyolg.solve.numerics.driver import Effort
+from pyolg.solve.runs.idle import Search, idle_rows
+from pyolg.solve.runs.welfare import Compensation, solve_grants
+
+
+@pytest.mark.parametrize("limit", ["no", "yes"])
+def test_grants_from_a_kept_model_are_exactly_those_from_a_new_one(tmp_path, limit):
+    rows = f"{AGEING} tax,wage_tax,add,0.05"
+    solved = solve_small(tmp_path, rows, settings={"borrowing_limit": limit, "horizon": 60})
+    base, kept = solved.runner.stages["baseline"][-1], Compensation()
+    cases = [("ageing", base.year), ("tax", base.year), ("tax", base.year + 3)]
+    found = [solve_grants(base, solved.path(x), year, Effort(), kept) for x, year in cases]
+    for (name, year), grants in zip(cases, found, strict=True):
+        fresh = solve_grants(base, solved.path(name), year, Effort())["equivalence.grant"]
+        assert np.array_equal(grants["equivalence.grant"], fresh) and fresh.any()
+
+
+def test_one_search_for_idle_rows_finds_what_a_search_for_each_scenario_does(tmp_path):
+    rows = """a,wage_tax,add,0.01 a,consumption_tax,add,0.01 b,closure_year,set,5
+    c,wage_tax,add,0.01,5 c,return_speed,set,0.3"""
+    book = read_workbook(write_small(tmp_path, {"horizon": 40}, rows=rows))
+    search = Search(book)
+    found = [list(idle_rows(book, [name], search)) for name in "abcab"]
+    assert found == [list(idle_rows(book, [name])) for name in "abcab"]
+    assert [len(each) for each in found[:3]] == [0, 0, 1]
+
+
+def test_foreign_code_that_interrupts_a_rule_once_does_not_cost_its_template(tmp_path):
+    def handler(number=0):
+        return 1 if number else 2
+
+    m = transition(read_workbook(write_small(tmp_path)).economy())
+    calls = iter([handler, int])
+    b = m.extra = Block()
+
+    @b.Expression(m.yearly, "")
+    def doubled(b, r, t):
+        calls.__next__()()
+        return 2 * m.firms.gdp[r, t]
+
+    assert doubled.templates() and not doubled.doubt
