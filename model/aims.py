@@ -103,6 +103,16 @@ def add_given_series(m: Model, values: Array) -> Series:
     return lambda r, t: numbers[r, t]
 
 
+def add_average(m: Model, name: str) -> Series:
+    """An input that varies by sex or age, on average over the first year's people."""
+    declared = m.economy.known.inputs[name]
+    people = m.economy.people[..., :1] * (m.is_adult | (not declared.adults_only))
+    shares = people / people.sum(axis=(1, 2), keepdims=True) * m.economy.money.stated(declared)
+    weights = _add_numbers(m, m.cells("region", "sex", "age"), shares, "Weights of the average.")
+    weighted = (_Rule.of(weights) * _Rule.of(m.inputs.component(name))).call
+    return lambda r, t: sum(weighted(r, s, a, t) for s in m.sexes for a in m.ages)
+
+
 def add_gini(m: Model, name: str) -> tuple[Series, Any, Param]:
     """The coefficient, the amounts that it is about, and their ranks, to be kept up to date."""
     amounts, share = m.find_component(GINIS[name]), m.population.share

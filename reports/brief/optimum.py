@@ -37,9 +37,10 @@ class _Unit:
     step: float = 1
     step_name: str = ""
     signed: bool = False
+    digits: int = 2
 
     def figure(self, value: float) -> Figure:
-        return _figure((value - self.origin) * self.factor, self.signed)
+        return _figure((value - self.origin) * self.factor, self.digits, self.signed)
 
     def text(self, value: float) -> str:
         figure = self.figure(value)
@@ -47,10 +48,10 @@ class _Unit:
         return f"{sign}{figure.text()}{' ' * (self.name[:1] != '%')}{self.name}".rstrip()
 
 
-def _figure(value: float, signed: bool = False) -> Figure:
-    """With two decimals, or three digits of a smaller number."""
-    digits = 2 - floor(log10(abs(value))) if 1e-6 < abs(value) < 0.1 else 2
-    return Figure(value, min(digits, 5), signed)
+def _figure(value: float, digits: int = 2, signed: bool = False) -> Figure:
+    """With that many decimals, or two digits of a smaller number."""
+    needed = 1 - floor(log10(abs(value))) if abs(value) > 1e-5 else 0
+    return Figure(value, max(digits, needed), signed)
 
 
 def _unit(unit: str, size: float, currency: str, operation: str = "set") -> _Unit:
@@ -62,18 +63,36 @@ def _unit(unit: str, size: float, currency: str, operation: str = "set") -> _Uni
         return _Unit(name, 100, 0, 0.01, "1 point", is_added)
     if unit == "years":
         return _Unit(unit, step_name="1 year", signed=is_added)
+    if unit in ("ratio", "index") and size < 10:
+        return _Unit("", 1, 0, 0.01, "0.01", is_added, 3)
     scale, word = scale_of(size)
     step = 10.0 ** (floor(log10(size)) - 2) if size else 0.01
-    name = "" if unit in ("ratio", "index") else unit.replace("money", currency or "money")
+    name = unit.replace("money", currency or "workbook units")
     about = step, f"{step / scale:g} {word}".strip(), is_added
-    return _Unit(f"{word} {name}".strip(), 1 / scale, 0, *about)
+    return _Unit(f"{word} {name}".strip(), 1 / scale, 0, *about, digits=2 + (size < 10 * scale))
 
 
 def _years(row: dict[str, Any]) -> str:
     first, last = row["from_year"], row["to_year"]
     if last is None:
         return f"from {when(first)}"
-    return f"in {when(first)}" if first == last else f"{when(first)} to {last}"
+    return f"in {when(first)}" if first == last else f"from {when(first)} to {last}"
+
+
+def _required(limit: dict[str, Any], unit: _Unit) -> str:
+    """A requirement in words."""
+    if not (parts := limit.get("parts")):
+        return limit["requirement"]
+    name, first, last = plain_name(parts["series"]), parts.get("from_year"), parts.get("to_year")
+    years = f" {_years(parts | {'to_year': last})}" if first else f" until {last}" * bool(last)
+    if parts["series"] == "loss":
+        name, years = "a cohort's loss", f" for those born{years}" * bool(years)
+    if "per" in parts and limit["unit"] != "share of GDP":
+        name += f" over {plain_name(parts['per'])}"
+    if "change" in parts:
+        name = f"a yearly {parts['change']} in {name}"
+    most = "most" if parts["side"] > 0 else "least"
+    return f"{name} of at {most} {unit.text(limit['limit'])}{years}{for_whom(parts)}"
 
 
 class Best:
@@ -129,12 +148,10 @@ class Best:
             )
         if found["objective"] != "welfare":
             return f"The objective {found['objective']} comes to {value}."
-        averse = f", weighted with an aversion to inequality of {found['aversion']:g}," * bool(
-            found["aversion"]
+        averse = f", at an aversion to inequality of {found['aversion']:g}," * (
+            found["aversion"] > 0
         )
-        return (
-            f"The gains of all generations{where}{averse} add up to {value} of {first}, {against}."
-        )
+        return f"The gains of all generations{where}{averse} sum to {value} of {first}, {against}."
 
     def policy(self) -> Iterator[str]:
         """A phrase for each choice."""
@@ -155,7 +172,7 @@ class Best:
         """Each limit or bound that binds, its step, and the worth of that."""
         for limit, unit in self.limits:
             if limit["worth"]:
-                name = f"{limit['requirement']} ({limit['where']})"
+                name = _required(limit, unit)
                 yield name, unit.step_name, self.aim.figure(limit["worth"] * unit.step)
         for choice, unit in self.choices:
             for bound, words in _BOUNDS.items():
@@ -166,7 +183,7 @@ class Best:
     def binding(self) -> list[str]:
         unit = f"{' ' * (self.aim.name[:1] != '%')}{self.aim.name}".rstrip()
         return [
-            f"{name} binds: {step} more room is worth {worth.text()}{unit}"
+            f"{capital(name)}: {step} more room is worth {worth.text()}{unit}."
             for name, step, worth in self._binding()
         ]
 
@@ -188,7 +205,7 @@ class Best:
         for word, place in (("best", np.nanargmax(shares)), ("worst", np.nanargmin(shares))):
             *who, born = np.unravel_index(place, shares.shape)
             named = [x[n] for x, n in zip(panel.axes.values(), who, strict=False) if len(x) > 1]
-            share = Figure(shares.flat[place], 2)
+            share = _figure(shares.flat[place])
             parts.append(
                 f"those born in {when(panel.axes['birth_year'][born])}"
                 f"{f' ({listed(named)})' * bool(named)} fare {word}, and "
@@ -207,15 +224,7 @@ class Best:
         if self.is_best:
             binding = self.binding()
             more = " The sheet Optimum has the others." * (len(binding) > MOST_LIMITS)
-            yield (
-                "Limits",
-                " ".join(
-                    f"{x[0].upper() + x[1:] if x[:4] == 'the ' else x}."
-                    for x in binding[:MOST_LIMITS]
-                )
-                + more
-                or "None binds.",
-            )
+            yield "What binds", " ".join(binding[:MOST_LIMITS]) + more or "No limit or bound."
             yield "How sure", f"{self.found['message']} {self._starts()}"
 
     def _starts(self) -> str:
@@ -244,7 +253,6 @@ class Best:
             )
             for name, step, worth in binding:
                 table.add(name, name, "", [step, worth])
-                table.rows[name].label = name
             yield table
         if self.has_gains:
             yield self._gains_table()
@@ -290,30 +298,18 @@ class Best:
         for name, r, unit in self._in_force():
             for each in filter(None, (self.result, self.base)):
                 cells = [unit.figure(each.by_year[name][r, x - years[0]]) for x in shown]
-                label = self._label(plain_name(name), r) + f" in {quoted(each.name)}" * (
-                    each is self.base
-                )
+                where = "" if each is self.result else f" in {quoted(each.name)}"
+                label = self._label(plain_name(name), r) + where
                 table.add((name, r, each.name), label, unit.name, cells, each is self.result)
         yield from [table] * bool(table.rows)
 
     def _limits_table(self) -> Table:
-        table = Table("Requirements", ["Limit", "Reached", "State"])
+        table = Table("Requirements, each where it is tightest", ["Limit", "Reached", "State"])
+        states = {"converged": ("slack", "binds"), "infeasible": ("", "conflicts")}
         for n, (limit, unit) in enumerate(self.limits):
-            is_conflict = self.found["status"] == "infeasible"
-            state = (
-                ("conflicts" if is_conflict else "binds")
-                if limit["binds"]
-                else "slack"
-                if self.is_best
-                else ""
-            )
-            table.add(
-                n,
-                "",
-                unit.name,
-                [unit.figure(limit["limit"]), unit.figure(limit["reached"]), state],
-            )
-            table.rows[n].label = f"{limit['requirement']}, tightest {limit['where']}"
+            state = states.get(self.found["status"], ("", ""))[limit["binds"]]
+            cells = [unit.figure(limit["limit"]), unit.figure(limit["reached"]), state]
+            table.add(n, f"{_required(limit, unit)}; {limit['where']}", "", cells)
         return table
 
     def _gains_table(self) -> Table:
@@ -361,6 +357,7 @@ class Best:
             self.title, f"Built on {quoted(self.result.based_on)}, and compared with it."
         )
         items += [*map(page.alert, self.alerts()), *(page.paragraph(*x) for x in self.paragraphs())]
+        items += map(page.note, self.found.get("notes", []))
         page.write([*items, Item(8), *(x for table in self.tables() for x in page.table(table))])
 
     def lines(self) -> list[str]:
@@ -368,6 +365,7 @@ class Best:
         verdict = (
             self.found["message"] if self.is_sound else "This is no best policy: see the warnings"
         )
-        found = [*self.policy(), *([self.objective()] if self.is_sound else [])]
-        found += self.binding() if self.is_best else []
+        found = [*map(capital, self.policy()), *([self.objective()] if self.is_sound else [])]
+        found += [f"Binds: {text}" for text in self.binding()] if self.is_best else []
+        found += self.found["notes"]
         return [f"{self.title}:", *(f"  {x}" for x in found), f"{capital(verdict).rstrip('.')}."]

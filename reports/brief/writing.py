@@ -70,7 +70,8 @@ class Brief:
             about += f" Money is at the prices of {when(facts.years[0])}." * bool(
                 facts.first.currency
             )
-            about += " Every figure is on the sheets Projections, Why, Who pays or Comparison."
+            sheets = f"{optimum.SHEET}, " * bool(self.best) + "Projections, Why, Who pays"
+            about += f" Every figure is on the sheets {sheets} or Comparison."
         yield from page.title(title_of(self.about, facts.regions if facts else []), about)
         alerts = [
             *shortened(self.best.alerts() if self.best else [], min(most, 3), 600, optimum.SHEET),

@@ -49,12 +49,12 @@ class Rows:
         index = cells.at(cells.places(self.reading.slots[row % len(self.reading.slots)]))
         if self.is_own:
             return name_of(self.expression, index)
-        who = [x for x, axis in zip(index[:2], cells.axes, strict=False) if axis != "year"]
-        words = [
-            x for x, y in zip(who, cells.axes, strict=False) if len(cells.layout.labels(y)) > 1
-        ]
-        when = f"for those born in {index[3] - index[2]}" if len(index) > 2 else f"in {index[1]}"
-        return when + f" ({', '.join(words)})" * bool(words)
+        named = zip(index, cells.axes, strict=True)
+        who = [x for x, axis in named if isinstance(x, str) and len(cells.layout.labels(axis)) > 1]
+        is_cohort = "age" in cells.axes
+        year = index[-1] - index[2] if is_cohort else index[-1]
+        when = f"{'for those born ' * is_cohort}in {'year ' * (year < 1000)}{year}"
+        return when + f" ({', '.join(who)})" * bool(who)
 
 
 def objective_of(problem: Problem, m: Model) -> str:
@@ -111,10 +111,10 @@ class Aims:
         given = population_panels(m.economy.population, m.settings)[0].columns
         if name in given:
             return aims.add_given_series(m, given[name].values), given[name].unit
-        hint = suggestion(name, [*self._known, *ginis, *given, "loss"])
         if name in m.economy.inputs:
-            hint = "; this input varies by sex or age, so limit a total that it moves"
-        elif name.endswith("_gap"):
+            return aims.add_average(m, name), m.economy.known.inputs[name].unit
+        hint = suggestion(name, [*self._known, *ginis, *given, *m.economy.inputs, "loss"])
+        if name.endswith("_gap"):
             hint = "; a closure such as tax_smoothing closes the gap"
         raise refuse(cell.place, f"this economy has no series '{cell.shown}'{hint}")
 

@@ -84,8 +84,8 @@ class Policy:
         return [*self.settings, *(x for each, at in pairs for x in each.rows(values[at].tolist()))]
 
 
-def read_choice(cells: Cells, place: str, book: Workbook, announced: int) -> Choice:
-    """`cells` has the name, operation, low, high and every one of QUALIFIERS."""
+def read_choice(cells: Cells, place: str, book: Workbook, announced: int, last: int) -> Choice:
+    """`cells` has the name, operation, low, high and all QUALIFIERS. `last` is the last year."""
     name = cells["name"].choice([*book.known.inputs, *book.known.settings], "input")
     if name in book.known.settings:
         text = f"{name} is a setting, which cannot vary smoothly; try its values with olg sweep"
@@ -105,7 +105,7 @@ def read_choice(cells: Cells, place: str, book: Workbook, announced: int) -> Cho
     row = _read_row(name, way, given, place, book)
     limits = ",".join(f"{key}={value}" for key, value in shown.items())
     label = name + f"[{limits}]" * bool(limits) + SIGNS[way]
-    starts = _read_starts(cells, row, book)
+    starts = _read_starts(cells, row, book, last)
     if len(starts) > 1 and row.phase_in > 1 and way == "multiply" and low <= 0:
         raise refuse(cells["low"].place, "a factor that is phased in must stay above zero")
     return Choice(label, place, row, low, high, starts)
@@ -128,7 +128,7 @@ def _read_row(name: str, way: str, given: Cells, place: str, book: Workbook) -> 
     return replace(found[OPTIMUM].changes[0], place=place)
 
 
-def _read_starts(cells: Cells, row: Change, book: Workbook) -> tuple[int, ...]:
+def _read_starts(cells: Cells, row: Change, book: Workbook, last: int) -> tuple[int, ...]:
     every, until, grid = cells["every"], cells["until"], book.settings.grid
     if every.blank:
         if not until.blank:
@@ -141,7 +141,7 @@ def _read_starts(cells: Cells, row: Change, book: Workbook) -> tuple[int, ...]:
         raise refuse(every.place, "every is a number of years, 1 or more")
     if row.phase_in > every.whole():
         raise refuse(cells["phase_in"].place, "each value must be phased in before the next one")
-    last = int(grid.years[-2]) if row.to_year is None else min(row.to_year, int(grid.years[-2]))
+    last = min(row.to_year or last, last)
     if not until.blank:
         if grid.year(until.whole()) < row.from_year:
             raise refuse(until.place, f"the path only starts in {row.from_year}")

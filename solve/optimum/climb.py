@@ -76,20 +76,25 @@ class Climb:
         return prices, slopes[0] - prices @ slopes[1:]
 
     def _release(self) -> bool:
-        trials, policy, held = self.trials, self.trials.policy, self.low == self.high
-        weights = np.append(1 / self.unit, -self.multipliers / self.scales)
+        """Whether a value gains from leaving its corner, to one side or the other."""
+        trials, policy, at = self.trials, self.trials.policy, self.point.values
+        weights, is_released = np.append(1 / self.unit, -self.multipliers / self.scales), False
         for side, bounds, own in ((1, self.high, policy.high), (-1, self.low, policy.low)):
-            if held.any() and (
-                near := trials.tried(self.point.values + side * 1e-6 * held * policy.width)
-            ):
+            held = (bounds != own) & (np.abs(at - bounds) < 1e-5 * policy.width)
+            beyond = np.where(held, bounds + side * 1e-6 * policy.width, at)
+            if held.any() and (near := trials.tried(beyond)):
                 slopes = side * weights @ trials.slopes(near, np.inf) * trials.stretch
-                np.copyto(bounds, own, where=held & (slopes > 10 * LEVEL))
-        return bool((held & (self.low < self.high)).any())
+                np.copyto(bounds, own, where=(gains := held & (slopes > 10 * LEVEL)))
+                is_released |= bool(gains.any())
+        return is_released
 
     def _solve(self, start: Array, may_hold: bool) -> None:
         trials, policy = self.trials, self.trials.policy
         self.start, self.may_hold = start, may_hold
+        # All trials, how many of them came before the last step, and those that it refused.
         self.steps: list[Array] = []
+        self.refused: list[Array] = []
+        self.taken = 0
         self.earlier: tuple[Array, Array] | None = None
         self.corner: tuple[int, float] | None = None
         self.failures, self.is_resting, self.is_level = 0.0, False, False
@@ -132,7 +137,7 @@ class Climb:
         trials = self.trials
         if self.steps and np.array_equal(z, self.steps[-1]):
             return self.trial
-        if self.is_resting or self.failures > MOST_FAILURES:
+        if self.corner or self.is_resting or self.failures > MOST_FAILURES:
             return None
         self.steps.append(z.copy())
         self.trial: Point | None = None
@@ -177,24 +182,32 @@ class Climb:
         old, new = weights @ earlier[1], weights @ slopes
         seen, expected = (new - old) * (self.low < self.high), self.curvature @ step
         along, usual = seen @ step, expected @ step
-        if along < 0.2 * usual:
-            seen += (expected - seen) * (0.2 * usual - along) / (usual - along)
+        # Each trial that was refused went too far, and halved the step.
+        least = usual * (0.2 if not self.refused else 2.0 ** min(len(self.refused) - 1, 6))
+        if along < least:
+            seen += expected * (least - along) / usual
         self.curvature += np.outer(seen, seen) / (seen @ step)
         self.curvature -= np.outer(expected, expected) / usual
         has_turned = (old * step < 0) & (new * step > 0) & (np.abs([old, new]).min(axis=0) > LEVEL)
-        self._look_for_corner(step * self.trials.stretch, has_turned)
+        self._look_for_corner(-step, has_turned)
+        if len(self.refused) > 2:
+            self._look_for_corner(self.refused[-1] - z, (new * step < 0) & (np.abs(new) > LEVEL))
 
-    def _look_for_corner(self, step: Array, has_turned: np.ndarray) -> None:
+    def _look_for_corner(self, way: Array, is_likely: np.ndarray) -> None:
         """One more year of work is worth less from each birthday on, so the best is often there."""
-        responses, at = self.trials.reduced.responses, self.point.values
-        is_narrow = np.abs(step) < NARROW * self.trials.policy.width
-        for value in responses.curved if self.may_hold else ():
-            if has_turned[value] and is_narrow[value] and not self.corner:
-                found = responses.corner(at, value, at[value] - step[value])
-                if found is not None and self.low[value] < found < self.high[value]:
-                    self.corner = value, found
+        responses, at, way = (
+            self.trials.reduced.responses,
+            self.point.values,
+            way * self.trials.stretch,
+        )
+        is_likely = is_likely & (np.abs(way) < NARROW * self.trials.policy.width) & self.may_hold
+        for value in (value for value in responses.curved if is_likely[value] and not self.corner):
+            found = responses.corner(at, value, at[value] + way[value])
+            if found is not None and self.low[value] < found < self.high[value]:
+                self.corner = value, found
 
     def intermediate(self, mode: int, count: int, value: float, *progress: float) -> bool:
         passed, slope, barrier = progress[:3]
-        self.taken, self.is_level = len(self.steps), max(slope, 1e3 * passed, 1e3 * barrier) < LEVEL
+        self.refused, self.taken = self.steps[self.taken : -1], len(self.steps)
+        self.is_level = max(slope, 1e3 * passed, 1e3 * barrier) < LEVEL
         return not (self.error or self.corner or self.is_resting or self.failures > MOST_FAILURES)

@@ -16,6 +16,7 @@ from ..runs.paths import Stage
 from .choices import OPTIMUM, Choice
 from .problem import EFFICIENCY, WELFARE
 from .reduced import Reduced
+from .requirements import Requirement
 from .trials import CONVERGED, Outcome, Trials
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ NOT_BEST = "This is no best policy"
 # A limit on one of these keeps the budget from being given away.
 _FISCAL = ("public_debt", "primary_balance", "budget_balance", "interest_payments")
 _FINANCE = "build it on a scenario whose closure is tax_smoothing, or limit public_debt/gdp"
-_ENDS = "Requirements end in {}, whereas the closure tax_smoothing holds for ever."
+_ENDS = "Limits hold only until {}, whereas the closure tax_smoothing would close it for good."
 _OFFSET = "Against it, a policy that is paid for seems to lose; the ranking of policies stands."
 
 
@@ -72,7 +73,7 @@ class Optimum:
         """Columns requirement, unit, limit, reached, where, binds and worth."""
         import pandas as pd
 
-        return pd.DataFrame(self.findings.get("limits", []))
+        return pd.DataFrame(self.findings.get("limits", [])).drop(columns="parts", errors="ignore")
 
     def _values(self) -> list[dict[str, Any]]:
         choices = self.findings.get("choices", [])
@@ -93,10 +94,8 @@ def of_search(trials: Trials, outcome: Outcome, every: list[Outcome]) -> dict[st
     assert point is not None
     is_best, limits = outcome.status == CONVERGED, []
     for number, (rows, span) in enumerate(zip(reduced.limits, trials.spans, strict=True)):
-        excess = point.excess[span]
-        worth = (
-            float(outcome.prices[span].sum()) if is_best and outcome.prices is not None else None
-        )
+        excess, prices = point.excess[span], outcome.prices if is_best else None
+        worth = None if prices is None else float(prices[span].sum())
         limits.append(
             {
                 "requirement": rows.label,
@@ -108,9 +107,12 @@ def of_search(trials: Trials, outcome: Outcome, every: list[Outcome]) -> dict[st
                 "worth": worth,
             }
         )
+    for limit, requirement in zip(limits, reduced.problem.requirements, strict=False):
+        limit["parts"] = _parts(requirement)
     gradient = outcome.gradient if is_best else None
     choices = [
         _of_choice(reduced, each, point.values[span], None if gradient is None else gradient[span])
+        | {"matters": outcome.matters is None or bool(outcome.matters[span].any())}
         for each, span in zip(policy.choices, policy.spans, strict=True)
     ]
 
@@ -124,6 +126,23 @@ def of_search(trials: Trials, outcome: Outcome, every: list[Outcome]) -> dict[st
         "instruments": [x for x in INSTRUMENTS if moving_years(reduced.path.model, x).any()],
         "starts": [{"status": each.status, "value": value(each)} for each in every],
     }
+
+
+def _parts(requirement: Requirement) -> dict[str, Any]:
+    """What a report needs to put it in words."""
+    first, last = (int(year) if np.isfinite(year) else None for year in requirement.span)
+    parts = {
+        "series": plain(requirement.series.text),
+        "per": requirement.per and plain(requirement.per.text),
+        "change": requirement.change,
+        "side": requirement.side,
+        "from_year": first,
+        "to_year": last,
+        "region": requirement.region,
+        "sex": requirement.sex,
+        "income_group": requirement.group,
+    }
+    return {key: each for key, each in parts.items() if each is not None}
 
 
 def _of_choice(reduced: Reduced, choice: Choice, values: Any, gradient: Any) -> dict[str, Any]:
@@ -165,15 +184,21 @@ def conflict(found: dict[str, Any]) -> str:
     )
 
 
-def forewarnings(reduced: Reduced) -> Iterator[str]:
-    """What can be told before the search."""
-    m, problem = reduced.path.model, reduced.problem
-    for name in dict.fromkeys(each.row.parameter for each in problem.policy.choices):
+def notes(reduced: Reduced) -> Iterator[str]:
+    """What helps to read the policy, and can be told before the search."""
+    m, choices = reduced.path.model, reduced.policy.choices
+    for name in dict.fromkeys(each.row.parameter for each in choices):
         if moving_years(m, name).any():
             yield (
-                f"{name} also closes the budget: the closure's change comes on top of the values "
-                f"chosen, and may undo them. The series {name} has the sum, which --require limits."
+                f"The closure moves {name} too, on top of what is chosen. The series {name} has "
+                "the sum, and a requirement can limit that."
             )
+    late = m.layout.years[-1] - (m.layout.last_age - m.settings["adult_age"])
+    if years := [year for each in choices for year in each.starts[1:] if year > late]:
+        yield (
+            f"Values from {min(years)} on lie within a lifetime of the last year solved, which can "
+            "bend them. With until=YEAR, a path's last value holds for ever."
+        )
 
 
 def is_left_open(reduced: Reduced) -> bool:
@@ -209,6 +234,11 @@ def judge(found: dict[str, Any], reduced: Reduced, reform: Stage, result: Scenar
     found["is_sound"] = not grave
     found["warnings"][:0] = [f"{NOT_BEST}: {text}." for text in grave] or mild
     found["warnings"] += _disagreements(found, result)
+    found["warnings"] += [
+        f"Nothing depends on {each['label']} here, so any value would do as well."
+        for each in found["choices"]
+        if not each["matters"]
+    ]
 
 
 def _disagreements(found: dict[str, Any], result: ScenarioResult) -> Iterator[str]:

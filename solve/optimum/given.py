@@ -75,30 +75,28 @@ class Responses:
             if not all(name.startswith(_INPUTS) for name in names):
                 self._distrust(names)
         self.names = set().union(*self.moved)
+        self.is_linear = True
+        for share in ENDS if self.linear else ():
+            end = policy.low + share * policy.width
+            end[self.curved] = at[self.curved]
+            self.observe(end, given := build(end), all_move=False)
+            self.is_linear &= given.has_form_of(self.first)
         # What holds near both ends of the ranges needs no further model between them.
-        self.is_linear = all(map(self._holds_at, (policy.low + x * policy.width for x in ENDS)))
+        self.is_linear &= not self.curved
         self.lasting = self._matrices(list(self.linear.values()))
-
-    def _holds_at(self, at: Array) -> bool:
-        if len(self.linear) < len(self.moved):
-            return False
-        self.observe(at, given := self.build(at))
-        return len(self.linear) == len(self.moved) and given.has_form_of(self.first)
 
     def _measured(self, span: slice) -> Entries:
         """Every other value at once: a change then belongs to the last one that has begun."""
-        policy = self.policy
+        policy, labels = self.policy, self.first.model.layout.labels("year")
         entries: Entries = {}
         starts = np.concatenate([each.starts for each in policy.choices])
         for values in (np.arange(span.start + n, span.stop, 2) for n in (0, 1)):
             step = np.zeros(policy.size)
-            step[values] = (LONG_STEP * self._inward(self.origin))[values]
+            step[values] = (LONG_STEP * self.inward(self.origin))[values]
             changes = self.build(self.origin + step).beyond(self.first) if values.size else {}
             for name, change in changes.items():
                 slots = np.flatnonzero(change)
-                years = self.first.model.layout.labels("year")[
-                    slots % self.first.numbers[name].shape[3]
-                ]
+                years = labels[slots % self.first.numbers[name].shape[3]]
                 owners = values[np.maximum(np.searchsorted(starts[values], years, "right") - 1, 0)]
                 entries.setdefault(name, []).append((slots, owners, change[slots] / step[owners]))
         return entries
@@ -108,13 +106,13 @@ class Responses:
             if self.linear.pop(number, None) is not None:
                 self._distrust(self.moved[number])
 
-    def observe(self, at: Array, given: Given) -> None:
+    def observe(self, at: Array, given: Given, all_move: bool = True) -> None:
         """Checks that what was taken for linear is so."""
         changes = given.beyond(self.first)
-        if new := changes.keys() - self.names:
-            self.names |= new
-            self.moved = [names | new for names in self.moved]
-            self._distrust(new)
+        new = changes.keys() - self.names
+        self.names |= new
+        if new and not (all_move and self.curved):
+            self.linear.clear()
         for name, slopes in self._matrices(list(self.linear.values())).items():
             expected = slopes @ (at - self.origin)
             size = np.abs(np.nan_to_num(self.first.numbers[name])).max() + np.abs(expected).max()
@@ -142,7 +140,7 @@ class Responses:
         return [value for span in spans for value in range(span.start, span.stop)]
 
     def _slopes_in(self, value: int, at: Array, given: Given) -> dict[str, Array]:
-        moved = at + SHORT_STEP * self._inward(at) * (np.arange(len(at)) == value)
+        moved = at + SHORT_STEP * self.inward(at) * (np.arange(len(at)) == value)
         changes = self.build(moved).beyond(given)
         return {name: change / (moved - at)[value] for name, change in changes.items()}
 
@@ -163,13 +161,11 @@ class Responses:
 
     def numbers(self, at: Array) -> dict[str, Array]:
         """The numbers that move, without a model, if all is linear."""
-        return {
-            name: (first := self.first.numbers[name])
-            + (x @ (at - self.origin)).reshape(first.shape)
-            for name, x in self.lasting.items()
-        }
+        first, moves = self.first.numbers, at - self.origin
+        return {x: first[x] + (y @ moves).reshape(first[x].shape) for x, y in self.lasting.items()}
 
-    def _inward(self, at: Array) -> Array:
+    def inward(self, at: Array) -> Array:
+        """Each value's range, with the sign that leads away from its nearer bound."""
         policy = self.policy
         return np.where(at > (policy.low + policy.high) / 2, -policy.width, policy.width)
 

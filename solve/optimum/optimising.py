@@ -66,8 +66,8 @@ def optimise(
     # This only checks the limit. A pool would enforce it by ending the search's process.
     choose_pool(1, None, time_limit, None).close()
     with choose_pool(jobs, scheduler, None, progress) as pool:
-        task = _Task(problem, solver, progress, store, Path(file) if file else None)
-        return task.stored() or task.solved(pool, time_limit, resume)
+        task = _Task(problem, solver, progress, store, Path(file) if file else None, resume)
+        return task.stored() or task.solved(pool, time_limit)
 
 
 def check_sheet(book: Workbook) -> None:
@@ -106,9 +106,10 @@ class _Task:
         say: Progress | None,
         store: Store | None,
         file: Path | None,
+        resume: bool,
     ) -> None:
         self.problem, self.solver, self.say = problem, solver, say
-        self.store, self.file = store, file
+        self.store, self.file, self.resume = store, file, resume
         self.runner, self.results = Runner(problem.book, solver, say), Results(problem.book.source)
         self.outcomes: list[Outcome] = []
         self.trials: Trials | None = None
@@ -155,14 +156,14 @@ class _Task:
         if self.store:
             self.store.save(result)
 
-    def solved(self, pool: Pool, time_limit: float | None, resume: bool) -> Optimum:
+    def solved(self, pool: Pool, time_limit: float | None) -> Optimum:
         problem, runner = self.problem, self.runner
         for result in runner.results([problem.base]):
             self._add(result)
         if not (base := runner.stages.get(problem.base)):
             return self._without_policy(FAILED, unsolved_base(problem.base))
         start = Start(problem.book, self.solver, runner.calibration, {problem.base: base})
-        starts = starts_of(problem, base[-1], self._in_file() if resume else None)
+        starts = starts_of(problem, base[-1], self._in_file() if self.resume else None)
         began, ended = monotonic(), None
         try:
             self._search(pool, start, starts, began + (time_limit or np.inf))
@@ -181,7 +182,7 @@ class _Task:
         policy, effort = self.problem.policy, _Timed(self.solver)
         tell(self.say, f"{OPTIMUM}: searching")
         reduced = _reduced(self.problem, start, starts[0], effort)
-        self.found["warnings"] += findings.forewarnings(reduced)
+        self.found["notes"] = list(findings.notes(reduced))
         if findings.is_left_open(reduced):
             tell(self.say, "warning: nothing limits the debt, so the search will give money away")
 
@@ -250,8 +251,8 @@ class _Task:
     def _without_policy(self, status: str, message: str) -> Optimum:
         blank = blank_result(self.problem.book_at(self.problem.policy.low), OPTIMUM, self.solver)
         about = blank.about | {"changes": [], "description": "The search found no policy."}
-        # An earlier search's rows would pass for this one's.
-        if self.file and status in (INFEASIBLE, FAILED):
+        # An earlier search's rows would pass for this one's, unless this one went on from them.
+        if self.file and (status in (INFEASIBLE, FAILED) or not self.resume):
             with suppress(OSError):
                 self.file.unlink()
         return self._with(

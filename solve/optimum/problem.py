@@ -19,6 +19,7 @@ from .requirements import Requirement, read_requirements
 
 WELFARE, EFFICIENCY = "welfare", "efficiency"
 MOST_STARTS, HIGHEST_AVERSION = 100, 50
+_OUT_OF_REACH = "the last (age|year solved) is|applies from age"
 _SINGLE = ("scenario", "maximise", "aversion", "starts")
 _TAKES = {
     "choose": ("operation", "low", "high", *choices.QUALIFIERS),
@@ -90,6 +91,10 @@ def read_problem(
     problem = _assembled(book, stated, problems)
     for values in (problem.policy.low, problem.policy.high):
         check_scenario(problem.book_at(values), OPTIMUM, problems)
+    # A row that reaches nobody is only a slip in a run, but here it leaves nothing to choose.
+    places = {each.place for each in problem.policy.choices}
+    for slip in [x for x in problems if x.place in places and re.search(_OUT_OF_REACH, x.text)]:
+        problems.add(slip.place, slip.text)
     Problems(problems.errors).raise_errors()
     return problem
 
@@ -153,40 +158,39 @@ def _inequality(text: str, place: str) -> dict[str, str]:
 
 def _assembled(book: Workbook, stated: list[Statement], problems: Problems) -> Problem:
     single = {each.role: each.cells for each in stated if each.role in _SINGLE}
+    names = {role: cells["name"] for role, cells in single.items()}
     base, region, aversion, starts, picked, required = BASELINE, None, 0.0, 1, [], []
     with problems.collect():
-        if "scenario" in single:
-            base = single["scenario"]["name"].choice(book.scenarios, "scenario")
+        if cell := names.get("scenario"):
+            base = cell.choice(book.scenarios, "scenario")
+    after = book.settings_after(book.changes(base))
+    last = int(after.grid.years[-2])
     for name in (x for x in book.scenarios if plain(x) in (OPTIMUM, f"{OPTIMUM}.csv")):
         text = f"the search names its result '{OPTIMUM}'; give this scenario another name"
         problems.add(book.scenarios[name].place, text)
-    objective = single["maximise"]["name"] if "maximise" in single else None
+    objective = names.get("maximise")
     with problems.collect():
-        if objective and not (cell := single["maximise"]["region"]).blank:
-            region = cell.choice(book.settings["regions"], "region")
+        if objective and not (where := single["maximise"]["region"]).blank:
+            region = where.choice(book.settings["regions"], "region")
     with problems.collect():
-        if "aversion" in single:
-            aversion = _within(
-                single["aversion"]["name"].number(), 0, HIGHEST_AVERSION, single["aversion"]["name"]
-            )
+        if cell := names.get("aversion"):
+            aversion = _within(cell.number(), 0, HIGHEST_AVERSION, cell)
     with problems.collect():
-        if "starts" in single:
-            starts = _within(
-                single["starts"]["name"].whole(), 1, MOST_STARTS, single["starts"]["name"]
-            )
+        if cell := names.get("starts"):
+            starts = _within(cell.whole(), 1, MOST_STARTS, cell)
     for each in (x for x in stated if x.role == "require"):
         with problems.collect():
             required += read_requirements(each.cells, each.place, book)
     with problems.collect():
         to_choose = [each for each in stated if each.role == "choose"]
-        year = _announcement(book, base, to_choose)
+        year = _announcement(book, base, to_choose, last)
         for each in to_choose:
             with problems.collect():
-                picked.append(read_choice(each.cells, each.place, book, year))
+                picked.append(read_choice(each.cells, each.place, book, year, last))
                 _check_choices(picked)
     Problems(problems.errors).raise_errors()
     settings = []
-    is_on = book.settings_after(book.changes(base))["redistribution_authority"] == "yes"
+    is_on = after["redistribution_authority"] == "yes"
     if objective and plain(objective.text) == EFFICIENCY and not is_on:
         settings = [Change("redistribution_authority", "set", "yes", year, year)]
     about = list(dict.fromkeys(required)), objective, region, aversion, starts
@@ -202,7 +206,7 @@ def _within(number: Any, low: int, high: int, cell: Cell) -> Any:
     return number
 
 
-def _announcement(book: Workbook, base: str, stated: list[Statement]) -> int:
+def _announcement(book: Workbook, base: str, stated: list[Statement], last: int) -> int:
     """All choices are announced together, and by default with the base's last news."""
     news = max((row.announced for row in book.changes(base)), default=book.settings["first_year"])
     cells = [each.cells["announced"] for each in stated if not each.cells["announced"].blank]
@@ -213,7 +217,7 @@ def _announcement(book: Workbook, base: str, stated: list[Statement]) -> int:
         if year < news and news > book.settings["first_year"]:
             text = f"'{base}' has news in {news}, and a choice built on it cannot be known earlier"
             raise refuse(cell.place, text)
-        if year > (last := book.settings.grid.years[-2]):
+        if year > last:
             raise refuse(cell.place, f"the last year solved is {last}")
     return years[0] if years else news
 

@@ -29,7 +29,8 @@ from .given import Given, Responses
 from .implicit import Implicit
 from .problem import EFFICIENCY, WELFARE, Problem
 
-ACCURACY = 1e-9
+# What a solve for slopes should leave of its target, and what it may.
+ACCURACY, WORST = 1e-11, 1e-6
 # How many solutions the start of the next solve is worked out from.
 REMEMBERED = 6
 # In numbers that models which are done with still hold.
@@ -63,13 +64,9 @@ class Reduced:
         start: Array,
         effort: Effort,
     ) -> None:
-        self.problem, self.policy, self.effort, self.base = (
-            problem,
-            problem.policy,
-            effort,
-            base[-1],
-        )
-        year, self.evaluations, self.solves, self.litter = problem.policy.announced, 0, 0, 0
+        self.problem, self.policy, self.effort = problem, problem.policy, effort
+        self.base, year = base[-1], problem.policy.announced
+        self.evaluations = self.litter = 0
         earlier = [stage.path for stage in base if stage.year < year]
         past, path = earlier[-1] if earlier else calibration.state, self.base.path
         self.stage = Stage(year, self.base.economy, past, path, path, found=self.base.found)
@@ -81,10 +78,9 @@ class Reduced:
         if self.objective == WELFARE or any(each.is_loss for each in problem.requirements):
             self._add_households()
         self._compile(given, stated)
-        self.values = start
         self.given: Given | None = given
         self.point: Point | None = None
-        self._require_read()
+        self._require_read(start)
         if problem.book.known.blocks:
             self._require_live(start)
 
@@ -121,8 +117,9 @@ class Reduced:
             self.of_households[each] = limit_rows(owner, losses, each, SHARE_OF_CONSUMPTION)
 
     def _compile(self, given: Given, stated: Aims) -> None:
-        m, self.compiled, self.stated = given.model, given, stated
+        m, self.compiled = given.model, given
         self.live = sorted(self.responses.names & given.components.keys())
+        self.needs_no_model = self.responses.is_linear and self._fits(self.responses.first)
         live = [given.components[name] for name in self.live]
         path = self.path = Implicit(m, [*live, *(x for _, x in stated.ranked)], self.effort)
         self.rank, self.sense = stated.ranker(path), 1
@@ -145,11 +142,13 @@ class Reduced:
         plan = aims.add_plan(m, self.households.model, self.base.path) if self.households else {}
         self.plan = [path.reading(each) for each in plan.values()]
 
-    def _require_read(self) -> None:
+    def _require_read(self, start: Array) -> None:
         """A choice that no equation reads, in the years chosen, is a slip."""
         read = np.zeros(self.path.width)
         read[self.path.equations.slopes(self.path.size).indices] = 1
-        is_read = read @ abs(self._moves(self.values)) > 0
+        if self.objective not in (WELFARE, EFFICIENCY):
+            read[self.rows[0].reading.slopes().indices] = 1
+        is_read = read @ abs(self._moves(start)) > 0
         for choice, span in zip(self.policy.choices, self.policy.spans, strict=True):
             if not is_read[span].any():
                 text = f"this changes nothing: no equation of the path moves with {choice.label}"
@@ -157,19 +156,21 @@ class Reduced:
 
     def _require_live(self, start: Array) -> None:
         """A block that took an input for a plain number would not follow it."""
-        nearby = start + 1e-4 * (
-            (self.policy.low + self.policy.high) / 2 - start + self.policy.width / 7
-        )
-        given, _ = self._build(nearby)
+        given, _ = self._build(start + 1e-4 * self.responses.inward(start))
         if not self._fits(given):
             return
         self._take(given.numbers)
-        fresh, x = Implicit(given.model, [], self.effort).system, self.path.x
-        if not np.allclose(fresh.residuals(x), self.path.system.residuals(x), 1e-10, 1e-11, True):
+        fresh, x = Implicit(given.model, [], self.effort), self.path.x
+        found = [each.system.residuals(x) for each in (self.path, fresh)]
+        if self.objective not in (WELFARE, EFFICIENCY):
+            own = aims.own_objectives(given.model)[self.objective]
+            aim = aims.add_own_aim(given.model, own.expr)
+            fresh.system.write(x)
+            readings = self.rows[0].reading, fresh.reading(aim)
+            found = [np.append(x, y.values()) for x, y in zip(found, readings, strict=True)]
+        if not np.allclose(found[0], found[1], 1e-10, 1e-11, equal_nan=True):
             text = "a block turns a chosen input into a plain number, which cannot be varied"
-            raise refuse(
-                "--block", f"{text}; read m.inputs.NAME[...] in its rules, without value()"
-            )
+            raise refuse("--block", f"{text}; read m.inputs.NAME[...] in rules, without value()")
 
     def _take(self, numbers: dict[str, Array]) -> None:
         for name in self.live:
@@ -189,7 +190,7 @@ class Reduced:
         """Raises SolveError, or InputError, where there is no equilibrium."""
         if self.point is not None and np.array_equal(values, self.point.values):
             return self.point
-        self.values, self.point = values.copy(), None
+        values, self.point = values.copy(), None
         self.effort.tick(0)
         self.evaluations += 1
         self._give(values)
@@ -198,7 +199,7 @@ class Reduced:
                 raise SolveError("no equilibrium was found")
             self.path.system.write(self.path.x)
             self.path.solve()
-        self.solutions.append((self.values, self.path.x))
+        self.solutions.append((values, self.path.x))
         self.rank()
         if households := self.households:
             for numbers, reading in zip(households.live, self.plan, strict=True):
@@ -210,14 +211,14 @@ class Reduced:
         found = np.concatenate([each.values() for each in self.rows])
         if not np.isfinite(found).all():
             raise SolveError("the objective or a requirement is undefined")
-        self.point = Point(self.values, found)
+        self.point = Point(values, found)
         return self.point
 
     def _give(self, values: Array) -> None:
         responses, policy, self.given = self.responses, self.policy, None
         # On a bound, an input of zero may switch a mechanism off.
         is_inside = ((policy.low < values) & (values < policy.high)).all()
-        if responses.is_linear and is_inside and self.compiled.has_form_of(responses.first):
+        if self.needs_no_model and is_inside:
             return self._take(responses.first.numbers | responses.numbers(values))
         given, stated = self._build(values)
         self.given = given
@@ -253,7 +254,6 @@ class Reduced:
         slopes, size = self.responses.slopes(values, self.given), self.policy.size
         if self.responses.names & self.compiled.form.keys() - {*self.live}:
             self._compile_again(*self._build(values))
-            self.path.system.write(self.path.x)
             self.rank()
         parts = [
             slopes.get(each.name, sparse.csr_array((each.array.size, size)))
@@ -277,8 +277,8 @@ class Reduced:
                 found = np.array([linear.column(n) for n in range(self.policy.size)]).T
             else:
                 found[is_open] = np.nan
-                found[rows] = [linear.row(n) for n in rows.tolist()] or np.empty((0, self.policy.size))
-            self.solves += min(len(rows), self.policy.size)
+                for row in rows.tolist():
+                    found[row] = linear.row(row)
         except Singular:
             raise SolveError("the equations are singular at this policy") from None
         if not np.isfinite(found[rows]).all():
@@ -335,6 +335,6 @@ def _solved(jacobian: Jacobian, target: Array, transposed: bool = False) -> Arra
     if not target.any():
         return target
     found = (jacobian.solve_transposed if transposed else jacobian.solve)(target, ACCURACY)
-    if jacobian.left > 1e4 * ACCURACY:
+    if jacobian.left > WORST:
         raise Singular
     return found

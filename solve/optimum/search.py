@@ -154,6 +154,9 @@ def _settle(trials: Trials, climb: Climb) -> None:
     if not climb.has_converged or abs(best.objective - climb.point.objective) > 1e-5 * climb.unit:
         return
     outcome.prices, outcome.gradient = climb.prices()
+    outcome.matters = (
+        trials.steepest + np.abs(outcome.gradient)
+    ) * policy.width > 1e-7 * climb.unit
     tidy = np.array([float(f"{each:.9g}") for each in best.values])
     for bound, side in ((policy.low, -1), (policy.high, 1)):
         gap = np.abs(best.values - bound) / policy.width

@@ -31,6 +31,8 @@ class Outcome:
     # The limits that cannot be met together, by number.
     conflict: list[int] = field(default_factory=list)
     evaluations: int = 0
+    # The values that have moved the objective, at some point, or a limit that binds.
+    matters: np.ndarray | None = None
 
 
 class Trials:
@@ -44,6 +46,7 @@ class Trials:
         self.spans = [slice(*x) for x in pairwise(np.cumsum([0, *counts]).tolist())]
         self.stretch = self.policy.width / np.sqrt(_importance(reduced))
         self.size = np.array([abs(each.offset) for each in reduced.limits])[self.owners]
+        self.steepest = np.zeros(self.policy.size)
         self.last: tuple[Point, Array] | None = None
 
     def at(self, values: Array, thorough: bool = False) -> Point:
@@ -84,6 +87,7 @@ class Trials:
             along = step / self.stretch**2
             guessed = old + np.outer(change - old @ step, along / (along @ step))
             self.last = point, np.where(np.isnan(new), guessed, new)
+        self.steepest = np.maximum(self.steepest, np.abs(self.last[1][0]))
         return self.last[1]
 
 
