@@ -19,7 +19,7 @@ MOST_ITERATIONS = 60
 STALL = 8
 NEARBY = 1e-3
 
-OPTIONS = {
+OPTIONS: dict[str, Any] = {
     "print_level": 0,
     "sb": "yes",
     "nlp_scaling_method": "none",
@@ -28,20 +28,25 @@ OPTIONS = {
     "tol": 1e20,
     "dual_inf_tol": 1e20,
     "acceptable_iter": 0,
-    # A trace on the diagonal lets MUMPS keep the order of pivots that it has planned, which takes
-    # a third of the work. IPOPT makes it choose again if a step is inexact.
+    # Approximate minimum fill.
+    "mumps_pivot_order": 2,
+    # By default MUMPS asks for eleven times the memory that it expects to need.
+    "mumps_mem_percent": 100,
+}
+# With a trace on the diagonal MUMPS can keep the order of pivots that it has planned, which takes
+# a third of the work. That costs digits, so it is for large systems without steep slopes.
+QUICK: dict[str, Any] = {
     "perturb_always_cd": "yes",
     "jacobian_regularization_value": 1e-14,
     "jacobian_regularization_exponent": 0.0,
     "mumps_pivtol": 1e-30,
     "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
-    # Approximate minimum fill.
-    "mumps_pivot_order": 2,
-    # By default it asks for eleven times the memory that it expects to need.
     "mumps_mem_percent": 10,
 }
-
+SMALL, STEEP = 8000, 1e4
+# After so many runs that fail, the lost digits may be to blame.
+MOST_QUICK_FAILURES = 2
 
 OPTION_FILE = "ipopt.opt"
 # IPOPT's return codes for a fault in its set-up, which no smaller shock would mend.
@@ -96,6 +101,7 @@ class Ipopt:
         self.is_spent: Callable[[int], bool] = lambda steps: steps >= MOST_ITERATIONS
         # The Jacobian's entries that have been other than zero. The rest would only add fill-in.
         self.needed: Any = False
+        self.failures, self.is_quick = 0, system.size > SMALL
 
     def __call__(self, x: Array, offset: Array, tolerance: float) -> Attempt:
         callbacks = _Callbacks(self, x, offset, tolerance)
@@ -104,16 +110,18 @@ class Ipopt:
             callbacks.hand_over_derivatives()
         while True:
             x, status = self._run(callbacks, x, tolerance)
-            if status != _STOPPED or not callbacks.lacks_entries or callbacks.gives_up():
+            if status != _STOPPED or not callbacks.must_restart or callbacks.gives_up():
+                self.failures += status != 0
+                self.is_quick &= self.failures < MOST_QUICK_FAILURES
                 return Attempt(x, status == 0, callbacks.steps)
             callbacks.move(x)
             callbacks.hand_over_derivatives()
 
     def _run(self, callbacks: "_Callbacks", x: Array, tolerance: float) -> tuple[Array, int]:
-        zeros = np.zeros(len(x))
+        zeros, extra = np.zeros(len(x)), QUICK if self.is_quick else {}
         # With one spare unknown IPOPT does not see a square system, and saves a factorisation.
         problem = library().Problem(len(x) + 1, len(x), callbacks, cl=zeros, cu=zeros)
-        for name, value in {**OPTIONS, "constr_viol_tol": tolerance}.items():
+        for name, value in (OPTIONS | extra | {"constr_viol_tol": tolerance}).items():
             problem.add_option(name, value)
         solution, info = problem.solve(np.append(x, 0.0))
         problem.close()
@@ -133,9 +141,10 @@ class _Callbacks:
         self.scales = self.system.scales()
         # After each step.
         self.errors: list[float] = []
-        # Which of the Jacobian's entries IPOPT has, and whether another is no longer zero.
+        # Which of the Jacobian's entries IPOPT has.
         self.given: np.ndarray | None = None
-        self.lacks_entries = False
+        # Another entry is no longer zero, or one has become steep.
+        self.must_restart = False
 
     @property
     def steps(self) -> int:
@@ -143,6 +152,9 @@ class _Callbacks:
 
     def scaled(self) -> Array:
         return (self.residuals - self.offset) / self.scales
+
+    def entries(self) -> Array:
+        return self.system.jacobian() / self.scales[self.system.pattern[0]]
 
     def move(self, x: Array) -> None:
         if not np.array_equal(x, self.point):
@@ -154,8 +166,10 @@ class _Callbacks:
         # At a corner a slope is zero only until the next step, so look a little way off too.
         for point in (here + NEARBY * np.random.default_rng(0).random(len(here)), here):
             self.move(point)
-            self.solver.needed = self.solver.needed | (self.system.jacobian() != 0)
-        self.given, self.lacks_entries = np.flatnonzero(self.solver.needed), False
+            entries = self.entries()
+            self.solver.needed = self.solver.needed | (entries != 0)
+        self.solver.is_quick &= not _is_steep(entries)
+        self.given, self.must_restart = np.flatnonzero(self.solver.needed), False
 
     def gives_up(self) -> bool:
         recent, earlier = self.errors[-STALL:], self.errors[:-STALL]
@@ -182,8 +196,10 @@ class _Callbacks:
         if self.given is None:
             return np.zeros(1)
         self.move(x[:-1])
-        entries = _finite(self.system.jacobian() / self.scales[self.system.pattern[0]])
-        self.lacks_entries = bool(entries[~self.solver.needed].any())
+        entries, solver = _finite(self.entries()), self.solver
+        self.must_restart = entries[~solver.needed].any() or (
+            solver.is_quick and _is_steep(entries)
+        )
         return entries[self.given]
 
     def hessianstructure(self) -> tuple[np.ndarray, np.ndarray]:
@@ -201,7 +217,11 @@ class _Callbacks:
         if not count:
             return True
         self.errors.append(error)
-        return error < self.tolerance or not (self.gives_up() or self.lacks_entries)
+        return error < self.tolerance or not (self.gives_up() or self.must_restart)
+
+
+def _is_steep(entries: Array) -> bool:
+    return bool(np.abs(entries).max() > STEEP)
 
 
 def _finite(values: Array) -> Array:
