@@ -21,19 +21,22 @@ def instruments_of(economy: Economy, number: int) -> list[str]:
     return [name for name in INSTRUMENTS if economy.inputs[f"{name}_weight"][number].any()]
 
 
-def interest_faults(economy: Economy) -> Iterator[tuple[str, str]]:
-    """Elsewhere the savers who hold the debt would have to earn less than the market rate."""
-    if economy.settings["capital_market"] == "small_open":
-        return
-    inputs, calibrated = economy.inputs, {each.parameter for each in economy.pairings}
+def own_terms(economy: Economy) -> list[str]:
+    """The inputs by which the government pays other than the market's rate on bonds."""
+    inputs = economy.inputs
     used = {
         "government_interest_rate": "government_interest_rate" in inputs,
         "refinanced_share": (inputs["refinanced_share"] < 1).any(),
         "old_debt_spread": inputs["old_debt_spread"].any(),
         "debt_premium": inputs["debt_premium"].any(),
     }
-    for name, is_used in used.items():
-        if is_used or name in calibrated:
+    return [name for name, is_used in used.items() if is_used or name in economy.determined]
+
+
+def interest_faults(economy: Economy) -> Iterator[tuple[str, str]]:
+    """Elsewhere the savers who hold the debt would have to earn less than the market rate."""
+    if economy.settings["capital_market"] != "small_open":
+        for name in own_terms(economy):
             yield name, f"{name} needs a small open economy, where foreigners can hold the debt"
 
 

@@ -38,7 +38,7 @@ def add_returns(m: Model) -> None:
 
     @b.Expression(m.yearly, "Return on bonds.", keep=True)
     def bond_return(b: Block, r: Region, t: Year) -> Term:
-        return b.gross_return[r, t] - (1 - inputs.bond_share[r]) * inputs.equity_premium[r, t]
+        return on_bonds(b.gross_return[r, t], inputs.bond_share[r], inputs.equity_premium[r, t])
 
     @b.Expression(m.yearly, "Return on shares.")
     def equity_return(b: Block, r: Region, t: Year) -> Term:
@@ -47,6 +47,11 @@ def add_returns(m: Model) -> None:
     @b.Expression(m.yearly, "Next year's prices over this year's.")
     def prices(b: Block, r: Region, t: Year) -> Term:
         return 1 + inputs.inflation[r, t]
+
+
+def on_bonds(on_portfolio: Any, bond_share: Any, premium: Any) -> Any:
+    """The return on bonds, from that on a portfolio: of Pyomo terms, or of arrays."""
+    return on_portfolio - (1 - bond_share) * premium
 
 
 def carried(m: Model, closing: Any, gross_return: Any, r: Region, t: Year) -> Term:

@@ -9,18 +9,25 @@ from .present_values import Discounting, governments
 
 def open_gap(path: Snapshot) -> Array:
     """S2: the lasting rise in the balance, over GDP, that would meet the intertemporal budget."""
-    value = Discounting.of(path)
-    unpaid = owed(path, value) - value.forever(path["government.primary_balance"])
-    return unpaid / value.forever(path["firms.gdp"])
+    return _gap(*_present_values(path, Discounting.of(path)))
+
+
+def _present_values(path: Snapshot, value: Discounting) -> tuple[Array, Array, Array]:
+    """Of the debt, the primary surpluses and GDP."""
+    surpluses = value.forever(path["government.primary_balance"])
+    return owed(path, value), surpluses, value.forever(path["firms.gdp"])
+
+
+def _gap(debt: Array, surpluses: Array, output: Array) -> Array:
+    return (debt - surpluses) / output
 
 
 def fiscal_gaps(path: Snapshot, target_year: int) -> dict[str, Array]:
     value = Discounting.of(path)
     gdp, balance = path["firms.gdp"], path["government.primary_balance"]
     first = (slice(None), 0, 0, 0)
-    output, first_gdp = value.forever(gdp), (value.weights * gdp)[first]
-    debt, surpluses = owed(path, value), value.forever(balance)
-    gap = open_gap(path)
+    debt, surpluses, output = _present_values(path, value)
+    gap, first_gdp = _gap(debt, surpluses, output), (value.weights * gdp)[first]
     initial_position = debt / output - (balance / gdp)[first]
 
     return {

@@ -13,6 +13,7 @@ from ...layout import Cells
 from ...ledger import RENTS, added
 from ...snapshot import Snapshot
 from ...units import RATE
+from .taxes import taxable_wages
 
 # A higher consumption tax next year raises GDP at market prices, so more can be borrowed this year.
 # With much debt the tax then swings ever wider, so debt beyond this ratio follows it a year late.
@@ -162,7 +163,10 @@ def _bases(m: Model) -> dict[str, Rule]:
         return summed([m.pensions.pension], r, t) * m.taxes.progression[r, t]
 
     def earnings(r: Region, t: Year) -> Term:
-        return totals.wages[r, t] - summed(ledger.wage_deductions, r, t) + as_wages * pensions(r, t)
+        wages = sum(
+            share[r, s, a, t] * taxable_wages(m, r, s, a, t) for s in m.sexes for a in m.adult_ages
+        )
+        return wages + as_wages * pensions(r, t)
 
     def profits(r: Region, t: Year) -> Term:
         rents = m.inputs.taxed_rent_share[r] * ledger.income(RENTS, r, t)

@@ -3,26 +3,23 @@
 import numpy as np
 from pyomo.core import tanh
 
+from ....data.workbook.fiscal_checks import own_terms
 from ...block import Block
 from ...components import Var, alias
 from ...frame import Model
 from ...indices import Equation, Region, Sides, Term, Year
 from ...units import MONEY, RATE
+from ..returns import on_bonds
 from .closure import instrument_years
 
 OWN_RATE = "government_interest_rate"
 
 
-def _has_own_terms(m: Model) -> bool:
-    slow = (m.economy.inputs["refinanced_share"] < 1).any()
-    own = OWN_RATE in m.economy.inputs or slow or m.uses("old_debt_spread", "debt_premium")
-    return bool(own or (m.past is not None and "government.debt_interest_rate" in m.past))
-
-
 def add_interest(m: Model) -> None:
     b, market = m.government, m.market
     b.average_coupon = Var(m.yearly, "Nominal interest on the debt, on average.", 0.04)
-    own = _has_own_terms(m)
+    had_own = m.past is not None and "government.debt_interest_rate" in m.past
+    own = had_own or bool(own_terms(m.economy))
     _add_new_debt(m)
 
     def averaged(b: Block, r: Region, t: Year) -> Equation:
@@ -72,10 +69,10 @@ def _add_new_debt(m: Model) -> None:
     def own(r: Region, t: Year) -> Term:
         return 1 + inputs.government_interest_rate[r, t]
 
-    def on_bonds(r: Region, t: Year) -> Term:
+    def at_market(r: Region, t: Year) -> Term:
         return m.market.bond_return[r, t]
 
-    safe = own if OWN_RATE in m.economy.inputs else on_bonds
+    safe = own if OWN_RATE in m.economy.inputs else at_market
 
     @b.Expression(m.yearly, "Nominal interest on new debt.")
     def new_coupon(b: Block, r: Region, t: Year) -> Term:
@@ -120,7 +117,7 @@ def _charged_years(m: Model) -> np.ndarray:
     """
     closure = m.by_region("closure")
     last = {name: m.data(name)[..., -1:] for name in m.economy.inputs}
-    bonds = last.get("world_interest_rate", 1) - (1 - last["bond_share"]) * last["equity_premium"]
+    bonds = on_bonds(last.get("world_interest_rate", 1), last["bond_share"], last["equity_premium"])
     growth = m.population.growth.array[..., -1:] * (1 + last["productivity_growth"]) - 1
     rests = np.isin(closure, ["tax_smoothing", "initial_debt"]) & (
         last.get(OWN_RATE, bonds) < growth

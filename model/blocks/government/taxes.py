@@ -10,6 +10,10 @@ from ...units import PER_PERSON, RATE
 RATES = ("consumption_tax", "wage_tax", "payroll_tax", "profit_tax", "pension_tax", "transfer_tax")
 
 
+def taxable_wages(m: Model, r: Region, s: Sex, a: Age, t: Year) -> Term:
+    return m.households.wages[r, s, a, t] - added(m.ledger.wage_deductions, r, s, a, t)
+
+
 def add_taxes(m: Model) -> None:
     b = m.taxes = Block(doc="Taxes on wages, consumption, pensions and transfers.")
     inputs, households, ledger = m.inputs, m.households, m.ledger
@@ -46,8 +50,7 @@ def add_taxes(m: Model) -> None:
 
     @b.Expression(m.adults, "Tax on wages, paid by households.")
     def wage_tax_revenue(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        deducted = added(ledger.wage_deductions, r, s, a, t)
-        return inputs.wage_tax[r, t] * (households.wages[r, s, a, t] - deducted)
+        return inputs.wage_tax[r, t] * taxable_wages(m, r, s, a, t)
 
     @b.Expression(m.adults, "What tax takes of a unit of wages.")
     def wage_wedge(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
