@@ -10,6 +10,7 @@ from ...data import Workbook
 from ...data.inputs.goals import declared_target
 from ...data.inputs.scenarios import BASELINE, goals_in
 from ...data.workbook.calibration import Pairing
+from ...data.workbook.economy import Economy
 from ...model.blocks.targets import measured
 from ...model.build import steady_state
 from ...model.snapshot import Snapshot
@@ -20,6 +21,7 @@ from .starts import solved_steady_state
 
 # How far a first-year target that is met through the steady state may be missed.
 NEARNESS = 1e-10
+STEP_LENGTHS = (1, 1 / 2, 1 / 4, 1 / 8)
 
 
 @dataclass(frozen=True)
@@ -87,20 +89,30 @@ def _on_path(
             # Broyden's update.
             step, change = last[0], miss - last[1]
             slopes = slopes + np.outer(change - slopes @ step, step) / (step @ step)
-        last = -np.linalg.lstsq(slopes, miss)[0], miss
-        if not last[0].any():
+        step = -np.linalg.lstsq(slopes, miss)[0]
+        # A step may overshoot what any steady state can meet.
+        for length in STEP_LENGTHS if step.any() else ():
+            aims = dict(zip(inherited, values + length * step * size, strict=True))
+            if moved := _meeting(aims, economy, base.state, effort):
+                break
+        else:
             break
-        values = values + last[0] * size
-        aims = dict(zip(inherited, values, strict=True))
-        pairings = [replace(each, value=aims.get(each, each.value)) for each in economy.pairings]
-        steady = steady_state(replace(economy, pairings=pairings))
-        steady.start_from(base.state)
-        try:
-            solve(steady, effort)
-        except SolveError:
-            break
-        base = _base_year(steady)
+        base, values, last = moved, values + length * step * size, (length * step, miss)
     worst = inherited[int(np.abs(miss).argmax())]
     raise SolveError(
         f"{worst.parameter} cannot meet {worst.target} in the first year ({worst.place})"
     )
+
+
+def _meeting(
+    aims: dict[Pairing, float], economy: Economy, start: Snapshot, effort: Effort
+) -> Calibration | None:
+    """The steady state with these values for some targets, if there is one."""
+    pairings = [replace(each, value=aims.get(each, each.value)) for each in economy.pairings]
+    steady = steady_state(replace(economy, pairings=pairings))
+    steady.start_from(start)
+    try:
+        solve(steady, effort, is_last_try=False)
+    except SolveError:
+        return None
+    return _base_year(steady)

@@ -1,9 +1,11 @@
 """Warnings about solutions that satisfy the equations and should still be read with care."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
+from ...data import Workbook
 from ...data.workbook.economy import Economy
 from ...model.blocks.government.taxes import RATES
 from ...model.measures.generations import unpaid_debts
@@ -14,6 +16,7 @@ from .realism import stray_ratios
 HIGH_DEBT = 3
 UNSETTLED = 1e-3
 GROWTH_GAP = 5e-4
+ROUNDING = 1e-8
 
 
 def spans(numbers: list[int]) -> str:
@@ -34,6 +37,18 @@ def warnings(path: Snapshot, economy: Economy, base: Snapshot | None = None) -> 
             *_in_region(path, economy, number),
         ):
             yield in_region(text, region, regions)
+
+
+def out_of_range(book: Workbook, calibration: list[dict[str, Any]]) -> Iterator[str]:
+    """Calibration knows no bounds, so it may find a value that no cell would be allowed."""
+    for row in calibration:
+        declared, found = book.known.inputs[row["determines"]], row["after"]
+        if not declared.low - ROUNDING <= found <= declared.high + ROUNDING:
+            text = (
+                f"to meet {row['target']}, calibration takes {declared.name} to {found:.3g}, "
+                f"outside its range of {declared.low:g} to {declared.high:g}. Check that target."
+            )
+            yield in_region(text, row["region"], book.settings["regions"])
 
 
 def in_region(text: str, region: str, regions: tuple[str, ...]) -> str:

@@ -122,6 +122,7 @@ class Runner:
             self.calibration = self._calibrate(effort)
         if result.based_on is None:
             result.calibration = collect.calibration_rows(self.book, self.calibration)
+            result.warnings += plausibility.out_of_range(self.book, result.calibration)
         effort.say("solving")
         base = self.stages[result.based_on] if result.based_on else []
         if base and self.reuse and self.solver == "auto":

@@ -66,6 +66,33 @@ def test_a_target_that_the_first_year_cannot_meet_is_refused(tmp_path, row, reas
         with_target(tmp_path, [*row, "shift", "first_year"])
 
 
+@pytest.mark.full
+@pytest.mark.parametrize(
+    ("row", "numerator", "variant"),
+    [
+        # The first step asks the steady state for a premium below any that it can have.
+        (
+            ["occupational_premium_share", 0.016, "base_funding_ratio"],
+            "occupational_premiums",
+            OCCUPATIONAL,
+        ),
+        (["investment_share", 0.2, "depreciation"], "investment", {}),
+    ],
+)
+def test_a_target_is_met_where_the_first_year_is_far_from_steady(tmp_path, row, numerator, variant):
+    book = with_target(tmp_path, [*row, "shift", "first_year"], DRIFTING, variant)
+    result = Solved(book)["baseline"]
+    assert series(result, numerator)[0] / series(result, "gdp")[0] == pytest.approx(
+        row[1], abs=1e-9
+    )
+
+
+def test_a_calibrated_input_outside_its_range_is_named(tmp_path):
+    row = ["consumption_lines_share", 0.01, "public_consumption", "shift"]
+    result = Solved(with_target(tmp_path, row, DRIFTING))["baseline"]
+    assert any("takes public_consumption to -0.0" in text for text in result.warnings)
+
+
 IDLE = """
 steady,hours_profile,multiply,1.1
 retired,productivity,multiply,1.1,,,,17+
