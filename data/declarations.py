@@ -106,3 +106,5 @@ class Catalogue:
     targets: dict[str, Input]
     lines: tuple[Line, ...]
     blocks: tuple[OwnBlock, ...] = ()
+    # The standard inputs whose names a block's or a line's own input has taken.
+    displaced: Mapping[str, Input] = field(default_factory=dict)

@@ -103,11 +103,14 @@ class Model(Adopting, pyo.ConcreteModel):
     def uses(self, *names: str) -> bool:
         """Whether any of these inputs is, was, or may be calibrated to be, other than zero."""
         calibrated = self.economy.determined
+        # To a standard block, an input whose name a modeller's own has taken is off.
+        displaced = () if self.editing else self.economy.known.displaced
         return any(
             name in calibrated
             or self.economy.inputs[name].any()
             or np.any(self.inherited(f"inputs.{name}", 0))
             for name in names
+            if name not in displaced
         )
 
     def summed(self, weight: Any, amount: Any, r: Region, t: Year) -> Term:

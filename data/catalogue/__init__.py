@@ -32,4 +32,5 @@ def catalogue(lines: Iterable[Line] = ()) -> Catalogue:
         inputs={each.name: each for each in (*inputs, *spending.inputs(lines))},
         targets={each.name: each for each in (*targets, *spending.targets(lines))},
         lines=lines,
+        displaced={x.name: x for x in inputs if x.name in {line.name for line in lines}},
     )

@@ -5,6 +5,7 @@ import re
 from ..catalogue import catalogue
 from ..catalogue.economy import SERIES
 from ..catalogue.government.spending import KINDS, PRIVATE
+from ..catalogue.later import YIELDING
 from ..declarations import Line
 from ..files.cells import Cell, plain
 from ..files.sheets import Sheet
@@ -66,8 +67,10 @@ def _read_name(cell: Cell, lines: list[Line]) -> str:
         raise refuse(cell.place, "a line needs a name of up to 24 letters, digits and underscores")
     known = catalogue(lines)
     # A line may replace the targets that workbooks of format 1 could not know of.
-    targets = {x for x, each in known.targets.items() if each not in SERIES} - {"interest_share"}
-    taken = {*known.inputs, *known.settings, *targets, *_TAKEN}
+    targets = {x for x, each in known.targets.items() if each not in SERIES}
+    targets -= {"interest_share", "pension_guarantee_share"}
+    free = YIELDING - known.displaced.keys()
+    taken = {*(known.inputs.keys() - free), *known.settings, *targets, *_TAKEN}
     if taken & {name, *(f"{name}_{suffix}" for suffix in _SUFFIXES)}:
         raise refuse(cell.place, f"the name '{name}' is already in use")
     return name

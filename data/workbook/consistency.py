@@ -19,6 +19,7 @@ from .fiscal_checks import (
     schedule_faults,
 )
 from .groups import family_faults
+from .own_blocks import displacement_faults, standard_part
 
 # Choices that only work with some choices of another setting.
 _NEEDS = (
@@ -129,19 +130,21 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
     for name in ("gift_weight", "bequest_weight"):
         if (inputs[name].sum(axis=(1, 2)) == 0).any():
             problems.add(place(name), f"{name} must be above zero at some adult age")
-    faults = (*_paygo_faults(economy), *_propensity_faults(economy), *_opening_faults(economy))
-    faults += (
-        *schedule_faults(economy),
-        *family_faults(economy),
-        *public_good_faults(book, economy),
-    )
-    for name, text in (*_work_faults(book, economy), *faults, *interest_faults(economy)):
+    standard = standard_part(economy)
+    faults = (*_paygo_faults(standard), *_propensity_faults(standard), *_opening_faults(standard))
+    faults += (*schedule_faults(standard), *family_faults(standard))
+    faults += (*interest_faults(standard), *public_good_faults(book, standard))
+    given = {*book.profiles, *economy.determined, *(change.parameter for change in changes)}
+    faults += tuple(displacement_faults(book.known, given))
+    for name, text in (*_work_faults(book, standard), *faults):
         problems.add(place(name), text)
     for pairing in economy.pairings:
-        if is_data(pairing.parameter):
+        is_standard = pairing.parameter not in book.known.displaced
+        if is_standard and is_data(pairing.parameter):
             text = f"{pairing.parameter} is data; calibration cannot determine it"
             problems.add(pairing.place, text)
-        if "depletion_age" in inputs and pairing.parameter in _NOT_WITH_FIXED_PROPENSITIES:
+        fixed = is_standard and "depletion_age" in inputs
+        if fixed and pairing.parameter in _NOT_WITH_FIXED_PROPENSITIES:
             text = f"households 'fixed_propensities' need {pairing.parameter} to be zero"
             problems.add(pairing.place, text)
         region = settings["regions"].index(pairing.region)

@@ -3,15 +3,19 @@
 import os
 import sys
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from types import ModuleType
 
+import numpy as np
+
+from ..catalogue.later import FEATURES, YIELDING
 from ..declarations import AXES, Catalogue, Input, OwnBlock
 from ..files.cells import plain
 from ..problems import refuse
+from .economy import Economy
 
 BlockFiles = Iterable[str | os.PathLike[str]] | str | os.PathLike[str]
 # The name under which a loaded block holds its own text.
@@ -20,7 +24,7 @@ SOURCE = "__block_source__"
 
 def with_blocks(known: Catalogue, files: BlockFiles) -> Catalogue:
     """`known`, with the blocks in `files` and the inputs that they declare."""
-    inputs, blocks = dict(known.inputs), list(known.blocks)
+    inputs, blocks, displaced = dict(known.inputs), list(known.blocks), dict(known.displaced)
     for path in map(Path, [files] if isinstance(files, str | os.PathLike) else files):
         try:
             block = OwnBlock(path.name, path.read_text(encoding="utf-8-sig"))
@@ -29,10 +33,40 @@ def with_blocks(known: Catalogue, files: BlockFiles) -> Catalogue:
         if block in blocks:
             continue
         for declared in getattr(load(block), "INPUTS", ()):
-            _check(declared, block, {*inputs, *known.settings})
+            _check(declared, block, {*inputs, *known.settings} - (YIELDING - displaced.keys()))
+            if declared.name in inputs:
+                displaced[declared.name] = inputs[declared.name]
             inputs[declared.name] = declared
         blocks.append(block)
-    return replace(known, inputs=inputs, blocks=tuple(blocks))
+    return replace(known, inputs=inputs, blocks=tuple(blocks), displaced=displaced)
+
+
+def standard_part(economy: Economy) -> Economy:
+    """The economy with each displaced input off, for standard code that reads one unasked."""
+    if not (displaced := economy.known.displaced):
+        return economy
+    inputs = {name: x for name, x in economy.inputs.items() if name not in displaced}
+    for name, declared in displaced.items():
+        if declared.follows:
+            inputs[name] = inputs[declared.follows]
+        elif declared.default is not None and declared.applies(economy.settings):
+            inputs[name] = np.full(economy.settings.grid.shape(declared.axes), declared.default)
+    ages = economy.base_retirement_age if "pension_age" in displaced else economy.base_pension_age
+    return replace(
+        economy,
+        inputs=inputs,
+        base_pension_age=ages,
+        pairings=[each for each in economy.pairings if each.parameter not in displaced],
+        freed=[each for each in economy.freed if each.parameter not in displaced],
+    )
+
+
+def displacement_faults(known: Catalogue, given: set[str]) -> Iterator[tuple[str, str]]:
+    """The standard inputs that are `given`, though their feature has lost a name."""
+    for feature in FEATURES:
+        lost = [name for name in feature if name in known.displaced]
+        for name in sorted(given.intersection(feature) - {*lost}) if lost else ():
+            yield name, f"{name} needs the standard input '{lost[0]}'; rename yours of that name"
 
 
 @cache

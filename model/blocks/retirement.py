@@ -4,6 +4,7 @@ import numpy as np
 
 from ...data.declarations import Array
 from ...data.workbook.economy import Economy
+from ...data.workbook.own_blocks import standard_part
 from ..frame import Model
 
 
@@ -14,6 +15,7 @@ def working_share(economy: Economy) -> Array:
 
 def share_before_pension(economy: Economy) -> Array:
     """The share that draws no pension yet."""
+    economy = standard_part(economy)
     return _younger(economy, _in_force(economy, "pension_age", economy.base_pension_age))
 
 

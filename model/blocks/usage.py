@@ -8,6 +8,11 @@ from ..components import Param
 from ..frame import Model
 
 
+def has(m: Model, name: str) -> bool:
+    """Whether the economy has this standard input, and not a modeller's own of that name."""
+    return name in m.economy.inputs and name not in m.economy.known.displaced
+
+
 def is_moved(m: Model, name: str) -> bool:
     """Whether a target or the closure determines this input."""
     return not isinstance(m.inputs.component(name), Param)

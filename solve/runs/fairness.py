@@ -9,6 +9,7 @@ from ...data import Workbook
 from ...data.catalogue.government.budget import INSTRUMENTS
 from ...data.inputs.scenarios import Change
 from ...data.workbook.economy import Economy
+from ...data.workbook.own_blocks import standard_part
 from ...model.measures.present_values import Discounting
 from ...model.measures.sustainability import open_gap, owed
 from ...model.snapshot import Snapshot
@@ -113,12 +114,14 @@ def differences(
             f"people need more or less care ({', '.join(changed)}), which has no value here",
             "give both sides the same needs",
         )
-    if changed := [each for each in _TASTES if differs(f"inputs.{each}")]:
+    tastes = [each for each in _TASTES if each not in book.known.displaced]
+    if changed := [each for each in tastes if differs(f"inputs.{each}")]:
         yield f"tastes differ ({', '.join(changed)})", "give both sides the same tastes"
 
 
 def _is_on(economy: Economy, name: str, region: int) -> bool:
-    return name in economy.inputs and bool(economy.inputs[name][region].any())
+    inputs = standard_part(economy).inputs
+    return name in inputs and bool(inputs[name][region].any())
 
 
 def leaves_gap(stage: Stage, region: int, here: str) -> bool:

@@ -9,6 +9,7 @@ from ...indices import Equation, Region, Term, Year
 from ...ledger import GOVERNMENT, PUBLIC_UNITS, Position, added
 from ...units import MONEY
 from ..returns import carried
+from ..usage import has
 
 _INCOMES = ("asset_revenue", "seigniorage", "land_lease_income")
 
@@ -98,8 +99,7 @@ def _add_split_balance(m: Model) -> None:
 
 def _add_assets(m: Model) -> None:
     b, market, gdp = m.balance_sheet, m.market, m.firms.basic_gdp
-    own = "public_bond_share" in m.economy.inputs
-    bonds = m.inputs.public_bond_share if own else m.inputs.bond_share
+    bonds = m.inputs.public_bond_share if has(m, "public_bond_share") else m.inputs.bond_share
 
     @b.Expression(m.yearly, "Return on public assets.")
     def asset_return(b: Block, r: Region, t: Year) -> Term:

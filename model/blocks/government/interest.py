@@ -4,12 +4,14 @@ import numpy as np
 from pyomo.core import tanh
 
 from ....data.workbook.fiscal_checks import own_terms
+from ....data.workbook.own_blocks import standard_part
 from ...block import Block
 from ...components import Var, alias
 from ...frame import Model
 from ...indices import Equation, Region, Sides, Term, Year
 from ...units import MONEY, RATE
 from ..returns import on_bonds
+from ..usage import has
 from .closure import instrument_years
 
 OWN_RATE = "government_interest_rate"
@@ -19,7 +21,7 @@ def add_interest(m: Model) -> None:
     b, market = m.government, m.market
     b.average_coupon = Var(m.yearly, "Nominal interest on the debt, on average.", 0.04)
     had_own = m.past is not None and "government.debt_interest_rate" in m.past
-    own = had_own or bool(own_terms(m.economy))
+    own = had_own or bool(own_terms(standard_part(m.economy)))
     _add_new_debt(m)
 
     def averaged(b: Block, r: Region, t: Year) -> Equation:
@@ -51,7 +53,7 @@ def add_interest(m: Model) -> None:
 
 def _values_at_own_rate(m: Model) -> bool:
     choice = m.settings["gaps_discounted_at"]
-    return choice == "government" or (choice == "automatic" and OWN_RATE in m.economy.inputs)
+    return choice == "government" or (choice == "automatic" and has(m, OWN_RATE))
 
 
 def _add_new_debt(m: Model) -> None:
@@ -72,7 +74,7 @@ def _add_new_debt(m: Model) -> None:
     def at_market(r: Region, t: Year) -> Term:
         return m.market.bond_return[r, t]
 
-    safe = own if OWN_RATE in m.economy.inputs else at_market
+    safe = own if has(m, OWN_RATE) else at_market
 
     @b.Expression(m.yearly, "Nominal interest on new debt.")
     def new_coupon(b: Block, r: Region, t: Year) -> Term:
@@ -116,7 +118,7 @@ def _charged_years(m: Model) -> np.ndarray:
     That debt comes to rest only if its interest ends below growth.
     """
     closure = m.by_region("closure")
-    last = {name: m.data(name)[..., -1:] for name in m.economy.inputs}
+    last = {name: m.data(name)[..., -1:] for name in m.economy.inputs if has(m, name)}
     bonds = on_bonds(last.get("world_interest_rate", 1), last["bond_share"], last["equity_premium"])
     growth = m.population.growth.array[..., -1:] * (1 + last["productivity_growth"]) - 1
     rests = np.isin(closure, ["tax_smoothing", "initial_debt"]) & (

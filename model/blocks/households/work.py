@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ....data.workbook.own_blocks import standard_part
 from ...block import Block
 from ...components import Param, larger
 from ...frame import Model
@@ -89,7 +90,7 @@ def has_participation(m: Model) -> bool:
 
 
 def has_own_pension_age(m: Model) -> bool:
-    economy = m.economy
+    economy = standard_part(m.economy)
     return bool(
         (economy.inputs["pension_age"] != economy.inputs["retirement_age"]).any()
         or (economy.base_pension_age != economy.base_retirement_age).any()
