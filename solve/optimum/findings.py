@@ -141,6 +141,7 @@ def _parts(requirement: Requirement) -> dict[str, Any]:
         "region": requirement.region,
         "sex": requirement.sex,
         "income_group": requirement.group,
+        "ages": requirement.ages,
     }
     return {key: each for key, each in parts.items() if each is not None}
 

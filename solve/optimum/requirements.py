@@ -14,7 +14,8 @@ from ...model.layout import Cells as ModelCells
 from .choices import Cells
 
 LOSS = "loss"
-BY_YEAR, BY_COHORT = ("from_year", "to_year", "year", "region"), ("born", "sex", "group", "region")
+BY_YEAR = ("from_year", "to_year", "year", "region")
+BY_COHORT = ("born", "ages", "sex", "group", "region")
 QUALIFIERS = tuple(dict.fromkeys((*BY_YEAR, *BY_COHORT)))
 # With each, the signs that the rise on the year before is limited with.
 CHANGES = {"change": (1, -1), "rise": (1,), "fall": (-1,)}
@@ -37,6 +38,8 @@ class Requirement:
     region: str | None = None
     sex: str | None = None
     group: str | None = None
+    # In the year of the news. Those born later count as aged zero.
+    ages: tuple[int, int] | None = None
 
     @property
     def is_loss(self) -> bool:
@@ -58,6 +61,9 @@ class Requirement:
                 for s in m.layout.sexes
             ]
             cells = cells.where(np.reshape(types, (1, -1, 1, 1)))
+        if self.ages:
+            age = np.maximum(m.layout.years[0] - when, 0)
+            cells = cells.where((self.ages[0] <= age) & (age <= self.ages[1]))
         if not cells.mask.any():
             years = m.layout.years
             text = f"the policy can only change the years from {years[0]} to {years[-1]}"
@@ -96,6 +102,7 @@ def read_requirements(cells: Cells, place: str, book: Workbook) -> list[Requirem
         given["region"].choice(grid.regions, "region") if "region" in given else None,
         read_sex(given["sex"]) if "sex" in given else None,
         given["group"].choice(grid.groups, "group") if "group" in given else None,
+        given["ages"].ages() if "ages" in given else None,
     )
     limits = {
         x: cells[key].number() for x, key in ((-1, "low"), (1, "high")) if not cells[key].blank

@@ -147,6 +147,17 @@ def test_a_limit_is_worth_what_loosening_it_gains(tmp_path):
 
 
 @pytest.mark.full
+@pytest.mark.parametrize(("who", "born"), [("ages=0-12", (-11, 30)), ("born=2-9", (2, 9))])
+def test_a_loss_is_capped_for_those_named(tmp_path, who, born):
+    optimum = optimise(
+        book_of(tmp_path), ["pension_benefit*=0.5:2", MIX[0]], require=[f"loss[{who}]<=0.001"]
+    )
+    cohorts = optimum.results["optimum"].cohorts.query("variable == 'equivalent_variation_share'")
+    assert cohorts[cohorts["birth_year"].between(*born)]["value"].min() > -0.001 - 1e-9
+    assert optimum.solved and cohorts["value"].min() < -0.002
+
+
+@pytest.mark.full
 def test_a_profile_is_limited_by_its_average(tmp_path):
     choose = ["pension_benefit[from_year=3,every=4]*=0.2:1"]
     optimum = optimise(book_of(tmp_path), choose, require=["fall(pension_benefit)<=0.03"])
