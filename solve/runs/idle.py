@@ -23,6 +23,7 @@ from ...data.workbook.consistency import OPENING
 from ...data.workbook.economy import Economy
 from ...model.build import transition
 from ...model.components import ModelError
+from ...model.components.formulas import FromRule
 from ...model.measures.generations import generational_accounts
 from ...model.snapshot import Quantity, Snapshot
 from ..compiler.translate import Translator
@@ -79,6 +80,13 @@ class _Trial:
     def equations(self) -> dict[str, Any]:
         found = self.model.component_objects(pyo.Constraint)
         return {each.name: each for each in found if each.cells.mask.any()}
+
+    @cached_property
+    def named(self) -> set[int]:
+        """The ids of the components that any rule's template reads."""
+        rules = self.model.component_objects((pyo.Constraint, pyo.Expression))
+        used = (x for x in rules if isinstance(x, FromRule) and x.cells.mask.any())
+        return {id(y) for x in used for each in x.templates() or () for y in each.components()}
 
     def reader(self) -> Reader:
         """Its equations share what they have in common, so it is for one point only."""
@@ -171,7 +179,9 @@ class Search:
         if name in book.settings:
             return self._differ(row, plain, self.plain(rows[1]))
         read = plain.model.given.component(name), plain.model.inputs.component(name)
-        if (given := next((each for each in read if each is not None), None)) is None:
+        given = next((each for each in read if each is not None), None)
+        # Some inputs only decide what is built, and a look at every equation would be in vain.
+        if given is None or id(given) not in plain.named:
             return False
         views = [book.inputs(each.changes) for each in trials]
         views[0].provisional = views[1].provisional = frozenset([name])
