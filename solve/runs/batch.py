@@ -20,6 +20,7 @@ from .effects import about
 from .idle import Search, idle_rows
 from .paths import Stage
 from .runner import Detail, Runner, check_solver, in_order, unsolved_base
+from .welfare import Compensation
 
 FEWEST_SHARING = 4
 
@@ -47,10 +48,12 @@ class Start:
     search: Search | None = None
     # Each start has its own.
     reuse: Reuse = field(default_factory=Reuse, init=False)
+    compensation: Compensation = field(default_factory=Compensation, init=False)
 
     def runner(self, say: Progress | None, shares: bool = False) -> Runner:
         runner = Runner(self.book, self.solver, say)
-        runner.reuse = self.reuse if shares else None
+        if shares:
+            runner.reuse, runner.compensation = self.reuse, self.compensation
         runner.calibration, runner.stages = self.calibration, dict(self.stages)
         return runner
 

@@ -23,7 +23,7 @@ from ..workers.jobs import Progress
 from . import collect, effects, fairness, plausibility
 from .calibrate import Calibration, calibrate
 from .paths import Stage, first_news, measured_checks, solve_stages
-from .welfare import solve_grants
+from .welfare import Compensation, solve_grants
 
 # Thousands of present values go into it, each with the solver's error.
 CHECK_TOLERANCES = {"generational_accounts": 1e-6}
@@ -74,6 +74,7 @@ class Runner:
         self.stages: dict[str, list[Stage]] = {}
         # Given where many scenarios rest on one base.
         self.reuse: Reuse | None = None
+        self.compensation: Compensation | None = None
 
     def results(self, scenarios: Iterable[str] | None) -> Iterator[ScenarioResult]:
         return map(self.solve, in_order(self.book, scenarios))
@@ -176,7 +177,7 @@ class Runner:
             if base.year > year:
                 raise SolveError(f"'{result.based_on}' has its own news later, in {base.year}")
             with effort.timed("welfare"):
-                grants = solve_grants(base, reform.path, year, own)
+                grants = solve_grants(base, reform.path, year, own, self.compensation)
         except NoUtility:
             return
         except (SolveError, ModelError) as error:
