@@ -69,6 +69,13 @@ class _Rule:
     __truediv__ = partialmethod(_with, operation=operator.truediv)
 
 
+def unit_of(m: Model, name: str) -> str:
+    """An input's unit. Results are in single units of the currency, but a workbook need not be."""
+    unit, money = m.economy.known.inputs[name].unit, m.economy.money
+    multiple = money.totals if unit == "money" else money.amounts
+    return unit if multiple == 1 else unit.replace("money", "workbook units")
+
+
 def series_of(m: Model) -> dict[str, tuple[Series, str]]:
     """The results by year that the model holds, and its inputs by year, each with its unit."""
     people, money, found = m.population, m.economy.money, {}
@@ -87,7 +94,7 @@ def series_of(m: Model) -> dict[str, tuple[Series, str]]:
     for name in m.economy.inputs:
         declared, component = m.economy.known.inputs[name], m.inputs.component(name)
         if is_total(component):
-            found[name] = stated(component, Unit(declared.unit), size=money.stated(declared))
+            found[name] = stated(component, Unit(unit_of(m, name)), size=money.stated(declared))
     for each in m.component_objects((pyo.Var, pyo.Param, pyo.Expression)):
         if getattr(each, "report", None) and not each.own and is_total(each):
             found[each.local_name] = stated(each, each.report)

@@ -68,8 +68,9 @@ def _unit(unit: str, size: float, currency: str, operation: str = "set") -> _Uni
     scale, word = scale_of(size)
     step = 10.0 ** (floor(log10(size)) - 2) if size else 0.01
     name = unit.replace("money", currency or "workbook units")
-    about = step, f"{step / scale:g} {word}".strip(), is_added
-    return _Unit(f"{word} {name}".strip(), 1 / scale, 0, *about, digits=2 + (size < 10 * scale))
+    name = f"{word} {name}".strip()
+    about = step, f"{step / scale:g} {name}", is_added
+    return _Unit(name, 1 / scale, 0, *about, digits=2 + (size < 10 * scale))
 
 
 def _years(row: dict[str, Any]) -> str:
@@ -121,8 +122,7 @@ class Best:
 
     def _choice_unit(self, choice: dict[str, Any]) -> _Unit:
         size = max(abs(choice["low"]), abs(choice["high"]))
-        # An amount is in the workbook's own multiple of the currency.
-        return _unit(choice["unit"], size, "workbook units", choice["operation"])
+        return _unit(choice["unit"], size, self.currency, choice["operation"])
 
     def _name(self, choice: dict[str, Any]) -> str:
         return plain_name(choice["parameter"]) + for_whom(choice["whom"])

@@ -112,7 +112,7 @@ class Aims:
         if name in given:
             return aims.add_given_series(m, given[name].values), given[name].unit
         if name in m.economy.inputs:
-            return aims.add_average(m, name), m.economy.known.inputs[name].unit
+            return aims.add_average(m, name), aims.unit_of(m, name)
         hint = suggestion(name, [*self._known, *ginis, *given, *m.economy.inputs, "loss"])
         if name.endswith("_gap"):
             hint = "; a closure such as tax_smoothing closes the gap"

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...data.catalogue.government.budget import INSTRUMENTS
 from ...data.files.cells import plain
+from ...model.aims import unit_of
 from ...model.blocks.government.closure import moving_years
 from .. import display
 from ..results import Results, ScenarioResult
@@ -164,7 +165,7 @@ def _of_choice(reduced: Reduced, choice: Choice, values: Any, gradient: Any) -> 
         "label": choice.label,
         "parameter": row.parameter,
         "operation": row.operation,
-        "unit": reduced.problem.book.known.inputs[row.parameter].unit,
+        "unit": unit_of(reduced.path.model, row.parameter),
         "whom": {key: each for key, each in asdict(row.group).items() if each},
         "phase_in": row.phase_in,
         "low": choice.low,
