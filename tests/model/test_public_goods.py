@@ -47,6 +47,7 @@ def given(**parameters):
     return {"parameters": parameters}
 
 
+@pytest.mark.full
 def test_neither_moves_the_base_year_or_a_path_on_which_spending_keeps_to_the_trend(tmp_path):
     off = solve_small(tmp_path / "a", **mixed(ROADS))["baseline"]
     on = solve_small(tmp_path / "b", **mixed(ROADS, PRODUCTIVE, VALUED))["baseline"]
@@ -180,6 +181,7 @@ def test_all_checks_hold_and_welfare_is_comparable_in_each_variant(tmp_path, nam
         )
 
 
+@pytest.mark.full
 def test_spending_that_does_not_count_is_still_named(tmp_path):
     rows = """roads,roads,multiply,1.1 taste,public_services_value,set,0
         well,health_healthy_years,set,1"""

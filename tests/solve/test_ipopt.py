@@ -10,7 +10,9 @@ from economies import Solved, solve_small, write_small
 
 from pyolg.data import read_workbook
 from pyolg.data.template import example_names
+from pyolg.solve.compiler.system import System
 from pyolg.solve.numerics import rescue
+from pyolg.solve.numerics.ipopt import Ipopt
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "data" / "examples"
 
@@ -29,6 +31,20 @@ def test_ipopt_loads_without_its_scipy_interface_and_leaves_the_package_whole():
 
 
 SHORT = {"horizon": 40}
+
+
+def test_ipopt_reads_derivatives_only_if_it_has_a_step_to_take(tmp_path):
+    model = solve_small(tmp_path, settings=SHORT).runner.stages["baseline"][-1].model()
+    system, read = System(model), []
+    x, jacobian = system.read(), system.jacobian
+    system.jacobian = lambda: read.append(1) or jacobian()
+    ipopt, zeros = Ipopt(system, lambda error: None), np.zeros(system.size)
+    confirmed = ipopt(x, zeros, 1e-10)
+    assert confirmed.converged and not confirmed.iterations and not read
+    mended = ipopt(x + 1e-7, zeros, 1e-10)
+    assert mended.converged and mended.iterations and mended.x == pytest.approx(x, abs=1e-8)
+
+
 # Both start at zero, where the price has no hold on spending.
 VOUCHERS = """
 import pyomo.environ as pyo
@@ -70,6 +86,7 @@ def test_a_rescue_does_not_pick_one_of_endless_solutions(tmp_path):
     assert any("not the only one" in text for text in result.warnings)
 
 
+@pytest.mark.full
 def test_an_impossible_policy_fails_with_newtons_message_after_a_bounded_try(tmp_path):
     rows = "all,public_consumption,add,2 all,budget_instrument,set,wage_tax"
     result = solve_small(tmp_path, rows, expect=False, settings=SHORT)["all"]
@@ -78,14 +95,17 @@ def test_an_impossible_policy_fails_with_newtons_message_after_a_bounded_try(tmp
     assert any("so did IPOPT" in text for text in result.warnings)
 
 
-# The shortest horizons that leave room for each example's scenarios.
-HORIZONS = {"netherlands": 45, "netherlands-aligned": 45, "sweden": 30}
+# Short horizons that leave room for each example's scenarios.
+HORIZONS = {"world": 20, "netherlands": 45, "netherlands-aligned": 45}
 
 
 @pytest.mark.full
 @pytest.mark.parametrize("name", example_names())
 def test_ipopt_alone_agrees_with_newton_on_each_examples_last_scenario(name):
-    book = read_workbook(EXAMPLES / name, overrides={"horizon": HORIZONS.get(name, 25)})
+    book = read_workbook(
+        EXAMPLES / name,
+        overrides={"horizon": HORIZONS.get(name, 50 if name.startswith("ak-") else 25)},
+    )
     last = book.scenario_names[-1]
     alone, default = (Solved(book, [last], solver)[last] for solver in ("ipopt", "auto"))
     assert alone.iterations["newton"] == 0
