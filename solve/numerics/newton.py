@@ -53,7 +53,8 @@ class Newton:
         self.system, self.tick, self.reuse = system, tick, reuse
         self.steps: StepSolver | None = None
         self.jacobian = reuse.jacobian(system) if reuse else None
-        self.krylov_steps = 0
+        # Krylov steps in all, and Newton steps in the last call.
+        self.krylov_steps = self.count = 0
 
     def __call__(self, x: Array, offset: Array, tolerance: float) -> Attempt:
         """Solve residuals(x) = offset."""
