@@ -21,7 +21,10 @@ def cores() -> int:
 
 
 def together(tasks: Sequence[Callable[[], Any]], size: float = float("inf")) -> list[Any]:
-    """The results of tasks that spend their time in NumPy or SciPy, on `size` numbers."""
+    """The results of tasks that spend their time in NumPy or SciPy, on `size` numbers.
+
+    Only the first may call SuperLU, which never frees factors that another thread has made.
+    """
     if len(tasks) < 2 or size < LARGE or (threads := cores()) < 2:
         return [task() for task in tasks]
     with ThreadPoolExecutor(threads - 1) as pool:

@@ -1,6 +1,6 @@
 """The Calibration sheet: which base-year target determines which input."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..declarations import Catalogue
 from ..files.sheets import Sheet
@@ -51,7 +51,26 @@ def read_calibration(
             with problems.collect():
                 for pairing in _read_row(record, known, settings):
                     _add(pairing, pairings)
+    if settings["capital_market"] == "world":
+        with problems.collect():
+            _leave_one_rate(pairings, problems)
     return pairings
+
+
+def _leave_one_rate(pairings: list[Pairing], problems: Problems) -> None:
+    """A world has one interest rate, so a second target for it would determine nothing."""
+    rates = [each for each in pairings if each.target == "interest_rate"]
+    lenders = {each.region for each in pairings if each.target == "foreign_asset_ratio"}
+    rates.sort(key=lambda each: each.region not in lenders)
+    for other in rates[1:]:
+        text = f"the world has one interest_rate, which the target for {rates[0].region} sets"
+        if other.value != rates[0].value or other.region in lenders:
+            raise refuse(other.place, f"{text}; give {other.region} another target, or none")
+        pairings[pairings.index(other)] = replace(
+            other, target="foreign_asset_ratio", value=0.0, inherited=other.first_year
+        )
+        instead = f"in {other.region}, {other.parameter} meets a foreign_asset_ratio of 0 instead"
+        problems.add(other.place, f"{text}; {instead}", "note")
 
 
 def _read_row(record: Record, known: Catalogue, settings: Settings) -> list[Pairing]:

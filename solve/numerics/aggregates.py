@@ -5,7 +5,6 @@ as the preconditioner. Where those alone would be unstable, the cohorts' respons
 is measured and added to them.
 """
 
-from contextlib import suppress
 from copy import copy
 from functools import cached_property, partial
 from typing import Any
@@ -65,9 +64,6 @@ class Parts:
         self.own.eliminate_zeros()
         # An unknown that only cohorts read needs its effect through them in the preconditioner.
         self.unread = np.bincount(self.own.indices, minlength=self.split.count) == 0
-        if self.split.count and not (self.unread | self.memory.paths).any():
-            with suppress(Singular):
-                self.aggregates = self._preconditioner()
 
     @cached_property
     def _transposed(self) -> tuple[Any, Block, Block]:

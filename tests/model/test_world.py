@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 from economies import AGEING, FUNDED, OPEN, mixed, series, solve_small
 
+from pyolg.data import InputError
+
 WORLD = {"capital_market": "world", "regions": "east; west; south", "horizon": 90}
 NO_AID = {"aid": 0}
 
@@ -83,3 +85,21 @@ def test_regions_that_grow_apart_for_ever_get_a_warning(tmp_path):
     rows = "apart,productivity_growth,add,0.002,,,,,,,west"
     result = solve_small(tmp_path, rows, settings=WORLD, sheets=balanced())["apart"]
     assert any("grow at different rates" in text for text in result.warnings)
+
+
+def test_a_rate_for_every_region_is_met_once_and_leaves_no_foreign_assets(tmp_path):
+    sizes = [["region", "value"], ["east", 0.3], ["west", 0.35], ["south", 0.4]]
+    changes = {"parameters": {"capital_share": None}, "sheets": {"capital_share": sizes}}
+    solved = solve_small(tmp_path, settings=WORLD | {"horizon": 30}, **changes)
+    found = solved["baseline"].by_year
+    assert found["interest_rate"][:, 0] == pytest.approx([0.12] * 3)
+    assert found["net_foreign_assets"][:, 0] / found["gdp"][:, 0] == pytest.approx([0] * 3, abs=1e-9)
+    notes = [each.text for each in solved.runner.book.warnings]
+    assert sum("foreign_asset_ratio of 0 instead" in each for each in notes) == 2
+
+
+def test_two_world_rates_are_refused(tmp_path):
+    sheets = balanced()
+    sheets["Calibration"][-1] = ["interest_rate", 0.1, "time_preference", "", "south"]
+    with pytest.raises(InputError, match=r"Calibration!C8.*one interest_rate"):
+        solve_small(tmp_path, settings=WORLD, sheets=sheets)
