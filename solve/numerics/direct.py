@@ -14,6 +14,8 @@ from .elimination import Singular
 THRESHOLD = 0.02
 # The share of its row's largest entry that an entry should have, to be put on the diagonal.
 SOUND = 1e-3
+# An order is kept until the number of entries changes by this share.
+ALIKE = 0.02
 
 
 class Factors(Protocol):
@@ -28,27 +30,32 @@ class Factoriser:
 
     def __init__(self, ordering: str = "COLAMD") -> None:
         self.ordering = ordering
-        self.places: np.ndarray | None = None
+        # Where the rows and the columns go, and how many entries that order was found for.
+        self.places: tuple[np.ndarray, np.ndarray] | None = None
+        self.count = 0
 
     def __call__(self, matrix: Any) -> Factors:
         matrix = matrix.tocoo()
         used = matrix.data != 0
-        values, rows, columns = matrix.data[used], matrix.row[used], matrix.col[used]
+        values, at = matrix.data[used], (matrix.row[used], matrix.col[used])
 
-        def moved(places: np.ndarray) -> sparse.csc_array:
-            return sparse.csc_array((values, (places.take(rows), columns)), matrix.shape)
+        def moved() -> sparse.csc_array:
+            return sparse.csc_array((values, (rows.take(at[0]), columns.take(at[1]))), matrix.shape)
 
-        if self.places is None:
-            self.places = np.arange(matrix.shape[0], dtype=np.int32)
-        ready = moved(self.places)
+        rows, columns = self.places or [np.arange(matrix.shape[0], dtype=np.int32)] * 2
+        ready, is_ordered = moved(), abs(len(values) - self.count) < ALIKE * self.count
         if not ready.diagonal().all():
-            self.places = _paired(ready.tocsr()).take(self.places)
-            ready = moved(self.places)
+            rows = _paired(ready.tocsr()).take(rows)
+            ready, is_ordered = moved(), False
         try:
-            factors = splu(ready, self.ordering, THRESHOLD, relax=1, panel_size=1)
+            ordering = "NATURAL" if is_ordered else self.ordering
+            factors = splu(ready, ordering, THRESHOLD, relax=1, panel_size=1)
         except RuntimeError as error:
             raise Singular from error
-        return _Moved(factors, self.places)
+        # Finding the order can take longer than the factors.
+        self.places = factors.perm_c.take(rows), factors.perm_c.take(columns)
+        self.count = self.count if is_ordered else len(values)
+        return _Moved(factors, rows, columns)
 
 
 def _paired(matrix: sparse.csr_array) -> np.ndarray:
@@ -68,12 +75,11 @@ def _paired(matrix: sparse.csr_array) -> np.ndarray:
 
 
 class _Moved:
-    def __init__(self, factors: Factors, places: np.ndarray) -> None:
+    def __init__(self, factors: Factors, *places: np.ndarray) -> None:
         self.factors, self.places = factors, places
 
     def solve(self, target: Array, trans: str = "N") -> Array:
-        if trans != "N":
-            return self.factors.solve(target, trans).take(self.places)
+        given, found = self.places if trans == "N" else self.places[::-1]
         moved = np.empty(len(target))
-        moved[self.places] = target
-        return self.factors.solve(moved)
+        moved[given] = target
+        return self.factors.solve(moved, trans).take(found)

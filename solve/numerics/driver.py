@@ -89,7 +89,7 @@ def solve(
     for note in system.notes:
         effort.note(note)
     effort.unknowns = max(effort.unknowns, system.size)
-    method = _method(system, effort)
+    method = _method(system, effort, polishes=finish)
     start = system.read()
     try:
         with effort.timed(method.name):
@@ -146,9 +146,9 @@ def improve(model: Any, chosen: Callable[[Any], bool], effort: Effort) -> None:
         system.write(start)
 
 
-def _method(system: System, effort: Effort) -> Newton | Ipopt:
+def _method(system: System, effort: Effort, polishes: bool = False) -> Newton | Ipopt:
     if effort.solver == "auto":
-        return Newton(system, effort.tick, effort.reuse)
+        return Newton(system, effort.tick, effort.reuse, polishes)
     return Ipopt(system, effort.tick)
 
 

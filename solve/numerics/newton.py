@@ -48,8 +48,14 @@ class Newton:
     name = "newton"
 
     def __init__(
-        self, system: System, tick: Callable[[float], None], reuse: Reuse | None = None
+        self,
+        system: System,
+        tick: Callable[[float], None],
+        reuse: Reuse | None = None,
+        polishes: bool = False,
     ) -> None:
+        # An old Jacobian's steps end just below their aim, where a new one's end far below it.
+        self.finer = 0.1 if polishes else 1.0
         self.system, self.tick, self.reuse = system, tick, reuse
         self.steps: StepSolver | None = None
         self.jacobian = reuse.jacobian(system) if reuse else None
@@ -72,7 +78,7 @@ class Newton:
         left = 0.5 * STILL_GOOD if self.jacobian else 1.0
         for _ in range(MOST_ITERATIONS):
             if self.jacobian and point is best and (left < STILL_GOOD or point.worst < NOISE):
-                point, left = self._coast(point, left, tolerance)
+                point, left = self._coast(point, left, self.finer * tolerance)
                 best = point
                 if point.worst < NOISE:
                     return point

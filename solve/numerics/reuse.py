@@ -20,16 +20,16 @@ MOST_LAYOUTS = 2
 class Reuse:
     def __init__(self) -> None:
         self._unused: list[tuple[Any, StepSolver]] = []
-        # The starting solution's members, and its Jacobian unless that is singular.
-        self._start: tuple[Any, Jacobian | None] | None = None
+        # By name, a starting solution's members, and its Jacobian unless that is singular.
+        self._starts: dict[str, tuple[Any, Jacobian] | None] = {}
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         # A worker is quicker to find it all again.
         return Reuse, ()
 
-    def start_from(self, model: Callable[[], Any]) -> None:
-        """Factorises the Jacobian at the starting solution, the first time."""
-        if self._start is not None:
+    def start_from(self, name: str, model: Callable[[], Any]) -> None:
+        """Factorises the Jacobian at a starting solution, the first time that it is named."""
+        if name in self._starts:
             return
         system = System(model())
         system.residuals(system.read())
@@ -37,14 +37,14 @@ class Reuse:
             jacobian = self.steps(system).factorised(system.jacobian())
             jacobian.settle()
         except Singular:
-            self._start = None, None
+            self._starts[name] = None
         else:
-            self._start = _members(system), jacobian
+            self._starts[name] = _members(system), jacobian
 
     def jacobian(self, system: System) -> Jacobian | None:
-        """That of the start, if it has the same equations and unknowns."""
-        members, jacobian = self._start or (None, None)
-        return jacobian if jacobian and _same(members, _members(system)) else None
+        """That of a start with the same equations and unknowns."""
+        members = _members(system)
+        return next((x[1] for x in self._starts.values() if x and _same(x[0], members)), None)
 
     def steps(self, system: System) -> StepSolver:
         """Laid out already, if an earlier system had the same pattern."""

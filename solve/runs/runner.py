@@ -130,7 +130,7 @@ class Runner:
             effort.reuse = self.reuse
             if first_news(self.book, result.name) == base[-1].year:
                 with effort.timed("newton"):
-                    self.reuse.start_from(base[-1].model)
+                    self.reuse.start_from("path", base[-1].model)
         # A draw of a sweep does without IPOPT's confirmation; the same residual test applies.
         finish = detail == Detail.FULL and self.confirms
         stages = solve_stages(self.book, result.name, self.calibration, base, effort, finish)

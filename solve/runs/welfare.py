@@ -1,5 +1,6 @@
 """Equivalent variations: the households' own equations, solved again for a lump sum."""
 
+from functools import partial
 from typing import Any
 
 import pyomo.core as pyo
@@ -36,7 +37,10 @@ def solve_grants(
     base: Stage, reform: Snapshot, year: int, effort: Effort, kept: Compensation | None = None
 ) -> Snapshot:
     """The lump sums that, at the base's prices, are as good as the reform from `year` on."""
-    model = (kept or Compensation()).model(base, year, reform)
+    kept = kept or Compensation()
+    if effort.reuse and year == base.year:
+        effort.reuse.start_from("welfare", partial(kept.model, base, year, base.path))
+    model = kept.model(base, year, reform)
     solve(model, effort, finish=False)
     grant = model.equivalence.grant
     quantity = Quantity(grant.array[..., 1:].copy(), grant.cells.axes, grant.doc)

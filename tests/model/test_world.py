@@ -93,7 +93,9 @@ def test_a_rate_for_every_region_is_met_once_and_leaves_no_foreign_assets(tmp_pa
     solved = solve_small(tmp_path, settings=WORLD | {"horizon": 30}, **changes)
     found = solved["baseline"].by_year
     assert found["interest_rate"][:, 0] == pytest.approx([0.12] * 3)
-    assert found["net_foreign_assets"][:, 0] / found["gdp"][:, 0] == pytest.approx([0] * 3, abs=1e-9)
+    assert found["net_foreign_assets"][:, 0] / found["gdp"][:, 0] == pytest.approx(
+        [0] * 3, abs=1e-9
+    )
     notes = [each.text for each in solved.runner.book.warnings]
     assert sum("foreign_asset_ratio of 0 instead" in each for each in notes) == 2
 

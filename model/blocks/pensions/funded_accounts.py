@@ -35,14 +35,14 @@ def add_funded_accounts(m: Model) -> None:
         living = sum(weight(s) * people.survival[r, s, a, t] for s in m.sexes)
         return b.survival[r, a, t] == living / sum(weight(s) for s in m.sexes)
 
-    # The pool is then solved with the prices: it would tie a cohort's types into one large system.
-    ties = bool(m.settings["groups"]) or m.settings["borrowing_limit"] == "yes"
-    b.survival.aggregate = b.pooling.aggregate = ties
-
     @b.Constraint(cohorts, "The annuity is priced at market interest and pooled survival.")
     def pricing(b: Block, r: Region, a: Age, t: Year) -> Equation:
         later = b.survival[r, a, t] * b.divisor[r, a + 1, t + 1] / market.gross_return[r, t]
         return b.divisor[r, a, t] == 1 + later
+
+    # These are then solved with the prices: they would tie a cohort's types into one large system.
+    for shared in (b.survival, b.pooling, b.divisor, b.pricing):
+        shared.aggregate = bool(m.settings["groups"]) or m.settings["borrowing_limit"] == "yes"
 
     @b.Expression(m.adults, "A survivor's account at the end of the year.", keep=m.steady)
     def held(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
