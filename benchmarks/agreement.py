@@ -1,6 +1,7 @@
 """Whether a results folder holds all that another does, with the same figures."""
 
-from collections.abc import Iterator
+import json
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -15,12 +16,12 @@ _LABELS = ("region", "sex", "group", "age", "year", "birth_year", "name", "stati
 _HEADINGS_ROW = 4
 
 
-def disagreements(ours: Path, theirs: Path) -> dict[str, list[str]]:
+def disagreements(ours: Path, theirs: Path, corrected: Iterable[str] = ()) -> dict[str, list[str]]:
     """Each file, sheet or column of `theirs` that `ours` lacks or differs in, and its folders."""
     found: dict[str, list[str]] = {}
     for file in sorted(x for x in theirs.rglob("*") if x.is_file()):
         name = file.relative_to(theirs)
-        for text in _faults(ours / name, file):
+        for text in sorted({*_faults(ours / name, file)} - {f"{x} differs" for x in corrected}):
             found.setdefault(f"{name.name}: {text}", []).append(name.parent.name)
     return found
 
@@ -35,13 +36,15 @@ def _faults(ours: Path, theirs: Path) -> Iterator[str]:
                 yield f"the sheet {sheet} is missing"
             else:
                 yield from (f"{sheet} lacks the column {x}" for x in headings - new[sheet])
-    elif ".csv" in ours.suffixes:
+    elif ".csv" in ours.suffixes or ours.name == "run.json":
         new, old = _table(ours), _table(theirs)
         new = new.reindex(old.index)
+        # An amount of money that should be zero is left with the rounding error of GDP.
+        zero = np.finfo(float).eps * np.max(old.get("gdp", 0))
         for name in old:
             if name not in new:
                 yield f"{name} is missing"
-            elif not _close(new[name], old[name]):
+            elif not _close(new[name], old[name], zero):
                 yield f"{name} differs"
 
 
@@ -57,14 +60,18 @@ def _headings(path: Path) -> dict[str, set[str]]:
 
 
 def _table(path: Path) -> pd.DataFrame:
+    if path.suffix == ".json":
+        return pd.DataFrame(json.loads(path.read_bytes())["indicators"]).T.astype(float)
     table = pd.read_csv(path)
     table = table.set_index([name for name in _LABELS if name in table])
     return table["value"].unstack("variable") if list(table) == ["value"] else table
 
 
-def _close(new: pd.Series, old: pd.Series) -> bool:
+def _close(new: pd.Series, old: pd.Series, zero: float) -> bool:
     new, old = new[old.notna()], old.dropna()
     if old.empty or not pd.api.types.is_float_dtype(old):
         return bool((new == old).all())
+    if (new.abs() < zero).all() and (old.abs() < zero).all():
+        return True
     floor = TOLERANCE * (old.abs().median() + _NOISE)
     return np.allclose(new, old, rtol=TOLERANCE, atol=floor)

@@ -114,7 +114,10 @@ def compare(here: Copy, options: argparse.Namespace) -> int:
     # Only now, since a new process's peak memory starts from its parent's.
     from agreement import TOLERANCE, disagreements
 
-    found = {name: disagreements(here.results / name, there.results / name) for name in names}
+    found = {
+        name: disagreements(here.results / name, there.results / name, options.corrected)
+        for name in names
+    }
     print()
     for name, faults in found.items():
         if not faults:
@@ -205,6 +208,9 @@ def main() -> int:
     own[compare].add_argument("runs", nargs="*", help=f"of {', '.join(known)}; all by default")
     own[compare].add_argument("--scenarios", type=int, default=30, help="30 at most")
     own[compare].add_argument("--draws", type=int, default=100)
+    own[compare].add_argument(
+        "--corrected", action="append", default=[], help="a figure that has been put right since"
+    )
     options = parser.parse_args()
     if unknown := [name for name in getattr(options, "runs", ()) if name not in known]:
         parser.error(f"no run {unknown[0]}; choose from {', '.join(known)}")

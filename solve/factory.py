@@ -13,12 +13,11 @@ from ..model.build import steady_state, transition
 from ..model.components import ModelError
 from ..model.components.edits import editing, refresh, take_edits
 from ..model.frame import Model
-from ..model.measures.accounts import total_accounts
 from ..model.measures.generations import generational_accounts
 from .compiler.system import take_snapshot
 from .numerics.driver import Effort, SolveError, solve
-from .runs.paths import _with_instrument_yield, measured_checks
-from .runs.runner import _require, check_solver
+from .runs.paths import measured_checks, plan_of
+from .runs.runner import check_solver, require_checks
 from .runs.starts import settle_start
 
 logger = logging.getLogger("pyomo.solvers")
@@ -98,15 +97,13 @@ def _solve(model: Model, effort: Effort) -> None:
     elif model.past is None:
         _give_past(model, effort)
     solve(model, effort)
-    plan = take_snapshot(model)
     if model.steady:
-        return _require(measured_checks(plan))
-    plan = _with_instrument_yield(model, plan)
-    plan.quantities.update(total_accounts(model.ledger, plan))
+        return require_checks(measured_checks(take_snapshot(model)))
+    plan = plan_of(model)
     path = model.past.continued_by(plan) if model.past and model.layout.earlier else plan
     errors = np.abs(generational_accounts(path)[1])
     largest = float(errors[np.isfinite(errors)].max(initial=0))
-    _require([*measured_checks(plan), ("generational_accounts", largest)])
+    require_checks([*measured_checks(plan), ("generational_accounts", largest)])
 
 
 def _numbers(model: Model) -> list[Any]:

@@ -15,9 +15,9 @@ from ..compiler.structure import name_of
 from ..compiler.system import System
 from .diagnosis import singularity, worst_equations
 from .ipopt import Ipopt, option_file_note
+from .linear.reuse import Reuse
 from .newton import Newton
 from .rescue import rescue
-from .reuse import Reuse
 
 SOLVERS = ("auto", "ipopt")
 TOLERANCE = 1e-8

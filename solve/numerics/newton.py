@@ -7,9 +7,9 @@ import numpy as np
 
 from ...data.declarations import Array
 from ..compiler.system import System
-from .elimination import Singular
-from .linear import StepSolver
-from .reuse import Reuse
+from .linear.elimination import Singular
+from .linear.jacobian import StepSolver
+from .linear.reuse import Reuse
 
 MOST_ITERATIONS = 40
 SHORTEST_STEP = 1 / 64
@@ -24,7 +24,7 @@ WILD = 1e3
 NOISE = 1e-10
 MOST_SETBACKS = 3
 # A Jacobian is used again for as long as each step leaves at most this share of the error.
-STILL_GOOD = 0.1
+STILL_GOOD = 0.25
 # The share of the error that a step may leave in its own linear equations.
 LOOSEST, LOOSEST_REUSED = 1e-3, 1e-2
 

@@ -12,7 +12,7 @@ from ..compiler.system import System
 from ..compiler.translate import Part, Translator, deep_recursion
 from ..numerics.driver import AIM, TOLERANCE, Effort, SolveError, solve
 from ..numerics.ipopt import Ipopt
-from ..numerics.linear import StepSolver
+from ..numerics.linear.jacobian import StepSolver
 from ..numerics.newton import Newton
 
 

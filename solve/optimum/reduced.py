@@ -19,8 +19,8 @@ from ...model import aims
 from ...model.blocks.households.welfare import add_compensation, start_compensation
 from ...model.snapshot import Snapshot
 from ..numerics.driver import Effort, SolveError
-from ..numerics.elimination import Singular
-from ..numerics.linear import Jacobian
+from ..numerics.linear.elimination import Singular
+from ..numerics.linear.jacobian import Jacobian
 from ..runs.calibrate import Calibration
 from ..runs.paths import Stage
 from ..runs.welfare import solve_grants

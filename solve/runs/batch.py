@@ -9,7 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ...data import Workbook
-from ..numerics.reuse import Reuse
+from ..numerics.linear.reuse import Reuse
 from ..provenance import code_hash
 from ..results import Results, ScenarioResult
 from ..workers.choice import choose_pool

@@ -16,7 +16,7 @@ from ...model.measures import burdens, generations
 from ...model.measures.sustainability import fiscal_gaps
 from ..numerics.driver import SOLVERS, TOLERANCE, Effort, SolveError
 from ..numerics.ipopt import IpoptError
-from ..numerics.reuse import Reuse
+from ..numerics.linear.reuse import Reuse
 from ..provenance import code_hash
 from ..results import Results, ScenarioResult
 from ..workers.jobs import Progress
@@ -141,7 +141,7 @@ class Runner:
             lifetimes, errors = generations.generational_accounts(stages[-1].path)
         if np.isfinite(errors).any():
             result.checks["generational_accounts"] = float(np.nanmax(np.abs(errors)))
-        _require(result.checks.items())
+        require_checks(result.checks.items())
         self.stages[result.name] = stages
         if base and detail >= Detail.COHORTS and self.values_welfare:
             self._add_welfare(result, base[-1], stages[-1], lifetimes, effort)
@@ -158,7 +158,7 @@ class Runner:
         try:
             with effort.timed("calibration"):
                 calibration = calibrate(self.book, own)
-            _require(measured_checks(calibration.state))
+            require_checks(measured_checks(calibration.state))
         except SolveError as error:
             raise SolveError(f"calibration failed: {error}", error.residual) from error
         return calibration
@@ -197,7 +197,7 @@ class Runner:
                 result.warnings.append(plausibility.in_region(text, region, regions))
 
 
-def _require(checks: Iterable[tuple[str, float]]) -> None:
+def require_checks(checks: Iterable[tuple[str, float]]) -> None:
     failed = [
         f"{name} ({error:.2g})"
         for name, error in checks

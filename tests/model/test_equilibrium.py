@@ -3,7 +3,8 @@ import pytest
 from direct import Life
 from economies import AGEING, OPEN, TWO_SEXES, cohort, indicator, series, solve_small
 
-from pyolg.solve.numerics import linear, newton
+from pyolg.solve.numerics import newton
+from pyolg.solve.numerics.linear import jacobian
 
 REFORM = AGEING + "ageing,retirement_age,add,1.3,4,,3 ageing,profit_tax,set,0.3,6"
 VARIANTS = {
@@ -90,7 +91,7 @@ def test_insolvent_cohorts_are_reported(tmp_path):
 def test_every_solver_route_gives_one_answer(tmp_path, monkeypatch):
     structured = solve_small(tmp_path, REFORM)["ageing"]
     alone = solve_small(tmp_path, REFORM, solver="ipopt")["ageing"]
-    monkeypatch.setattr(linear, "SMALL", 10**9)
+    monkeypatch.setattr(jacobian, "SMALL", 10**9)
     direct = solve_small(tmp_path, REFORM)["ageing"]
     assert structured.iterations["gmres"] > 0 == direct.iterations["gmres"]
     assert alone.iterations["newton"] == 0 < alone.iterations["ipopt"]

@@ -1,4 +1,5 @@
 from itertools import product
+from threading import get_ident
 
 import numpy as np
 import pytest
@@ -8,8 +9,9 @@ from scipy import sparse
 from pyolg.data import read_workbook
 from pyolg.solve import cores, run
 from pyolg.solve.compiler.system import Labels, System
-from pyolg.solve.numerics import cohorts, linear, split
-from pyolg.solve.numerics.elimination import Singular
+from pyolg.solve.numerics.linear import cohorts, split
+from pyolg.solve.numerics.linear.elimination import Singular
+from pyolg.solve.numerics.linear.jacobian import SMALL, StepSolver
 
 PINNED = """
 import pyomo.environ as pyo
@@ -38,7 +40,7 @@ def test_an_equation_by_age_for_an_aggregate_keeps_the_cohorts_apart(tmp_path, m
         write_small(tmp_path / "book", rows=AGEING), blocks=[tmp_path / "pinned.py"]
     )
     result = Solved(book)["ageing"]
-    assert linear.SMALL < max(sizes) < result.unknowns - 1000
+    assert SMALL < max(sizes) < result.unknowns - 1000
     assert series(result, "level") * 1.02 ** result.series.year.unique() / 1.02 == pytest.approx(
         result.by_age["consumption"][0, 0, 15]
     )
@@ -96,7 +98,7 @@ def test_a_jacobian_and_its_transpose_are_solved_in_parts(tmp_path, monkeypatch,
     system.residuals(system.read())
     entries = system.jacobian()
     matrix = sparse.csr_array((entries, system.pattern))
-    jacobian = linear.StepSolver(system).factorised(entries)
+    jacobian = StepSolver(system).factorised(entries)
     target = np.random.default_rng(0).normal(size=system.size)
     assert matrix @ jacobian.solve(target, 1e-12) == pytest.approx(target, abs=1e-8)
     assert matrix.T @ jacobian.solve_transposed(target, 1e-12) == pytest.approx(target, abs=1e-8)
@@ -107,16 +109,39 @@ def test_scenarios_share_a_factorisation_and_give_the_same_in_any_order(tmp_path
     names = [f"tax{n}" for n in range(4)]
     rows = [f"{name},wage_tax,add,0.00{n + 1},3,,," for n, name in enumerate(names)]
     book = read_workbook(write_small(tmp_path / "book", rows=" ".join(rows)))
-    alone, paths, factorised = run(book, names[:1]), [], linear.StepSolver.factorised
+    alone, paths, factorised = run(book, names[:1]), [], StepSolver.factorised
 
     def counted(self, entries):
         paths.append(self.size == alone["tax0"].unknowns)
         return factorised(self, entries)
 
-    monkeypatch.setattr(linear.StepSolver, "factorised", counted)
+    monkeypatch.setattr(StepSolver, "factorised", counted)
     forwards = run(book, names)
     assert sum(paths) == 1
     backwards = run(book, names[::-1])
     for name in names:
         assert np.array_equal(forwards[name].by_year["gdp"], backwards[name].by_year["gdp"])
     assert forwards["tax0"].by_year["gdp"] == pytest.approx(alone["tax0"].by_year["gdp"], rel=1e-9)
+
+
+def test_an_order_is_found_once_and_serves_both_ways(monkeypatch):
+    orderings, splu, random = [], direct.splu, np.random.default_rng(0)
+    monkeypatch.setattr(direct, "splu", lambda *x, **y: orderings.append(x[1]) or splu(*x, **y))
+    pattern = np.eye(40)[random.permutation(40)] * 5 + (random.random((40, 40)) < 0.05)
+    factorise, target = direct.Factoriser(), random.normal(size=40)
+    for _ in range(3):
+        matrix = pattern * random.uniform(1, 2, pattern.shape)
+        factors = factorise(sparse.coo_array(matrix))
+        assert matrix @ factors.solve(target) == pytest.approx(target)
+        assert matrix.T @ factors.solve(target, "T") == pytest.approx(target)
+    assert orderings == ["COLAMD", "NATURAL", "NATURAL"]
+
+
+def test_superlu_stays_in_the_thread_that_frees_its_factors(tmp_path, monkeypatch):
+    threads, splu = set(), direct.splu
+    monkeypatch.setattr(direct, "splu", lambda *x, **y: threads.add(get_ident()) or splu(*x, **y))
+    monkeypatch.setenv("OLG_THREADS", "2")
+    monkeypatch.setattr(cores, "LARGE", 0)
+    book = read_workbook(write_small(tmp_path / "book", rows="tax,wage_tax,add,0.05,3,,,"))
+    assert run(book)["tax"].unknowns > SMALL
+    assert threads == {get_ident()}

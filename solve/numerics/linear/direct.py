@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ...data.declarations import Array
-from ..compiler.structure import matching
+from ....data.declarations import Array
+from ...compiler.structure import matching
 from .elimination import Singular
 
 # The diagonal is the pivot while it is this share of the largest entry in its column.

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ...data.declarations import Array
-from ..compiler.system import Labels
+from ....data.declarations import Array
+from ...compiler.system import Labels
 from .direct import Factoriser, Factors
 from .elimination import Elimination, Row, Shape, Singular, bits, substitute
 

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..compiler.system import System
+from ...compiler.system import System
 from .elimination import Singular
-from .linear import Jacobian, StepSolver
+from .jacobian import Jacobian, StepSolver
 
 # One for the path and one for the equivalent variations.
 MOST_LAYOUTS = 2

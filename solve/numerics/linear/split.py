@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...data.declarations import Array
-from ..compiler.structure import matching
-from ..compiler.system import Labels, System
-from ..cores import LARGE, together
+from ....data.declarations import Array
+from ...compiler.structure import matching
+from ...compiler.system import Labels, System
+from ...cores import LARGE, together
 from .cohorts import Cohorts
 
 Places = tuple[np.ndarray, np.ndarray]

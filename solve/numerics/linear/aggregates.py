@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...data.declarations import Array
-from ..cores import together
+from ....data.declarations import Array
+from ...cores import together
 from . import krylov
 from .direct import Factoriser, Factors
 from .elimination import Singular

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...data.declarations import Array
+from ....data.declarations import Array
 
 MOST_STEPS = 400
 

@@ -10,7 +10,7 @@ from heapq import heapify, heappop, heappush
 
 import numpy as np
 
-from ...data.declarations import Array
+from ....data.declarations import Array
 
 # A pivot may be about this many times smaller than the largest entry of its column.
 GROWTH = 100.0

@@ -5,8 +5,8 @@ from copy import copy
 import numpy as np
 from scipy import sparse
 
-from ...data.declarations import Array
-from ..compiler.system import System
+from ....data.declarations import Array
+from ...compiler.system import System
 from .aggregates import Memory, Parts
 from .direct import Factoriser, Factors
 from .elimination import Singular
