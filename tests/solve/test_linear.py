@@ -9,7 +9,7 @@ from scipy import sparse
 from pyolg.data import read_workbook
 from pyolg.solve import cores, run
 from pyolg.solve.compiler.system import Labels, System
-from pyolg.solve.numerics.linear import cohorts, split
+from pyolg.solve.numerics.linear import cohorts, direct, split
 from pyolg.solve.numerics.linear.elimination import Singular
 from pyolg.solve.numerics.linear.jacobian import SMALL, StepSolver
 
