@@ -41,6 +41,7 @@ _VARIANTS: tuple[tuple[str, dict[str, Any]], ...] = (
         | {"paygo_points": 1, "paygo_sustainability": 0.25, "paygo_shortfall_to_benefit": 0.5}
         | {"participation_shift": 1, "public_consumption_healthy_years": 0.5},
     ),
+    ("netherlands", {"public_capital_elasticity": 0.1, "public_services_value": 1}),
     (
         "ak-open",
         {
