@@ -19,6 +19,8 @@ from .words import for_whom
 SHEET, KEY = "Optimum", "optimum"
 # The brief lists no more values than this, and its sheet all.
 MOST_VALUES, MOST_LIMITS = 8, 4
+# In years after the first.
+LAST_BORN = 60
 _SHARES = ("rate", "per year", "probability", "share")
 _BOUNDS = {"low": "lower bound", "high": "upper bound"}
 _WORTH = (
@@ -182,6 +184,7 @@ class Best:
 
     def binding(self) -> list[str]:
         unit = f"{' ' * (self.aim.name[:1] != '%')}{self.aim.name}".rstrip()
+        unit += f" of {when(self.result.about['first_year'])}" * bool(unit)
         return [
             f"{capital(name)}: {step} more room is worth {worth.text()}{unit}."
             for name, step, worth in self._binding()
@@ -202,7 +205,12 @@ class Best:
     def who_gains(self) -> str:
         panel = self.result.by_cohort
         shares, parts = 100 * panel["equivalent_variation_share"], []
-        for word, place in (("best", np.nanargmax(shares)), ("worst", np.nanargmin(shares))):
+        # Gains often creep up to the horizon's end, where they mean least. Any loss counts.
+        last = self.result.about["first_year"] + LAST_BORN
+        near = np.where(np.array(panel.axes["birth_year"]) <= last, shares, np.nan)
+        near = near if np.isfinite(near).any() else shares
+        best = "best" + f" of all born by {when(last)}" * bool(np.nanmax(shares) > np.nanmax(near))
+        for word, place in ((best, np.nanargmax(near)), ("worst", np.nanargmin(shares))):
             *who, born = np.unravel_index(place, shares.shape)
             named = [x[n] for x, n in zip(panel.axes.values(), who, strict=False) if len(x) > 1]
             share = _figure(shares.flat[place])
@@ -314,7 +322,7 @@ class Best:
 
     def _gains_table(self) -> Table:
         first, born = self.result.about["first_year"], self.result.by_cohort.axes["birth_year"]
-        shown = [x for x in range(first - 80, first + 61, 20) if x in born]
+        shown = [x for x in range(first - 80, first + LAST_BORN + 1, 20) if x in born]
         table = Table("Who gains, by year of birth", [str(x) for x in shown])
         groups = {f", {x}": np.s_[:, g] for g, x in enumerate(groups_of(self.result))}
         for r in range(len(regions_of(self.result))):
@@ -322,7 +330,7 @@ class Best:
                 cells = [Figure(self._shares(r, who)[born.index(x)], 2, True) for x in shown]
                 table.add((r, group), self._label("gain", r) + group, "%", cells, not group)
         table.note = (
-            "In % of consumption in the rest of life. The sheet Cohorts has every birth year."
+            "In % of consumption in the rest of life. The sheet Generations has every birth year."
         )
         return table
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -274,7 +275,9 @@ def test_the_sheet_states_a_problem_and_a_run_gives_its_answer_again(tmp_path, c
     brief = text_of(out / "report.xlsx", "Brief")
     assert "A cohort's loss of at most 0.40% of consumption: 1 point more room is worth" in brief
     assert "fare worst, and lose 0.40%" in brief and "The optimum is local" in brief
-    assert "The policy found" in text_of(out / "report.xlsx", "Optimum")
+    sheet = text_of(out / "report.xlsx", "Optimum")
+    assert "The policy found" in sheet
+    assert text_of(out / "report.xlsx", re.search(r"The sheet (\w+) has every birth", sheet)[1])
     assert olg(*arguments, "--resume") == 0
     assert "optimum: unchanged" in capsys.readouterr().err
 
