@@ -21,7 +21,6 @@ from pyolg.cli import startup
 
 # As the command `olg` does, before it imports the rest.
 startup.prepare()
-startup.spare_unused_imports()
 
 from pyolg.data import read_workbook
 from pyolg.data.inputs.scenarios import Change

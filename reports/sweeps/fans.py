@@ -67,7 +67,9 @@ def fan_chart(
     bare = {"border": {"none": True}}
     chart.add_series(line("5th percentile", "p5")[0] | bare | {"fill": {"none": True}})
     for column, (_, _, colour, name) in _BANDS.items():
-        chart.add_series(line(name, column)[0] | bare | {"fill": {"color": colour}})
+        # The table leaves out a band that has no width, as with one draw.
+        if band := line(name, column)[0]:
+            chart.add_series(band | bare | {"fill": {"color": colour}})
     lines = book.file.add_chart({"type": "line"})
     lines.add_series(line("Middle", "p50")[0] | {"line": {"color": "#08306B", "width": 1.75}})
     dashed = {"color": COLOURS[2], "width": 1.25, "dash_type": "dash"}

@@ -334,7 +334,11 @@ def test_a_signal_leaves_the_best_policy_so_far(tmp_path, name):
     book, out = folder_of(tmp_path), tmp_path / "out"
     command = [sys.executable, "-m", "pyolg.cli", "optimise", book, "--out", out, "--starts", "50"]
     with subprocess.Popen(
-        [*command, "--choose", MIX[0]], stderr=subprocess.PIPE, text=True
+        [*command, "--choose", MIX[0]],
+        stderr=subprocess.PIPE,
+        text=True,
+        # A shell's background job inherits an ignored SIGINT.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         next(line for line in process.stderr if "trial 3" in line)
         process.send_signal(getattr(signal, name))
