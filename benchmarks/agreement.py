@@ -35,7 +35,9 @@ def _faults(ours: Path, theirs: Path) -> Iterator[str]:
             if sheet not in new:
                 yield f"the sheet {sheet} is missing"
             else:
-                yield from (f"{sheet} lacks the column {x}" for x in headings - new[sheet])
+                lost = headings.keys() - new[sheet].keys()
+                shown = (x for x in lost if _has_figures(theirs, sheet, headings[x]))
+                yield from (f"{sheet} lacks the column {x}" for x in shown)
     elif ".csv" in ours.suffixes or ours.name == "run.json":
         new, old = _table(ours), _table(theirs)
         new = new.reindex(old.index)
@@ -48,15 +50,25 @@ def _faults(ours: Path, theirs: Path) -> Iterator[str]:
                 yield f"{name} differs"
 
 
-def _headings(path: Path) -> dict[str, set[str]]:
-    """Every sheet, with its columns if it is a long table."""
+def _headings(path: Path) -> dict[str, dict[str, int]]:
+    """Every sheet, with its columns' numbers if it is a long table."""
     book, found = openpyxl.load_workbook(path, read_only=True), {}
     for sheet in book:
         row = next(sheet.iter_rows(_HEADINGS_ROW, _HEADINGS_ROW, values_only=True), ())
         is_long = row[:1] in (("Scenario",), ("Region",)) and "Region" in row
-        found[sheet.title] = {x.casefold().replace("-", " ") for x in row if x and is_long}
+        found[sheet.title] = {
+            x.casefold().replace("-", " "): n for n, x in enumerate(row, 1) if x and is_long
+        }
     book.close()
     return found
+
+
+def _has_figures(path: Path, sheet: str, column: int) -> bool:
+    """Reports leave out columns of zeros, so rounding errors decide whether such a one is there."""
+    book = openpyxl.load_workbook(path, read_only=True)
+    cells = list(book[sheet].iter_rows(_HEADINGS_ROW + 2, None, column, column, values_only=True))
+    book.close()
+    return any(isinstance(x, str) or abs(x or 0) > TOLERANCE * _NOISE for (x,) in cells)
 
 
 def _table(path: Path) -> pd.DataFrame:

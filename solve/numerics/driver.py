@@ -64,7 +64,7 @@ class Effort:
 
     @contextmanager
     def timed(self, phase: str) -> Iterator[None]:
-        start = perf_counter()
+        start = self._last_sign = perf_counter()
         try:
             yield
         finally:
