@@ -58,7 +58,8 @@ class Newton:
         self.finer = 0.1 if polishes else 1.0
         self.system, self.tick, self.reuse = system, tick, reuse
         self.steps: StepSolver | None = None
-        self.jacobian = reuse.jacobian(system) if reuse else None
+        start = reuse.jacobian(system) if reuse else None
+        self.jacobian = start and start.forked()
         # Krylov steps in all, and Newton steps in the last call.
         self.krylov_steps = self.count = 0
 
@@ -84,7 +85,6 @@ class Newton:
                     return point
             if point.worst < tolerance or setbacks >= MOST_SETBACKS:
                 return point
-            self.tick(point.worst)
             self.jacobian = None
             accuracy = min(LOOSEST, max(0.1 * point.worst, 0.3 * left * left))
             step = self._step(point, accuracy, tolerance)
@@ -132,6 +132,7 @@ class Newton:
         """With a new Jacobian, if none is kept. It need be no more exact than is of use."""
         accuracy = max(accuracy, min(LOOSEST_REUSED, 0.03 * tolerance / point.worst))
         self.count += 1
+        self.tick(point.worst)
         try:
             if self.jacobian is None:
                 self.steps = self.steps or (self.reuse.steps if self.reuse else StepSolver)(

@@ -12,6 +12,7 @@ from pyolg.solve.compiler.system import Labels, System
 from pyolg.solve.numerics.linear import cohorts, direct, split
 from pyolg.solve.numerics.linear.elimination import Singular
 from pyolg.solve.numerics.linear.jacobian import SMALL, StepSolver
+from pyolg.solve.numerics.linear.krylov import Space
 
 PINNED = """
 import pyomo.environ as pyo
@@ -145,3 +146,16 @@ def test_superlu_stays_in_the_thread_that_frees_its_factors(tmp_path, monkeypatc
     book = read_workbook(write_small(tmp_path / "book", rows="tax,wage_tax,add,0.05,3,,,"))
     assert run(book)["tax"].unknowns > SMALL
     assert threads == {get_ident()}
+
+
+@pytest.mark.parametrize("kept", [10, 99])
+def test_one_solves_trials_shorten_the_next(kept):
+    random, space, counts = np.random.default_rng(0), Space(80), []
+    matrix = np.eye(80) + random.normal(size=(80, 20)) @ random.normal(size=(20, 80)) / 10
+    for target in random.normal(size=(2, 80)):
+        known = len(space)
+        step, left, _ = space.solve(matrix.__matmul__, np.copy, target, 1e-9)
+        assert left < 1e-9 and matrix @ step == pytest.approx(target, abs=1e-8)
+        counts.append(len(space) - known)
+        space.keep(kept)
+    assert counts[1] < counts[0] - 5

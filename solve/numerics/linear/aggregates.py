@@ -11,19 +11,22 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg.blas import daxpy
 
 from ....data.declarations import Array
 from ...cores import together
-from . import krylov
 from .direct import Factoriser, Factors
 from .elimination import Singular
+from .krylov import Space
 from .split import Block, Split
 
 MOST_EXACT_COLUMNS = 64
 # Years between the unknowns that are pushed together to measure the cohorts' response.
 COMB = 7
-# The cohorts' answers to this many trial steps are kept, which saves solving for their sum.
-MOST_ANSWERS = 6
+# Trial steps are kept for the next solve, with the cohorts' answers: this many, or numbers in all.
+MOST_ANSWERS, MOST_NUMBERS = 24, 5_000_000
+# After a shorter solve, fresh trials give better steps.
+FEWEST_KEPT = 6
 
 
 class Memory:
@@ -48,6 +51,7 @@ class Parts:
         self.memory, self.split = memory, memory.split
         self.aggregates: Factors | None = None
         self.is_measured, self.count = False, 0
+        self.tried: dict[str, tuple[Space, list[Array]]] = {}
 
         def cohorts() -> Factors:
             return memory.cohorts.factorised(self.split.entries(3, entries))
@@ -64,6 +68,12 @@ class Parts:
         self.own.eliminate_zeros()
         # An unknown that only cohorts read needs its effect through them in the preconditioner.
         self.unread = np.bincount(self.own.indices, minlength=self.split.count) == 0
+
+    def forked(self) -> "Parts":
+        """With the same factors, and trial steps of its own."""
+        other = copy(self)
+        other.tried = {}
+        return other
 
     @cached_property
     def _transposed(self) -> tuple[Any, Block, Block]:
@@ -82,22 +92,28 @@ class Parts:
 
         def attempt() -> tuple[Array, float]:
             self.aggregates = factors = self.aggregates or self._preconditioner()
-            answers: list[Array] = []
+            space, answers = self.tried.pop(way, None) or (Space(split.count), [])
+            most = min(MOST_ANSWERS, MOST_NUMBERS // (len(alone) + 1))
 
             def respond(step: Array) -> Array:
                 self.count += 1
                 answer = cohorts.solve(prices @ step, way)
-                answers.extend([answer] * (len(answers) < MOST_ANSWERS))
+                answers.extend([answer] * (len(answers) < most))
                 return own @ step - sums @ answer
 
-            step, left, weights = krylov.solve(
+            step, left, weights = space.solve(
                 respond, partial(factors.solve, trans=way), wanted, aim
             )
             if len(weights) > len(answers):
-                weights, answers = np.ones(1), [cohorts.solve(prices @ step, way)]
-            rest = alone.copy()
-            for weight, answer in zip(weights, answers, strict=False):
-                rest -= np.multiply(answer, weight, answer)
+                rest = alone - cohorts.solve(prices @ step, way)
+            else:
+                rest = alone.copy()
+                for weight, answer in zip(weights, answers, strict=False):
+                    rest = daxpy(answer, rest, a=-weight)
+            # The trials of a solve that stalled are nearly alike, and would spoil the next.
+            if left <= aim and len(space) >= FEWEST_KEPT:
+                space.keep(len(answers))
+                self.tried[way] = space, answers
             return found.joined(step, rest), float(np.nan_to_num(left / size, nan=np.inf))
 
         try:

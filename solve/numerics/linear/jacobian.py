@@ -58,11 +58,17 @@ class Jacobian:
     def solve_transposed(self, target: Array, tolerance: float) -> Array:
         return self._solve(target, tolerance, "T")
 
+    def forked(self) -> "Jacobian":
+        """One whose solves leave no trace in this one."""
+        other = copy(self)
+        other.parts = self.parts and self.parts.forked()
+        return other
+
     def settle(self) -> None:
         """Chooses the preconditioner for good, so that later solves do not affect each other."""
         self.solve(np.ones(self.solver.size), 1e-3)
         if self.parts:
-            self.parts.is_measured = True
+            self.parts.is_measured, self.parts.tried = True, {}
 
     def _solve(self, target: Array, tolerance: float, way: str) -> Array:
         solver, step = self.solver, None
