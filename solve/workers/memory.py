@@ -5,7 +5,7 @@ import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from itertools import cycle
+from itertools import count, cycle
 
 from ..loading import may_thaw
 
@@ -15,6 +15,7 @@ _SELDOM = 50_000
 _LARGE_BLOCK = 31 << 20
 _JOBS_BETWEEN_FULL_COLLECTIONS = 8
 _in_charge = threading.Lock()
+_batches = count()
 
 
 @contextmanager
@@ -27,6 +28,9 @@ def thrifty() -> Iterator[None]:
         if _in_charge.acquire(blocking=False):
             afterwards.callback(_in_charge.release)
             if may_thaw():
+                # Frozen in batch after batch, an earlier one's models would never be collected.
+                if next(_batches):
+                    gc.collect()
                 gc.freeze()
                 afterwards.callback(gc.unfreeze)
             if 0 < (usual := gc.get_threshold())[0] < _SELDOM:

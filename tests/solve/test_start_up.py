@@ -3,6 +3,7 @@
 import gc
 import subprocess
 import sys
+import weakref
 
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
@@ -59,6 +60,18 @@ def test_the_collector_is_restored_after_nested_batches_and_errors():
         assert gc.get_threshold()[0] >= 50_000 and gc.get_freeze_count() > 1000
         raise KeyError
     assert gc.get_threshold() == before and gc.get_freeze_count() < 1000
+
+
+def test_a_batch_frees_what_an_earlier_one_left():
+    class Model:
+        pass
+
+    with thrifty():
+        model = Model()
+        model.itself, seen = model, weakref.ref(model)
+    del model
+    with thrifty():
+        assert seen() is None
 
 
 def test_blas_has_one_thread_for_the_batch_only(monkeypatch):
