@@ -92,7 +92,7 @@ class Parts:
 
         def attempt() -> tuple[Array, float]:
             self.aggregates = factors = self.aggregates or self._preconditioner()
-            space, answers = self.tried.pop(way, None) or (Space(split.count), [])
+            space, answers = self.tried.pop(way) if way in self.tried else (Space(split.count), [])
             most = min(MOST_ANSWERS, MOST_NUMBERS // (len(alone) + 1))
 
             def respond(step: Array) -> Array:
