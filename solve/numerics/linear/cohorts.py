@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ....data.declarations import Array
 from ...compiler.system import Labels
-from .direct import Factoriser, Factors
+from .direct import Factoriser, Factors, Moved
 from .elimination import Elimination, Row, Shape, Singular, bits, substitute
 
 # With fewer cohorts to an equation, NumPy's cost for each call outweighs the gain.
@@ -57,18 +57,13 @@ class Cohorts:
         return _Band(self, entries)
 
 
-class _Band:
+class _Band(Moved):
     def __init__(self, cohorts: Cohorts, entries: Array) -> None:
-        self.orders = [np.lexsort((x.sex, x.age, x.cohort)) for x in cohorts.labels]
-        rows, columns = (np.argsort(each).astype(np.int32) for each in self.orders)
+        orders = (np.lexsort((x.sex, x.age, x.cohort)) for x in cohorts.labels)
+        rows, columns = (np.argsort(each).astype(np.int32) for each in orders)
         places = rows[cohorts.rows], columns[cohorts.columns]
-        self.factors = cohorts.band(sparse.coo_array((entries, places), (len(rows),) * 2))
-
-    def solve(self, target: Array, trans: str = "N") -> Array:
-        given, found = self.orders if trans == "N" else self.orders[::-1]
-        solution = np.empty(len(target))
-        solution[found] = self.factors.solve(target[given], trans)
-        return solution
+        factors = cohorts.band(sparse.coo_array((entries, places), (len(rows),) * 2))
+        super().__init__(factors, rows, columns)
 
 
 @dataclass(frozen=True)

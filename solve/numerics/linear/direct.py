@@ -55,7 +55,7 @@ class Factoriser:
         # Finding the order can take longer than the factors.
         self.places = factors.perm_c.take(rows), factors.perm_c.take(columns)
         self.count = self.count if is_ordered else len(values)
-        return _Moved(factors, rows, columns)
+        return Moved(factors, rows, columns)
 
 
 def _paired(matrix: sparse.csr_array) -> np.ndarray:
@@ -74,7 +74,9 @@ def _paired(matrix: sparse.csr_array) -> np.ndarray:
     raise Singular
 
 
-class _Moved:
+class Moved:
+    """The factors of a matrix whose rows and columns went to these `places`."""
+
     def __init__(self, factors: Factors, *places: np.ndarray) -> None:
         self.factors, self.places = factors, places
 
