@@ -22,17 +22,16 @@ from .measures.generations import welfare_weights
 from .measures.present_values import birth_years
 from .own import result_names
 from .snapshot import Snapshot
+from .structure import AIMS
 from .units import Unit
 
 Series = Callable[[Region, Year], Term]
-# A modeller's block may have any ordinary name.
-NAME = "optimum_aims"
 
 
 def aims_of(m: Model) -> Block:
-    if m.component(NAME) is None:
-        m.add_component(NAME, Block(doc="What the search for the best policy reads."))
-    return m.component(NAME)
+    if m.component(AIMS) is None:
+        m.add_component(AIMS, Block(doc="What the search for the best policy reads."))
+    return m.component(AIMS)
 
 
 def _add(m: Model, cells: Cells, doc: str, rule: Callable[..., Term]) -> Any:

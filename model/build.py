@@ -44,6 +44,7 @@ from .blocks.targets import add_targets
 from .components import expand
 from .frame import Model
 from .own import add_own
+from .rules.sources import PACKAGE, library_of
 from .snapshot import Snapshot
 
 Builder = Callable[[Model], None]
@@ -87,19 +88,23 @@ def _sectors(m: Model) -> dict[str, Builder]:
             raise refuse(
                 block.file, f"no block '{replaced}' to replace{suggestion(replaced, steps)}"
             )
+        m.is_standard &= replaced is None
         steps[replaced or f"{len(steps)}: {block.file}"] = partial(add_own, block)
     if not optimising:
         steps |= {"propensities": add_propensities, "national_accounts": add_national_accounts}
     return steps
 
 
-def _assemble(m: Model, compared_with: Snapshot | None = None, goals: Sequence[Goal] = ()) -> Model:
-    m.goals, m.compared_with = tuple(goals), compared_with
+def _assemble(m: Model, compared_with: Snapshot | None = None) -> Model:
+    m.compared_with = compared_with
     add_inputs(m, compared_with)
     for add in _sectors(m).values():
         add(m)
+    # Standard rules call these, and a modeller's may hold numbers.
+    utilities = [vars(m)[name] for name in ("utility", "marginal_utility") if name in vars(m)]
+    m.is_standard &= all(library_of(each) == PACKAGE for each in utilities)
     add_public_services(m)
-    if compared_with is not None and m.settings["redistribution_authority"] == "yes":
+    if m.settings["redistribution_authority"] == "yes" and compared_with is not None:
         add_authority(m, compared_with)
     add_market(m)
     if not m.steady:
@@ -117,33 +122,23 @@ def steady_state(economy: Economy) -> Model:
     return _assemble(Model(economy, steady=True))
 
 
-def aiming_path(
-    economy: Economy,
-    pairings: Sequence[Pairing],
-    goals: Sequence[Goal],
-    past: Snapshot | None,
-    first_year: int | None,
-    guess: Snapshot | None,
-    compared_with: Snapshot | None,
-) -> Model:
-    """A path with first-year targets and goals as equations, and their inputs as unknowns."""
-    m = Model(economy, past=past, first_year=first_year)
-    m.pairings = list(pairings)
-    add_targets(_assemble(m, compared_with, goals))
-    m.start_from(guess)
-    start_closure(m, guess)
-    return m
-
-
 def transition(
     economy: Economy,
     past: Snapshot | None = None,
     first_year: int | None = None,
     guess: Snapshot | None = None,
     compared_with: Snapshot | None = None,
+    aims: tuple[Sequence[Pairing], Sequence[Goal]] | None = None,
 ) -> Model:
-    """The perfect-foresight path that follows `past`, from `first_year` on."""
-    m = _assemble(Model(economy, past=past, first_year=first_year), compared_with)
+    """The perfect-foresight path that follows `past`, from `first_year` on.
+
+    `aims` are first-year targets and goals. They become equations, and their inputs unknowns.
+    """
+    m = Model(economy, past=past, first_year=first_year)
+    m.pairings, m.goals = map(tuple, aims or ((), ()))
+    _assemble(m, compared_with)
+    if aims:
+        add_targets(m)
     m.start_from(guess)
     start_closure(m, guess)
     return m

@@ -1,5 +1,6 @@
 """The Pyomo model that blocks are added to: its sets, its cells and its data."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,14 +8,28 @@ import pyomo.core as pyo
 from pyomo.core.base.set import SetProduct
 
 from ..data.declarations import AXES, Array
+from ..data.inputs.goals import Goal
 from ..data.workbook.economy import Economy
 from .block import Adopting
 from .components.edits import refresh, settle
+from .components.indexing import existing
 from .components.numbers import Numbers
 from .indices import Region, Term, Year
 from .layout import Cells, Layout
 from .ledger import Ledger
 from .snapshot import Snapshot
+
+
+class Noting(dict[str, Array]):
+    """Inputs that know which of them have been read."""
+
+    def __init__(self, *inputs: Any) -> None:
+        super().__init__(*inputs)
+        self.read: set[str] = set()
+
+    def __getitem__(self, name: str) -> Array:
+        self.read.add(name)
+        return super().__getitem__(name)
 
 
 class Model(Adopting, pyo.ConcreteModel):
@@ -27,6 +42,10 @@ class Model(Adopting, pyo.ConcreteModel):
     base_economy: Any = None
     # The path of the scenario that this one is based on.
     compared_with: Snapshot | None = None
+    # The targets by year that are equations of this model.
+    goals: tuple[Goal, ...] = ()
+    # Whether no modeller's block has taken the place of a standard one.
+    is_standard = True
 
     def __init__(
         self,
@@ -41,10 +60,15 @@ class Model(Adopting, pyo.ConcreteModel):
         years = range(start, start + 1 if steady else economy.years.stop)
         labels = settings["regions"], tuple(economy.types), settings["last_age"]
         layout = Layout(*labels, years, steady, earlier=start - economy.years[0])
-        self.economy, self.settings, self.past = economy, settings, past
+        # Numbers that blocks work out from `economy` do not follow an input that moves. What only
+        # picks cells or sets a switch is read from `glance`, since no slope is lost by that.
+        self.economy, self.glance = (replace(economy, inputs=Noting(economy.inputs)) for _ in "ab")
+        self.settings, self.past = settings, past
+        # The questions to `may_use` that were answered with yes.
+        self.features: set[tuple[str, ...]] = set()
         self.layout, self.steady = layout, steady
         # The calibration targets that are equations of this model.
-        self.pairings = list(economy.pairings) if steady else []
+        self.pairings = tuple(economy.pairings if steady else ())
 
         self.regions = pyo.Set(initialize=layout.regions)
         # With income groups these are types, each a sex and a group.
@@ -86,7 +110,7 @@ class Model(Adopting, pyo.ConcreteModel):
     def __deepcopy__(self, memo: dict[Any, Any]) -> "Model":
         # A rule would go on reading this model, whereas a template is copied with it.
         settle(self)
-        shared = self.economy, self.base_economy, self.settings, self.past, self.layout
+        shared = self.economy, self.glance, self.base_economy, self.settings, self.past, self.layout
         memo.update({id(x): x for x in (*shared, self.compared_with)})
         return super().__deepcopy__(memo)
 
@@ -100,18 +124,39 @@ class Model(Adopting, pyo.ConcreteModel):
     def data(self, name: str) -> Array:
         return self.window(self.economy.inputs[name])
 
-    def uses(self, *names: str) -> bool:
-        """Whether any of these inputs is, was, or may be calibrated to be, other than zero."""
+    @property
+    def as_data(self) -> set[str]:
+        """The inputs that blocks may have turned into other numbers."""
+        inputs = self.inputs.component_objects()
+        return self.economy.inputs.read | {x.local_name for x in inputs if [*existing(x)]}
+
+    def glimpse(self, name: str) -> Array:
+        """As `data`, to pick cells or set a switch."""
+        return self.window(self.glance.inputs[name])
+
+    def uses(self, *names: str, usual: Any = 0) -> bool:
+        """Whether any of these inputs is, was, or may be calibrated to be, other than usual."""
         calibrated = self.economy.determined
         # To a standard block, an input whose name a modeller's own has taken is off.
         displaced = () if self.editing else self.economy.known.displaced
         return any(
             name in calibrated
-            or self.economy.inputs[name].any()
-            or np.any(self.inherited(f"inputs.{name}", 0))
+            or np.any(self.glance.inputs[name] != usual)
+            or np.any(self.inherited(f"inputs.{name}", usual) != usual)
             for name in names
-            if name not in displaced
+            if name in self.economy.inputs and name not in displaced
         )
+
+    def may_use(self, *names: str, usual: Any = 0) -> bool:
+        """The same for any of the workbook's paths, so that all have the same equations.
+
+        It is for a mechanism that does nothing while its inputs are as usual.
+        """
+        varied = self.economy.common.varied.intersection(names, self.economy.inputs)
+        varied -= self.economy.known.displaced.keys()
+        if is_used := bool(varied and not self.steady) or self.uses(*names, usual=usual):
+            self.features.add(names)
+        return is_used
 
     def summed(self, weight: Any, amount: Any, r: Region, t: Year) -> Term:
         """An amount per adult, weighted and added up over sexes and ages."""

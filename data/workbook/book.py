@@ -15,7 +15,7 @@ from ..inputs.settings import Settings
 from ..inputs.view import Inputs
 from ..problems import Problem, Problems, refuse, suggestion
 from .calibration import Pairing
-from .economy import Economy, assemble
+from .economy import Common, Economy, assemble
 from .money import keeps_own_unit
 from .notes import Notes
 
@@ -38,10 +38,12 @@ class Workbook:
     optimise: Sheet | None = None
     added_rows: Sheet | None = None
     projections: list[Any] = field(default_factory=list, repr=False, compare=False)
+    common: Common = field(default_factory=Common, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        rows = [row for each in self.scenarios.values() for row in each.changes]
+        self.common = self.common.with_rows(rows)
         if self.unscaled is None:
-            rows = (row for each in self.scenarios.values() for row in each.changes)
             about = self.settings, self.pairings, self.profiles
             self.unscaled = keeps_own_unit(*about, rows, bool(self.known.blocks))
 
@@ -91,7 +93,7 @@ class Workbook:
         )
         if problems is not None:
             inputs.problems = problems
-        return assemble(inputs, self.pairings, calibrated or {}, bool(self.unscaled))
+        return assemble(inputs, self.pairings, calibrated or {}, bool(self.unscaled), self.common)
 
     def fingerprint(self, name: str) -> str:
         """A hash of the values behind one scenario, whatever their layout or file type."""

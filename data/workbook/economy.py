@@ -1,15 +1,16 @@
 """Everything that one scenario's model is built from, as arrays."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from ..declarations import SEXES, Array, Catalogue, Input
 from ..demography import DEMOGRAPHIC, Population, project
 from ..inputs.goals import Adjustment
-from ..inputs.scenarios import BASELINE, Freed, goals_in
+from ..inputs.scenarios import BASELINE, Change, Freed, goals_in
 from ..inputs.settings import Settings
 from ..inputs.view import Inputs
 from ..problems import refuse
@@ -22,6 +23,22 @@ HIGHEST_MORTALITY = 0.999
 
 
 @dataclass(frozen=True)
+class Common:
+    """What a workbook's scenarios share, so that they can be one system of equations."""
+
+    # The inputs that any scenario's row names.
+    varied: frozenset[str] = frozenset()
+    # By structure, the rules that have been compiled. Each process compiles its own.
+    compiled: dict[Any, Any] = field(default_factory=dict, repr=False, compare=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Common, (self.varied,)
+
+    def with_rows(self, rows: Iterable[Change]) -> "Common":
+        return Common(self.varied.union(row.parameter for row in rows), self.compiled)
+
+
+@dataclass(frozen=True)
 class Economy:
     """Arrays over region, type, age and year, with the sexes pooled if the settings say so.
 
@@ -31,7 +48,7 @@ class Economy:
     known: Catalogue
     settings: Settings
     pairings: Sequence[Pairing]
-    inputs: dict[str, Array]
+    inputs: Mapping[str, Array]
     population: Population
     people: Array
     mortality: Array
@@ -41,6 +58,7 @@ class Economy:
     # The inputs whose paths targets determine.
     freed: Sequence[Freed] = ()
     money: Money = field(default_factory=Money)
+    common: Common = field(default_factory=Common)
 
     @property
     def determined(self) -> set[str]:
@@ -88,6 +106,7 @@ def assemble(
     pairings: Sequence[Pairing],
     calibrated: Mapping[str, Adjustment],
     unscaled: bool,
+    common: Common,
 ) -> Economy:
     settings, problems = inputs.settings, inputs.problems
     arrays: dict[str, Array] = {}
@@ -147,6 +166,7 @@ def assemble(
         pension,
         freed,
         money,
+        common.with_rows(inputs.changes),
     )
 
 

@@ -10,7 +10,7 @@ from ..inputs.settings import Settings
 from ..inputs.view import Inputs
 
 # They say who is alive or at work, or only what a report measures.
-_DATA = (*DEMOGRAPHIC, "retirement_age", "retirement_link", "debt_target")
+_DATA = (*DEMOGRAPHIC, "retirement_age", "pension_age", "retirement_link", "debt_target")
 # With debt given in every year, these follow from it.
 _BUDGET = {"primary_balance_share", "budget_balance_share", "debt_ratio"}
 

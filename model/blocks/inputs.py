@@ -34,10 +34,10 @@ def add_inputs(m: Model, base: Snapshot | None = None) -> None:
     m.given = Block(doc="Inputs before calibration or the closure moves them.")
     m.moves = Block(doc="How far calibration or the closure moves an input.")
     m.kept = Block(doc="How far the closures of the scenarios built on have moved an input.")
-    for name in m.economy.inputs:
+    for name, values in m.economy.inputs.items():
         declared = m.economy.known.inputs[name]
-        cells, values = m.cells(*declared.axes), m.data(name)
-        if base is not None and m.settings["keep_base_closure"] == "yes":
+        cells, values = m.cells(*declared.axes), m.window(values)
+        if m.settings["keep_base_closure"] == "yes" and base is not None:
             values = values + _kept(m, base, name)
         moves = [*_calibrated(m, declared), *_followed(m, declared)]
         moves += [] if m.steady else _closing(m, declared)
@@ -47,6 +47,12 @@ def add_inputs(m: Model, base: Snapshot | None = None) -> None:
             _add_moved(m, declared, given, moves)
         else:
             m.inputs.add_component(name, Param(cells, values, declared.meaning))
+
+
+def given_part(m: Model, name: str) -> Param:
+    """The numbers behind an input, whether or not anything moves it."""
+    given = m.given.component(name)
+    return m.inputs.component(name) if given is None else given
 
 
 def _kept(m: Model, base: Snapshot, name: str) -> Any:

@@ -32,7 +32,9 @@ def beyond(excess: Term, width: Term) -> Term:
 def add_threshold(m: Model, b: Block, name: str, index: Any) -> tuple[Any, Any]:
     """An input that is off at zero: its indexed amount, or one while it is off; and a switch."""
     given = m.inputs.component(name)
-    applies = Param(m.yearly, (m.data(name) > 0) | is_moved(m, name), f"One where {name} is set.")
+    applies = Param(
+        m.yearly, (m.glimpse(name) > 0) | is_moved(m, name), f"One where {name} is set."
+    )
     b.add_component(f"has_{name}", applies)
 
     @b.Expression(m.yearly, f"{name}, indexed.", name)

@@ -1,4 +1,4 @@
-"""Who has left work, and who draws a pension. Both ages are policy, not a choice."""
+"""Who has left work, and who draws a pension, as arrays. They pick the cells of other blocks."""
 
 import numpy as np
 
@@ -6,6 +6,15 @@ from ...data.declarations import Array
 from ...data.workbook.economy import Economy
 from ...data.workbook.own_blocks import standard_part
 from ..frame import Model
+
+# The inputs that decide at which age anyone stops working or starts to draw a pension.
+AGES = ("retirement_age", "pension_age", "retirement_link")
+
+
+def ages_in_force(economy: Economy) -> Array:
+    """Both ages, for all cohorts and years."""
+    pension = _in_force(economy, "pension_age", economy.base_pension_age)
+    return np.stack(np.broadcast_arrays(_leaving_age(economy), pension))
 
 
 def working_share(economy: Economy) -> Array:
@@ -25,14 +34,12 @@ def years_postponed(economy: Economy) -> Array:
 
 
 def retiring_share(m: Model) -> Array:
-    """Of the rights that a cohort had not drawn on last year, the share that it does now."""
-    waiting = before = m.households.before_pension.array[..., m.layout.history :]
-    if not m.steady:
-        years = range(m.layout.years[0] - 1, m.layout.years[0])
-        known = m.past.at("households.before_pension", years) if m.past else waiting[..., :1]
-        before = np.concatenate([known, waiting[..., :-1]], axis=3)
+    """`households.claiming` as numbers, for blocks that were copied from a released pillar."""
+    waiting, start = share_before_pension(m.economy), m.layout.years[0] - 1
+    known = m.past.at("households.before_pension", range(start, start + 1)) if m.past else None
+    waiting = m.window(waiting)
+    before = np.concatenate([waiting[..., :1] if known is None else known, waiting[..., :-1]], 3)
     before = np.roll(before, 1, axis=2)
-    # What is earned after the pension age becomes a pension in the next year.
     kept = np.divide(waiting, before, out=(waiting > 0) * 1.0, where=before > 0)
     return np.clip(1 - kept, 0, 1)
 
@@ -78,7 +85,7 @@ def _in_force(economy: Economy, name: str, base: Array) -> Array:
     """The age that applies to each cohort and year."""
     settings, age = economy.settings, economy.inputs[name]
     if economy.inputs["retirement_link"].any():
-        age = age + economy.inputs["retirement_link"] * _years_gained(economy)
+        age = age + economy.inputs["retirement_link"] * years_gained(economy)
         age = np.minimum(age, settings["last_age"])
     if (settled := settings["retirement_settled_at"]) is not None:
         history = np.concatenate([np.broadcast_to(base, age[..., :1].shape), age], axis=3)[:, :, 0]
@@ -96,7 +103,7 @@ def _younger(economy: Economy, age: Array) -> Array:
     return np.clip(age - ages, 0, 1) * (ages >= economy.settings["adult_age"])
 
 
-def _years_gained(economy: Economy) -> Array:
+def years_gained(economy: Economy) -> Array:
     """The rise in remaining life expectancy at the old retirement age, both sexes alike."""
     age = min(int(economy.base_retirement_age.min()), economy.settings["last_age"])
     expectancy = remaining_years(economy.mortality)[:, :, [age]]

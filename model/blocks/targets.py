@@ -66,13 +66,14 @@ def _require(
     )
     b.add_component(f"wanted_{name}", wanted)
     # A count of people would dwarf the other equations.
-    size = max(1.0, float(np.abs(wanted.array).max()))
+    size = Param(m.regional, max(1.0, np.abs(wanted.array).max()), "The size of that target.")
+    b.add_component(f"size_{name}", size)
     base, width = [since] * (since is not None), len(wanted.cells.axes)
 
     @b.Constraint(measure.cells.where(~np.isnan(values) & (yearly | m.is_first)), measure.doc, name)
     def met(b: Block, *index: Label) -> Equation:
         reached = measure[index] - sum([measure[index[0], year] for year in base])
-        return reached / size == wanted[index[:width]] / size
+        return reached / size[index[0]] == wanted[index[:width]] / size[index[0]]
 
 
 def _follow(m: Model, goal: Goal, name: str) -> None:

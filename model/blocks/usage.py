@@ -20,4 +20,4 @@ def is_moved(m: Model, name: str) -> bool:
 
 def departs(m: Model, name: str, usual: Any) -> bool:
     """Whether the input is, or may be found to be, other than `usual` in some year."""
-    return is_moved(m, name) or bool(np.any(m.economy.inputs[name] != usual))
+    return is_moved(m, name) or bool(np.any(m.glance.inputs[name] != usual))

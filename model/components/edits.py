@@ -36,7 +36,7 @@ def expand(m: Any) -> None:
     """Hand the model to a modeller, who may read and edit it as ordinary Pyomo."""
     refresh(m)
     settle(m)
-    m.editing = m.handed_over = True
+    m.editing, m.handed_over, m.is_standard = True, True, False
     m.flows_handed_over = len(m.ledger.flows)
 
 

@@ -1,23 +1,21 @@
-"""Turns the terms of a template, or of members that are alike, into nodes of one graph."""
+"""Binds compiled rules, and members that are alike, to a model's numbers: as nodes of one graph."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.core.expr import template_expr
-from pyomo.core.expr.numeric_expr import NumericExpression, SumExpression
-from pyomo.core.expr.relational_expr import RangedExpression
 
 from ...data.declarations import AXES
 from ...model.components.formulas import FromRule
 from ...model.components.indexing import bare, existing
-from ...model.rules.templates import NoTemplate, is_operation
-from .forms import NUMBER, Form, Forms, operation_of, width
+from ...model.rules.templates import NoTemplate
+from .forms import NUMBER, Form, Forms, width
 from .graph import NDIM, SUM_AXES, Graph, Node
 from .positions import Index, indices, narrowed, window
+from .rules import Rules, Term
 
 Scope = dict[int, Index]
 Positions = tuple[Index, ...]
@@ -30,6 +28,7 @@ class Terms:
         self.model, self.layout, self.columns = model, model.layout, columns or {}
         self.notes: list[str] = []
         self.graph, self.forms, self.indices = Graph(), Forms(model), indices(model.layout)
+        self.rules = Rules(model)
         self._found: dict[Any, Node] = {}
         self._arrays: dict[int, np.ndarray] = {}
         # The axes of sex and age, where the component in hand has none, for its sums to run along.
@@ -44,61 +43,54 @@ class Terms:
         if self._held > most:
             self.graph, self._found, self._held = Graph(), {}, 0
 
-    def _templates(self, component: Any) -> Any:
+    def _compiled(self, component: Any) -> Any:
         if not isinstance(component, FromRule):
             return None
-        templates = component.templates()
+        terms = self.rules.of(component)
         if component.doubt:
             self._note(component, component.doubt)
-        return templates
+        return terms
 
     def _note(self, component: Any, reason: str) -> None:
         origin = f" ({component.origin})" if hasattr(component, "origin") else ""
         note = f"{component.name} is built the slow way, because {reason}{origin}"
         self.notes += [note] * (note not in self.notes)
 
-    def _node(self, expression: Any, scope: Scope, depth: int) -> Node:
-        kind = _kind_of(expression.__class__)
-        if kind == "number":
-            return self.graph.number(expression)
+    def _node(self, term: Term, scope: Scope, depth: int) -> Node:
+        kind = term[0]
         if kind == "item":
-            return self._item(expression, scope, depth)
+            return self._item(term[1], term[2], scope, depth)
+        if kind == "number":
+            return self.graph.number(term[1])
         if kind == "sum":
-            return self._sum(expression, scope, depth)
+            return self._sum(term[1], term[2], dict(scope), depth)
         if kind == "index":
-            return self.graph.constant(self._label(expression, scope, depth).values.astype(float))
-        if kind == "operation" or (kind == "other" and is_operation(expression)):
-            arguments = [self._node(each, scope, depth) for each in expression.args]
-            return self.graph.apply(operation_of(expression), *arguments)
+            return self.graph.constant(self._label(term, scope, depth).values.astype(float))
+        if kind != "scalar":
+            return self.graph.apply(kind, *[self._node(each, scope, depth) for each in term[1]])
         row: list[float] = []
-        form = self.forms.of(expression, row)
+        form = self.forms.of(term[1], row)
         if form is NUMBER:
             return self.graph.number(row[0])
         return self._from_form(form, np.reshape(row, (1,) * NDIM + (-1,)), depth)
 
-    def _label(self, index: Any, scope: Scope, depth: int) -> Index:
-        if (found := scope.get(id(index))) is not None:
-            return found
-        if isinstance(index, template_expr.IndexTemplate):
-            raise NoTemplate("a sum mixes Pyomo sets with other loops")
-        if isinstance(index, str):
-            return self.indices.along(index)
-        if isinstance(index, SumExpression) and index.nargs() == 2:
-            start, step = index.args
-            if id(start) in scope and type(step) is int:
-                return scope[id(start)].shifted(step)
+    def _label(self, index: Term, scope: Scope, depth: int) -> Index:
+        if index[0] == "index":
+            return scope[index[1]].shifted(index[2]) if index[2] else scope[index[1]]
+        if index[0] == "text":
+            return self.indices.along(index[1])
         node = self._node(index, scope, depth)
         if not node.constant:
             raise ValueError("an index depends on an unknown")
         return self.indices.of(node.value)
 
-    def _item(self, expression: Any, scope: Scope, depth: int) -> Node:
-        component, *index = expression.args
-        if not hasattr(component, "cells"):
-            raise NoTemplate(f"it looks up {component.name}, which is not laid out on cells")
-        self.forms.require(component)
+    def _item(self, name: Any, index: tuple[Term, ...], scope: Scope, depth: int) -> Node:
+        if type(name) is not str:
+            self.forms.require(name)
+        component = self.rules.structure.components[name] if type(name) is str else name
         cells = component.cells
-        key, labels = cells.split(tuple(index))
+        key, labels = cells.split(index)
+        key = tuple([each[1] for each in key])
         positions = [
             self._label(label, scope, depth).positions(axis)
             for axis, label in zip(cells.axes, labels, strict=True)
@@ -126,8 +118,8 @@ class Terms:
         return found
 
     def _inlined(self, component: Any, positions: Positions, depth: int) -> Node:
-        templates, written = self._templates(component), self._edited(component)
-        if templates is None:
+        terms, written = self._compiled(component), self._edited(component)
+        if terms is None:
             return self._members(component, _places(component, positions), np.True_, depth)
         found = self._by_rule(component, positions, depth)
         if (
@@ -178,9 +170,8 @@ class Terms:
         found, covered = graph.number(0), window(positions)(self._arrays[id(component)])
 
         def inline(key: int, at: Iterable[Index]) -> Node:
-            template = component.templates()[key]
-            pairs = zip(template.placeholders, axes, at, strict=True)
-            return self._node(template.body, {id(x): n.labels(y) for x, y, n in pairs}, depth)
+            scope = dict(enumerate(map(Index.labels, at, axes)))
+            return self._node(self._compiled(component)[key], scope, depth)
 
         for key in np.unique(keys).tolist() if keys.size > 1 else [keys.item()]:
             if (wanted := covered & (keys == key) if keys.size > 1 else covered).any():
@@ -227,26 +218,20 @@ class Terms:
             self._rows[key] = self.forms.of(body, row), row
         return self._rows[key]
 
-    def _sum(self, expression: Any, scope: Scope, depth: int) -> Node:
-        scope = dict(scope)
+    def _sum(self, loops: Any, term: Term, scope: Scope, depth: int) -> Node:
         lengths: dict[int, int] = {}
-        for group in expression.template_iters():
-            members = group[0]._set
-            if members.is_expression_type() or depth == SUM_AXES:
-                raise NoTemplate("a sum runs over a set that depends on an index")
-            labels = [each if type(each) is tuple else (each,) for each in members]
-            if not labels:
-                return self.graph.number(0)
-            axis = SUM_AXES + (1 if isinstance(labels[0][0], str) else 2)
+        for length, columns in loops:
+            if depth == SUM_AXES:
+                raise NoTemplate("its sums are nested too deeply")
+            axis = SUM_AXES + (1 if isinstance(columns[0][1][0], str) else 2)
             taken = [*lengths, *(n for each in scope.values() for n in each.axes)]
             if axis in self._spare and axis not in taken:
                 self._loans += 1
             else:
                 axis, depth = SUM_AXES - 1 - depth, depth + 1
-            lengths[axis] = len(labels)
-            for placeholder, column in zip(group, zip(*labels, strict=True), strict=True):
-                scope[id(placeholder)] = self.indices.along(column, axis)
-        return self.graph.total(self._node(expression.template_args()[0], scope, depth), lengths)
+            lengths[axis] = length
+            scope.update({slot: self.indices.number(labels, axis) for slot, labels in columns})
+        return self.graph.total(self._node(term, scope, depth), lengths)
 
     def _each(self, forms: list[Form], data: np.ndarray, depth: int) -> list[Node]:
         nodes, start = [], 0
@@ -274,20 +259,6 @@ class Terms:
         axis = SUM_AXES - 1 - depth
         data = data.reshape(*data.shape[:-1], count, -1).swapaxes(axis, NDIM)[..., 0, :]
         return self.graph.total(self._from_form(term, data, depth + 1), {axis: count})
-
-
-@cache
-def _kind_of(kind: Any) -> str:
-    kinds = (
-        (template_expr.GetItemExpression, "item"),
-        (template_expr.TemplateSumExpression, "sum"),
-        (template_expr.IndexTemplate, "index"),
-        (RangedExpression, "range"),
-        (NumericExpression, "operation"),
-    )
-    if kind in (int, float):
-        return "number"
-    return next((name for each, name in kinds if issubclass(kind, each)), "other")
 
 
 def _places(component: Any, positions: Positions) -> np.ndarray:

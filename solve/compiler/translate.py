@@ -11,6 +11,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ...data.declarations import AXES
+from ...model.components.formulas import FromRule
 from ...model.components.indexing import bare, blamed, existing
 from ...model.rules.templates import NoTemplate
 from .forms import Form, operation_of
@@ -79,13 +80,15 @@ class Translator(Terms):
             if (box := self._whole(cells)) is None:
                 return
             is_whole = len(cells.keys) == 1 and getattr(component, "standing", True)
-            if is_whole and self._templates(component) and not component.filled:
-                # Whatever goes wrong here is met again below, and dealt with.
-                with suppress(KeyError, NoTemplate):
+            # Whatever goes wrong here is met again below, and dealt with.
+            with suppress(KeyError, NoTemplate):
+                if is_whole and self._compiled(component) and not component.filled:
                     yield self._by_template(component, 0, box)
                     return
         mask = cells.mask
-        templates, members = self._templates(component), {}
+        templates, members = component.templates() if isinstance(component, FromRule) else None, {}
+        if templates is None:
+            self._compiled(component)
         if templates is None or component.filled:
             mask[...] = False
         elif component.ctype is pyo.Constraint:
@@ -130,11 +133,11 @@ class Translator(Terms):
         return _Box(labels, within[(None,) * SUM_AXES], slots, spare)
 
     def _by_template(self, component: Any, key: int, box: _Box) -> Part:
-        template, self._spare = component.templates()[key], box.spare
+        self._spare = box.spare
         if component.ctype is pyo.Constraint:
-            scope = dict(zip(map(id, template.placeholders), box.labels, strict=True))
-            sides = tuple(self._node(each, scope, 0) for each in template.body.args)
-            return Part(sides, box.mask, box.places, operation_of(template.body) == "equal")
+            (relation, sides), scope = self._compiled(component)[key], dict(enumerate(box.labels))
+            sides = tuple(self._node(each, scope, 0) for each in sides)
+            return Part(sides, box.mask, box.places, relation == "equal")
         at = map(Index.positions, box.labels, component.cells.axes)
         found = self._lookup(component, (self.indices.number(key), *at), 0)
         return Part((found,), box.mask, box.places)

@@ -57,7 +57,7 @@ class Climb:
     def run(self) -> None:
         """A value that is found in a corner is held there, until a slope leads out of it."""
         policy, start = self.trials.policy, self.point.values
-        for rounds_left in reversed(range(4 + 2 * len(self.trials.reduced.responses.curved))):
+        for rounds_left in reversed(range(4 + 2 * len(self.trials.reduced.responses.ages))):
             self._solve(start, may_hold=rounds_left > 1)
             start = self.point.values.copy()
             if self.corner:
@@ -201,7 +201,7 @@ class Climb:
             way * self.trials.stretch,
         )
         is_likely = is_likely & (np.abs(way) < NARROW * self.trials.policy.width) & self.may_hold
-        for value in (value for value in responses.curved if is_likely[value] and not self.corner):
+        for value in (value for value in responses.ages if is_likely[value] and not self.corner):
             found = responses.corner(at, value, at[value] + way[value])
             if found is not None and self.low[value] < found < self.high[value]:
                 self.corner = value, found

@@ -195,9 +195,11 @@ def _assembled(book: Workbook, stated: list[Statement], problems: Problems) -> P
         settings = [Change("redistribution_authority", "set", "yes", year, year)]
     about = list(dict.fromkeys(required)), objective, region, aversion, starts
     problem = Problem(book, base, Policy(picked, settings), *about)
-    # The rows may decide in which unit of money the workbook is solved.
+    # The rows may decide the workbook's structure, and in which unit of money it is solved.
     with_rows = replace(problem.book_at(problem.policy.low), unscaled=None)
-    return replace(problem, book=replace(book, unscaled=with_rows.unscaled))
+    return replace(
+        problem, book=replace(book, unscaled=with_rows.unscaled, common=with_rows.common)
+    )
 
 
 def _within(number: Any, low: int, high: int, cell: Cell) -> Any:

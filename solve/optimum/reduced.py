@@ -1,7 +1,7 @@
 """The objective and the requirements as functions of the policy values alone, with their slopes.
 
 Two systems lie between: the reform's path, and the households at the base's prices, whose lump sums
-are the equivalent variations. Each is compiled once, and solved from the points before.
+are the equivalent variations. Each is bound once, and solved from the points before.
 """
 
 import gc
@@ -15,6 +15,7 @@ from scipy import sparse
 
 from ...data.declarations import Array
 from ...data.problems import refuse
+from ...data.workbook.economy import Economy
 from ...model import aims
 from ...model.blocks.households.welfare import add_compensation, start_compensation
 from ...model.snapshot import Snapshot
@@ -72,22 +73,27 @@ class Reduced:
         self.stage = Stage(year, self.base.economy, past, path, path, found=self.base.found)
         given, stated = self._build(start)
         self.objective = objective_of(problem, given.model)
-        self.responses = Responses(self.policy, lambda at: self._build(at)[0], start, given)
+        self.responses = Responses(
+            self.policy, self._economy, lambda at: self._build(at)[0], start, given
+        )
         self.households: Implicit | None = None
         self.of_households: dict[Any, Rows] = {}
         if self.objective == WELFARE or any(each.is_loss for each in problem.requirements):
             self._add_households()
-        self._compile(given, stated)
+        self._bind(given, stated)
         self.given: Given | None = given
         self.point: Point | None = None
         self._require_read(start)
         if problem.book.known.blocks:
             self._require_live(start)
 
-    def _build(self, values: Array) -> tuple[Given, Aims]:
+    def _economy(self, values: Array) -> Economy:
         book = self.problem.book
         changes = [*book.changes(self.problem.base), *self.policy.rows(values)]
-        model = replace(self.stage, economy=self.base.found.economy(book, changes)).model()
+        return self.base.found.economy(book, changes)
+
+    def _build(self, values: Array) -> tuple[Given, Aims]:
+        model = replace(self.stage, economy=self._economy(values)).model()
         stated, given = Aims(self.problem, model), Given(model)
         # A Pyomo model refers to itself, so the last ones are still there.
         self.litter += sum(each.size for each in given.numbers.values())
@@ -116,10 +122,9 @@ class Reduced:
             losses = gains.add_losses(each.cells(model))
             self.of_households[each] = limit_rows(owner, losses, each, SHARE_OF_CONSUMPTION)
 
-    def _compile(self, given: Given, stated: Aims) -> None:
-        m, self.compiled = given.model, given
+    def _bind(self, given: Given, stated: Aims) -> None:
+        m, self.bound = given.model, given
         self.live = sorted(self.responses.names & given.components.keys())
-        self.needs_no_model = self.responses.is_linear and self._fits(self.responses.first)
         live = [given.components[name] for name in self.live]
         path = self.path = Implicit(m, [*live, *(x for _, x in stated.ranked)], self.effort)
         self.rank, self.sense = stated.ranker(path), 1
@@ -175,16 +180,16 @@ class Reduced:
     def _take(self, numbers: dict[str, Array]) -> None:
         for name in self.live:
             new = numbers[name]
-            np.copyto(self.compiled.components[name].array, new, where=~np.isnan(new))
+            np.copyto(self.bound.components[name].array, new, where=~np.isnan(new))
 
-    def _compile_again(self, given: Given, stated: Aims) -> None:
-        """For another form, as when a later retirement lets one more age work."""
+    def _bind_again(self, given: Given, stated: Aims) -> None:
+        """On other cells, as when a later retirement lets one more age work."""
         self.path.system.write(self.path.x)
         for old, _, _ in self.path.system.variables:
             new = given.components.get(old.name)
             if new is not None and new.array.shape == old.array.shape:
                 np.copyto(new.array, old.array, where=new.free & old.free)
-        self._compile(given, stated)
+        self._bind(given, stated)
 
     def at(self, values: Array, thorough: bool = False) -> Point:
         """Raises SolveError, or InputError, where there is no equilibrium."""
@@ -215,23 +220,19 @@ class Reduced:
         return self.point
 
     def _give(self, values: Array) -> None:
-        responses, policy, self.given = self.responses, self.policy, None
-        # On a bound, an input of zero may switch a mechanism off.
-        is_inside = ((policy.low < values) & (values < policy.high)).all()
-        if self.needs_no_model and is_inside:
-            return self._take(responses.first.numbers | responses.numbers(values))
+        if self.responses.needs_no_model:
+            self.given = None
+            return self._take(self.responses.numbers(values))
         given, stated = self._build(values)
         self.given = given
-        if is_inside:
-            responses.observe(values, given)
         if self._fits(given):
             self._take(given.numbers)
         else:
-            self._compile_again(given, stated)
+            self._bind_again(given, stated)
 
     def _fits(self, given: Given) -> bool:
-        moved = given.beyond(self.compiled).keys()
-        return given.has_form_of(self.compiled) and moved <= {*self.live}
+        moved = given.beyond(self.bound).keys()
+        return given.has_cells_of(self.bound) and moved <= {*self.live}
 
     def _predicted(self, values: Array) -> Array:
         """The solutions before, mixed as their policies would have to be to give this one."""
@@ -252,8 +253,8 @@ class Reduced:
     def _moves(self, values: Array) -> sparse.csr_array:
         """The slopes of all the path's columns in the values, with the unknowns held."""
         slopes, size = self.responses.slopes(values, self.given), self.policy.size
-        if self.responses.names & self.compiled.form.keys() - {*self.live}:
-            self._compile_again(*self._build(values))
+        if self.responses.names & self.bound.components.keys() - {*self.live}:
+            self._bind_again(*self._build(values))
             self.rank()
         parts = [
             slopes.get(each.name, sparse.csr_array((each.array.size, size)))

@@ -1,6 +1,6 @@
 """Meets targets on a path, and reads off the inputs that they determine."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,12 +14,12 @@ from ...data.problems import refuse
 from ...data.workbook.calibration import Pairing
 from ...data.workbook.economy import Economy
 from ...model.blocks.inputs import factor_of, move_name, path_of, shift_unit
-from ...model.build import aiming_path, transition
+from ...model.build import transition
 from ...model.snapshot import Snapshot
 from ..compiler.system import System, take_snapshot
 from ..numerics.driver import Effort, SolveError, solve
 
-MOST_ROUNDS = 25
+MOST_ROUNDS = 100
 AGREEMENT = 1e-11
 
 
@@ -42,6 +42,14 @@ def _joined(first: Any, second: Any) -> dict[Any, Adjustment]:
 
 
 @dataclass(frozen=True)
+class Opening:
+    """What a path starts from: the years before it, and the inputs found so far."""
+
+    past: Snapshot | None
+    found: Found
+
+
+@dataclass(frozen=True)
 class Aim:
     """A path from `year` on, with the first-year targets and the goals that it is to meet."""
 
@@ -49,36 +57,64 @@ class Aim:
     changes: Sequence[Change]
     pairings: Sequence[Pairing]
     goals: Sequence[Goal]
-    past: Snapshot | None
     year: int | None = None
     compared_with: Snapshot | None = None
 
-    def system(self, found: Found, guess: Snapshot | None) -> System:
-        economy = found.economy(self.book, self.changes)
-        about = self.past, self.year, guess, self.compared_with
-        return System(aiming_path(economy, self.pairings, self.goals, *about))
+    def system(self, opening: Opening, guess: Snapshot | None) -> System:
+        """Raises InputError for a goal whose input no equation reads."""
+        economy, aims = opening.found.economy(self.book, self.changes), (self.pairings, self.goals)
+        system = System(
+            transition(economy, opening.past, self.year, guess, self.compared_with, aims)
+        )
+        for goal in (each for each in unread(system) if isinstance(each, Goal)):
+            names = " + ".join(goal.parameters)
+            raise refuse(goal.place, f"no equation of this path can move {names} in those years")
+        return system
 
     def meet(
-        self, before: Found, guess: Snapshot, effort: Effort, system: System | None = None
-    ) -> tuple[Found, Snapshot]:
-        """What must be added to `before`, and the path. `system` may have been built already."""
+        self,
+        opening: Opening,
+        guess: Snapshot,
+        effort: Effort,
+        reopen: Callable[[Snapshot], Opening | None] = lambda path: None,
+        system: System | None = None,
+    ) -> tuple[Opening, Snapshot]:
+        """The opening with all that the targets determine, and the path.
+
+        `reopen` sees each path that meets them, and may ask for another from a new opening.
+        `system` may have been built already.
+        """
         added = Found()
-        # Some inputs also enter as data, such as regions' weights, which the next round updates.
         for _ in range(MOST_ROUNDS):
-            system = system or self.system(before.then(added), guess)
-            solve(
-                model := system.model,
-                effort,
-                finish=False,
-                system=system,
-                is_last_try=bool(self.goals),
-            )
-            added, guess = added.then(read_off(model)), brief_snapshot(model)
-            economy = before.then(added).economy(self.book, self.changes)
-            if _agrees(transition(economy, self.past, self.year, guess, self.compared_with), guess):
-                return added, guess
-            system = None
+            system = system or self.system(Opening(opening.past, opening.found.then(added)), guess)
+            model = system.model
+            solve(model, effort, finish=False, system=system, is_last_try=bool(self.goals))
+            added, guess, system = added.then(read_off(model)), brief_snapshot(model), None
+            found = opening.found.then(added)
+            if _has_settled(model, guess, found.economy(self.book, self.changes)):
+                if (again := reopen(guess)) is None:
+                    return Opening(opening.past, found), guess
+                opening = again
         raise SolveError("the inputs that the targets determine do not settle")
+
+
+def _has_settled(model: Any, solved: Snapshot, found: Economy) -> bool:
+    """Whether the inputs `found` are those that the model was solved with.
+
+    Rows may act on top of what was found. Some inputs also enter as data, such as regions' weights.
+    """
+    as_data = model.as_data
+    for name, values in found.inputs.items():
+        if name in found.determined or found.known.inputs[name].follows:
+            # What the closure adds is not found here.
+            closed = [solved[x] for x in (f"kept.{name}", f"moves.{name}") if x in solved]
+            used = [
+                solved[f"inputs.{name}"] - sum(closed),
+                *[model.glimpse(name)] * (name in as_data),
+            ]
+            if not all(np.allclose(model.window(values), x, AGREEMENT, AGREEMENT) for x in used):
+                return False
+    return True
 
 
 def read_off(model: Any) -> Found:
@@ -124,28 +160,8 @@ def _aimed(model: Any) -> dict[Pairing | Goal, Any]:
     return moves | {goal: path_of(model, goal) for goal in model.goals}
 
 
-def _agrees(plain: Any, solved: Snapshot) -> bool:
-    """Whether a model with the inputs found has the data that they were found with."""
-    for component in plain.component_objects((pyo.Var, pyo.Param)):
-        name = component.name
-        # No equation reads the index, and a given input is without its moves.
-        if name in solved and not name.startswith(("population.productivity_index", "given.")):
-            values = component.array[..., -solved[name].shape[3] :]
-            close = np.isclose(values, solved[name], AGREEMENT, AGREEMENT, equal_nan=True)
-            if not (close | (f"{name}.free" in solved and solved[f"{name}.free"] > 0)).all():
-                return False
-    return True
-
-
 def unread(system: System) -> list[Pairing | Goal]:
     """The targets whose input no equation of this path reads."""
     read = system.read_by(lambda equation, _: not getattr(equation, "follows", False))
     idle = {id(each) for (each, _, _), used in zip(system.variables, read, strict=True) if not used}
     return [each for each, move in _aimed(system.model).items() if id(move) in idle]
-
-
-def require_read(idle: Sequence[Pairing | Goal]) -> None:
-    for goal in idle:
-        if isinstance(goal, Goal):
-            names = " + ".join(goal.parameters)
-            raise refuse(goal.place, f"no equation of this path can move {names} in those years")

@@ -17,7 +17,7 @@ from ..workers.jobs import Failure, Job, Progress, Shared
 from ..workers.pools import Pool
 from .calibrate import Calibration
 from .effects import about
-from .idle import Search, idle_rows
+from .idle import idle_rows
 from .paths import Stage
 from .runner import Detail, Runner, check_solver, in_order, unsolved_base
 from .welfare import Compensation
@@ -45,7 +45,6 @@ class Start:
     solver: str
     calibration: Calibration | None = None
     stages: dict[str, list[Stage]] = field(default_factory=dict)
-    search: Search | None = None
     # Each start has its own.
     reuse: Reuse = field(default_factory=Reuse, init=False)
     compensation: Compensation = field(default_factory=Compensation, init=False)
@@ -112,7 +111,7 @@ def run(
             if name in wanted or name in bases
         ]
         pool.prepare(len(orders))
-        start = Start(book, solver, search=Search(book))
+        start = Start(book, solver)
         for result in map(itemgetter(0), solve_in_turn(pool, start, orders)):
             if result.name not in found:
                 found[result.name] = result
@@ -177,7 +176,7 @@ def _solve(start: Start, order: Order, say: Progress | None) -> tuple[ScenarioRe
     result = runner.solve(name, order.detail, order.blank.inputs_hash)
     result.code_hash = order.blank.code_hash
     if result.solved and order.detail == Detail.FULL and not _evident(runner, result):
-        for problem in idle_rows(start.book, [name], start.search):
+        for problem in idle_rows(start.book, [name]):
             result.warnings.append(str(problem))
             tell(say, f"warning: {problem}")
     if not order.keep_model:

@@ -7,20 +7,21 @@ from typing import Any
 import numpy as np
 
 from ...data import Workbook
+from ...data.declarations import Array
 from ...data.inputs.goals import declared_target
 from ...data.inputs.scenarios import BASELINE, goals_in
 from ...data.workbook.calibration import Pairing
-from ...data.workbook.economy import Economy
 from ...model.blocks.targets import measured
 from ...model.build import steady_state
 from ...model.snapshot import Snapshot
-from ..compiler.system import System, take_snapshot
+from ..compiler.system import take_snapshot
 from ..numerics.driver import Effort, SolveError, solve
-from .aiming import MOST_ROUNDS, Aim, Found, read_off, require_read, unread
+from .aiming import Aim, Found, Opening, read_off, unread
 from .starts import solved_steady_state
 
 # How far a first-year target that is met through the steady state may be missed.
 NEARNESS = 1e-10
+MOST_STEPS = 25
 STEP_LENGTHS = (1, 1 / 2, 1 / 4, 1 / 8)
 
 
@@ -33,86 +34,85 @@ class Calibration:
 
 
 def calibrate(book: Workbook, effort: Effort) -> Calibration:
-    base = _base_year(solved_steady_state(book.economy(), effort))
-    changes = book.changes(BASELINE)
-    again = [each for each in book.pairings if each.first_year]
+    steady = solved_steady_state(book.economy(), effort)
+    state, changes = take_snapshot(steady), book.changes(BASELINE)
+    opening, again = Opening(state, read_off(steady)), [x for x in book.pairings if x.first_year]
     if not again and not changes:
-        return base
+        return Calibration(state, opening.found, state)
     effort.say("meeting the baseline's targets")
-    direct = [each for each in again if not each.inherited]
-    aim = Aim(book, changes, direct, goals_in(changes), base.state)
-    system: Any = aim.system(base.found, base.state)
+    aim = Aim(book, changes, [each for each in again if not each.inherited], goals_in(changes))
+    system: Any = aim.system(opening, state)
     if idle := unread(system):
-        require_read(idle)
-        aim, system = replace(aim, pairings=[each for each in direct if each not in idle]), None
+        aim, system = replace(aim, pairings=[x for x in aim.pairings if x not in idle]), None
+
+    def meeting(aim: Aim, system: Any) -> Calibration:
+        steering = _Steering(book, [x for x in again if x not in aim.pairings], state, effort)
+        met, path = aim.meet(opening, state, effort, steering.reopen, system)
+        return Calibration(steering.state, met.found, path)
+
     try:
-        return _on_path(aim, base, [x for x in again if x not in aim.pairings], effort, system)
+        return meeting(aim, system)
     except SolveError:
         if not aim.pairings or aim.goals:
             raise
     # An input may have too weak a hold on the first year, once the years before are given.
     effort.say("meeting them through the steady state")
-    return _on_path(replace(aim, pairings=()), base, again, effort, None)
+    return meeting(replace(aim, pairings=()), None)
 
 
-def _base_year(model: Any) -> Calibration:
-    state = take_snapshot(model)
-    return Calibration(state, read_off(model), state)
+class _Steering:
+    """Moves the steady state's values of some targets, so that the first year meets its own."""
 
+    def __init__(
+        self, book: Workbook, targets: Sequence[Pairing], state: Snapshot, effort: Effort
+    ) -> None:
+        self.targets, self.state, self.effort = targets, state, effort
+        self.economy = economy = book.economy()
+        self.values = self.wanted = np.array([each.value for each in targets])
+        declared = [declared_target(each.target, economy.known) for each in targets]
+        self.size = np.maximum(
+            np.abs(self.wanted), list(map(economy.money.stated_target, declared))
+        )
+        self.steps: list[tuple[Array, Array]] = []
 
-def _on_path(
-    aim: Aim, base: Calibration, inherited: Sequence[Pairing], effort: Effort, system: System | None
-) -> Calibration:
-    """Meets `aim`, and moves the steady state's targets until the path meets `inherited` too."""
-    economy = aim.book.economy()
-    wanted = np.array([each.value for each in inherited])
-    units = [
-        economy.money.stated_target(declared_target(x.target, economy.known)) for x in inherited
-    ]
-    size = np.maximum(np.abs(wanted), units)
-    values, slopes, last = wanted, np.eye(len(wanted)), None
-    on_path, guess = Found(), base.state
-    for _ in range(MOST_ROUNDS):
-        aim = replace(aim, past=base.state)
-        added, guess = aim.meet(base.found.then(on_path), guess, effort, system)
-        on_path, system = on_path.then(added), None
-        reached = np.array([measured(guess, each, economy) for each in inherited])
-        miss = (reached - wanted) / size
+    def reopen(self, path: Snapshot) -> Opening | None:
+        reached = np.array([measured(path, each, self.economy) for each in self.targets])
+        miss = (reached - self.wanted) / self.size
         if not (np.abs(miss) > NEARNESS).any():
-            return Calibration(base.state, base.found.then(on_path), guess)
-        effort.say(f"the first year misses its targets by {np.abs(miss).max():.1e}")
-        if last is None:
-            # Mostly the first year differs from the steady state by a factor, as its GDP does.
-            ratio = np.divide(reached, wanted, out=np.ones_like(wanted), where=wanted != 0)
-            slopes = np.diag(np.where(np.abs(ratio - 1) < 0.2, ratio, 1))
-        else:
-            # Broyden's update.
-            step, change = last[0], miss - last[1]
-            slopes = slopes + np.outer(change - slopes @ step, step) / (step @ step)
-        step = -np.linalg.lstsq(slopes, miss)[0]
+            return None
+        self.effort.say(f"the first year misses its targets by {np.abs(miss).max():.1e}")
+        self._learn(reached, miss)
+        step = -np.linalg.lstsq(self.slopes, miss)[0]
         # A step may overshoot what any steady state can meet.
-        for length in STEP_LENGTHS if step.any() else ():
-            aims = dict(zip(inherited, values + length * step * size, strict=True))
-            if moved := _meeting(aims, economy, base.state, effort):
-                break
-        else:
-            break
-        base, values, last = moved, values + length * step * size, (length * step, miss)
-    worst = inherited[int(np.abs(miss).argmax())]
-    raise SolveError(
-        f"{worst.parameter} cannot meet {worst.target} in the first year ({worst.place})"
-    )
+        for length in STEP_LENGTHS if step.any() and len(self.steps) < MOST_STEPS else ():
+            if opening := self._meeting(values := self.values + length * step * self.size):
+                self.values = values
+                self.steps.append((length * step, miss))
+                return opening
+        worst = self.targets[int(np.abs(miss).argmax())]
+        raise SolveError(
+            f"{worst.parameter} cannot meet {worst.target} in the first year ({worst.place})"
+        )
 
+    def _learn(self, reached: Array, miss: Array) -> None:
+        if not self.steps:
+            # Mostly the first year differs from the steady state by a factor, as its GDP does.
+            ratio = np.divide(reached, self.wanted, out=np.ones_like(miss), where=self.wanted != 0)
+            self.slopes = np.diag(np.where(np.abs(ratio - 1) < 0.2, ratio, 1))
+            return
+        # Broyden's update.
+        step, before = self.steps[-1]
+        self.slopes += np.outer(miss - before - self.slopes @ step, step) / (step @ step)
 
-def _meeting(
-    aims: dict[Pairing, float], economy: Economy, start: Snapshot, effort: Effort
-) -> Calibration | None:
-    """The steady state with these values for some targets, if there is one."""
-    pairings = [replace(each, value=aims.get(each, each.value)) for each in economy.pairings]
-    steady = steady_state(replace(economy, pairings=pairings))
-    steady.start_from(start)
-    try:
-        solve(steady, effort, is_last_try=False)
-    except SolveError:
-        return None
-    return _base_year(steady)
+    def _meeting(self, values: Array) -> Opening | None:
+        """The steady state with these values for the targets, if there is one."""
+        aims, economy = dict(zip(self.targets, values, strict=True)), self.economy
+        pairings = [replace(each, value=aims.get(each, each.value)) for each in economy.pairings]
+        steady = steady_state(replace(economy, pairings=pairings))
+        steady.start_from(self.state)
+        try:
+            solve(steady, self.effort, is_last_try=False)
+        except SolveError:
+            return None
+        self.state = take_snapshot(steady)
+        return Opening(self.state, read_off(steady))

@@ -15,7 +15,7 @@ from ...model.snapshot import Quantity, Snapshot
 from ..compiler.system import evaluate, take_snapshot
 from ..numerics.diagnosis import undefined_results
 from ..numerics.driver import Effort, solve
-from .aiming import Aim, Found, require_read, unread
+from .aiming import Aim, Found, Opening
 from .calibrate import Calibration
 from .effects import held_balances
 
@@ -65,11 +65,9 @@ def solve_stages(
         guess = past if stages else base[0].path if base else calibration.guess
         if goals := [goal for goal in goals_in(known) if goal not in found.paths]:
             effort.say("meeting its targets")
-            aim = Aim(book, known, (), goals, past, year, compared_with)
-            system = aim.system(found, guess)
-            require_read(unread(system))
-            added, guess = aim.meet(found, guess, effort, system)
-            found = found.then(added)
+            aim = Aim(book, known, (), goals, year, compared_with)
+            met, guess = aim.meet(Opening(past, found), guess, effort)
+            found = met.found
         with effort.timed("build"):
             stage = Stage(year, found.economy(book, known), past, compared_with, guess, found=found)
             model = stage.model()

@@ -8,7 +8,7 @@ from pyolg.data import read_workbook
 from pyolg.model import Block
 from pyolg.model.build import transition
 from pyolg.solve.numerics.driver import Effort
-from pyolg.solve.runs.idle import Search, idle_rows
+from pyolg.solve.runs.idle import idle_rows
 from pyolg.solve.runs.welfare import Compensation, solve_grants
 
 
@@ -24,14 +24,11 @@ def test_grants_from_a_kept_model_are_exactly_those_from_a_new_one(tmp_path, lim
         assert np.array_equal(grants["equivalence.grant"], fresh) and fresh.any()
 
 
-def test_one_search_for_idle_rows_finds_what_a_search_for_each_scenario_does(tmp_path):
+def test_only_the_rows_that_nothing_reads_are_idle(tmp_path):
     rows = """a,wage_tax,add,0.01 a,consumption_tax,add,0.01 b,closure_year,set,5
     c,wage_tax,add,0.01,5 c,return_speed,set,0.3"""
     book = read_workbook(write_small(tmp_path, {"horizon": 40}, rows=rows))
-    search = Search(book)
-    found = [list(idle_rows(book, [name], search)) for name in "abcab"]
-    assert found == [list(idle_rows(book, [name])) for name in "abcab"]
-    assert [len(each) for each in found[:3]] == [0, 0, 1]
+    assert [len(list(idle_rows(book, [name]))) for name in "abc"] == [0, 0, 1]
 
 
 def test_foreign_code_that_interrupts_a_rule_once_does_not_cost_its_template(tmp_path):

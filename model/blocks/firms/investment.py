@@ -64,7 +64,7 @@ def add_investment(m: Model) -> None:
     ledger.add(b.investment, FIRMS, GOODS)
     ledger.add(b.adjustment_costs, FIRMS, GOODS)
     ledger.profit_taxes.append(ledger.add(b.profit_tax_revenue, FIRMS, GOVERNMENT))
-    if m.uses("investment_tax"):
+    if m.may_use("investment_tax"):
 
         @b.Expression(m.yearly, "Tax on investment.", report=MONEY)
         def investment_tax_revenue(b: Block, r: Region, t: Year) -> Term:

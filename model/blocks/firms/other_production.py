@@ -20,7 +20,7 @@ _CLAIMS = (
 def add_other_production(m: Model) -> None:
     b = m.other_production = Block(doc="Public production, natural resources and rents.")
     inputs, firms, ledger = m.inputs, m.firms, m.ledger
-    if m.uses("public_employment"):
+    if m.may_use("public_employment"):
 
         @b.Expression(m.yearly, "What the government pays for labour.", report=MONEY)
         def public_wages(b: Block, r: Region, t: Year) -> Term:
@@ -29,19 +29,20 @@ def add_other_production(m: Model) -> None:
         # Its output is valued at cost, and bought by the lines of public consumption.
         ledger.value_added.append(ledger.add(b.public_wages, GOODS, PUBLIC_UNITS))
         ledger.add(b.public_wages, PUBLIC_UNITS, LABOUR)
-    if m.uses("resource_revenue"):
+    if m.may_use("resource_revenue"):
 
         @b.Expression(m.yearly, "Output of natural resources.", report=MONEY)
         def resource_revenue(b: Block, r: Region, t: Year) -> Term:
             return inputs.resource_revenue[r, t] * firms.gdp[r, t]
 
         ledger.value_added.append(ledger.add(b.resource_revenue, GOODS, GOVERNMENT))
+    # Public capital changes the accounts even where it does not wear.
     if m.uses("public_depreciation"):
         add_public_capital(m)
-    claims = [_add_claim(m, *each) for each in _CLAIMS if m.uses(each[0])]
-    if m.uses("other_output") or ledger.received[RENTS] or claims:
+    claims = [_add_claim(m, *each) for each in _CLAIMS if m.may_use(each[0])]
+    if m.may_use("other_output") or ledger.received[RENTS] or claims:
         _add_rents(m, claims)
-    if "foreign_income" in m.economy.inputs and m.uses("foreign_income"):
+    if m.may_use("foreign_income"):
 
         @b.Expression(m.adults, "Income from abroad, apart from the return on savings.")
         def income_from_abroad(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:

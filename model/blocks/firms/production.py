@@ -63,7 +63,7 @@ def add_firms(m: Model) -> None:
 
     ledger.value_added.append(ledger.add(b.output, GOODS, FIRMS))
     ledger.add(b.labour_cost, FIRMS, LABOUR_MARKET)
-    if m.uses("output_subsidy", "output_tax"):
+    if m.may_use("output_subsidy", "output_tax"):
 
         @b.Expression(m.yearly, "Subsidy to output.", report=MONEY)
         def output_subsidy_spending(b: Block, r: Region, t: Year) -> Term:

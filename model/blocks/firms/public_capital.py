@@ -77,7 +77,7 @@ def _add_effect(m: Model) -> None:
     stock: Any = ROUGH_STOCK
     if m.past is not None:
         stock = m.past.at("other_production.public_capital", m.economy.years[:1])
-    counts = m.data(ELASTICITY) > 0
+    counts = m.glimpse(ELASTICITY) > 0
     b.per_base_capital = Param(
         m.regional,
         counts / np.where(counts, stock, 1),

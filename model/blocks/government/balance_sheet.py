@@ -17,7 +17,7 @@ _INCOMES = ("asset_revenue", "seigniorage", "land_lease_income")
 def add_public_balance_sheet(m: Model) -> None:
     b = m.balance_sheet = Block(doc="Public assets, and other measures of debt and deficit.")
     government, market, gdp = m.government, m.market, m.firms.gdp
-    holds_assets = m.uses("public_assets")
+    holds_assets = m.may_use("public_assets")
     b.closing_assets = Var(m.yearly.where(holds_assets), "Public assets at the end of the year.")
     if holds_assets:
         _add_assets(m)
@@ -53,7 +53,7 @@ def add_public_balance_sheet(m: Model) -> None:
     notional = m.settings["notional_accounts"] == "yes"
     if notional or m.settings["paygo_pension"] == "yes":
         _add_split_balance(m)
-    if not (notional or m.uses("netted_assets")):
+    if not (notional or m.may_use("netted_assets")):
         return
 
     def no_fund(r: Region, t: Year) -> tuple[Any, Any, Any]:

@@ -20,18 +20,27 @@ from .taxes import taxable_wages
 FOLLOWS_AT_ONCE = 0.4
 # The same happens to net assets beyond this ratio under a tax on labour, which lowers GDP.
 ASSETS_AT_ONCE = 0.1
+# These closures move no instrument.
+_OPEN = ("none", "initial_debt")
 
 
 def instrument_years(m: Model) -> np.ndarray:
     """The regions and years in which the budget instrument is an unknown."""
-    start = np.array([year or 0 for year in m.by_region("closure_year").flat]).reshape(-1, 1, 1, 1)
-    return ~np.isin(m.by_region("closure"), ["none", "initial_debt"]) & (m.year >= start)
+    closes = ~np.isin(m.by_region("closure"), _OPEN)
+    years = m.by_region("closure_year") if closes.any() else np.zeros(closes.shape)
+    return closes & (m.year >= np.reshape([year or 0 for year in years.flat], closes.shape))
+
+
+def _instruments(m: Model) -> np.ndarray:
+    """By region; blank if nothing closes the budget."""
+    closes = ~np.isin(m.by_region("closure"), _OPEN)
+    return m.by_region("budget_instrument") if closes.any() else np.full(closes.shape, "")
 
 
 def moving_years(m: Model, name: str) -> np.ndarray:
     """The regions and years in which the closure moves this input."""
-    chosen = m.by_region("budget_instrument")
-    weight = m.data(f"{name}_weight") if name in INSTRUMENTS else 0
+    chosen = _instruments(m)
+    weight = m.glimpse(f"{name}_weight") if name in INSTRUMENTS and SEVERAL in chosen else 0
     return instrument_years(m) & ((chosen == name) | ((chosen == SEVERAL) & (weight > 0)))
 
 
@@ -57,7 +66,7 @@ def add_closure(m: Model) -> None:
         return then == government.public_debt[r, t] + government.interest_saved[r, t]
 
     b.permanent_change = Var(m.regional.where(smooths), "The one change under tax_smoothing.")
-    instruments = m.by_region("budget_instrument")
+    instruments = _instruments(m)
     b.of_gdp = Param(
         m.regional, instruments == "public_consumption", "One where the change is a share of GDP."
     )

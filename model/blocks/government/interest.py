@@ -21,7 +21,7 @@ def add_interest(m: Model) -> None:
     b, market = m.government, m.market
     b.average_coupon = Var(m.yearly, "Nominal interest on the debt, on average.", 0.04)
     had_own = m.past is not None and "government.debt_interest_rate" in m.past
-    own = had_own or bool(own_terms(standard_part(m.economy)))
+    own = had_own or bool(own_terms(standard_part(m.glance)))
     _add_new_debt(m)
 
     def averaged(b: Block, r: Region, t: Year) -> Equation:
@@ -40,10 +40,10 @@ def add_interest(m: Model) -> None:
     def debt_return(b: Block, r: Region, t: Year) -> Term:
         return (1 + b.average_coupon[r, t]) / market.prices[r, t]
 
-    if own:
-        b.Expression(
-            m.yearly, "Real interest on the debt, on average.", "debt_interest_rate", report=RATE
-        )(lambda b, r, t: b.debt_return[r, t] - 1)
+    @b.Expression(m.yearly, "Real interest on the debt, on average.", report=RATE if own else None)
+    def debt_interest_rate(b: Block, r: Region, t: Year) -> Term:
+        return b.debt_return[r, t] - 1
+
     at = b.debt_return if _values_at_own_rate(m) else market.gross_return
     b.Expression(
         m.yearly, "The return at which gaps are discounted.", "discount_return", keep=True
@@ -118,7 +118,8 @@ def _charged_years(m: Model) -> np.ndarray:
     That debt comes to rest only if its interest ends below growth.
     """
     closure = m.by_region("closure")
-    last = {name: m.data(name)[..., -1:] for name in m.economy.inputs if has(m, name)}
+    names = "world_interest_rate", "bond_share", "equity_premium", "productivity_growth", OWN_RATE
+    last = {name: m.glimpse(name)[..., -1:] for name in names if has(m, name)}
     bonds = on_bonds(last.get("world_interest_rate", 1), last["bond_share"], last["equity_premium"])
     growth = m.population.growth.array[..., -1:] * (1 + last["productivity_growth"]) - 1
     rests = np.isin(closure, ["tax_smoothing", "initial_debt"]) & (

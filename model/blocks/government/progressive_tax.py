@@ -16,7 +16,6 @@ from ...indices import Age, Label, Region, Sex, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, added
 from ...units import PER_PERSON, RATE
 from ..margins import NOBODY, add_threshold, beyond, passed
-from ..usage import departs
 from .spending import add_index
 
 # A function of an income, a region and a year.
@@ -27,13 +26,13 @@ FLOOR = 0.01
 
 
 def add_progressive_tax(m: Model) -> None:
-    if TAX_RATES[0] not in m.economy.inputs or not m.uses(*TAX_RATES):
+    if not m.may_use(*TAX_RATES):
         return
     b = m.progressive_tax = Block(doc="The progressive income tax.")
     households, ledger, base = m.households, m.ledger, m.settings["progressive_tax_on"]
     add_index(m, Line("progressive_tax", "levy"))
-    forms = [_add_power(m)] if m.uses(*TAX_RATES[:2]) else []
-    forms += _add_brackets(m) if m.uses(*TAX_RATES[2:]) else []
+    forms = [_add_power(m)] if m.may_use(*TAX_RATES[:2]) else []
+    forms += _add_brackets(m) if m.may_use(*TAX_RATES[2:]) else []
 
     @b.Expression(m.yearly, "Nominal capital income, as a share of opening assets.")
     def income_share(b: Block, r: Region, t: Year) -> Term:
@@ -59,13 +58,9 @@ def add_progressive_tax(m: Model) -> None:
         """The tax (part 0) or its slope (part 1) at an income."""
         return lambda b, r, s, a, t: sum([form[part](income[r, s, a, t], r, t) for form in forms])
 
-    # No income bears no tax, and where every adult works nobody is out of work.
-    working = households.working.array[:, :, m.settings["adult_age"] :]
-    all_work = working.min() == 1 and not m.uses("unemployment_rate")
-    has_idle = bool(others) and not (all_work and not departs(m, "participation", m.is_adult))
-
     def mean(at_work: Callable[..., Term], part: int) -> Callable[..., Term]:
-        idle = [on(b.other_income, part)] * has_idle
+        # No income bears no tax.
+        idle = [on(b.other_income, part)] * bool(others)
 
         def rule(b: Block, *index: Label) -> Term:
             share = households.employment_rate[index]
@@ -131,7 +126,7 @@ def _add_brackets(m: Model) -> list[tuple[Schedule, Schedule]]:
     """The lowest rate on all income, and each step in the rate on the income beyond it."""
     lowest = m.inputs.bracket_1_rate
     flat = (lambda income, r, t: lowest[r, t] * income, lambda income, r, t: lowest[r, t])
-    return [flat, *(_add_step(m, n) for n in BRACKETS[1:] if m.uses(f"bracket_{n}_from"))]
+    return [flat, *(_add_step(m, n) for n in BRACKETS[1:] if m.may_use(f"bracket_{n}_from"))]
 
 
 def _add_step(m: Model, number: int) -> tuple[Schedule, Schedule]:

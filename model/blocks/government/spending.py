@@ -14,7 +14,6 @@ from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, RENTS, added
 from ...units import MONEY, RATIO
 from ..retirement import aged_later, averages_survival, remaining_years, share_before_pension
-from ..usage import departs
 from .parents import add_for_children
 
 _PARTIES = {
@@ -49,7 +48,7 @@ def add_spending(m: Model) -> None:
         if line.kind in _PARTIES:
             _add_line(m, line)
 
-    if "contribution_ceiling" in m.economy.inputs and m.uses("contribution_ceiling"):
+    if m.may_use("contribution_ceiling"):
         add_index(m, Line("contribution_ceiling", "levy"))
 
     @b.Expression(m.yearly, "Public consumption, all lines.", report=MONEY)
@@ -63,7 +62,7 @@ def add_spending(m: Model) -> None:
         tax = (1 + m.inputs.public_input_tax[r, t]) / (1 + m.inputs.public_input_tax[r, t - 1])
         return (private / public) ** (1 - m.inputs.capital_share[r]) * tax
 
-    if m.uses("public_productivity_lag", "public_input_tax"):
+    if m.may_use("public_productivity_lag", "public_input_tax"):
         _add_public_price(m)
 
 
@@ -116,16 +115,21 @@ def _add_line(m: Model, line: Line) -> None:
 
 def _health_factor(m: Model, name: str) -> list[Any]:
     """Where added years of life are healthy, people cost what the somewhat younger did."""
-    healthy, amount = m.economy.inputs[f"{name}_healthy_years"], m.economy.inputs[name]
-    if m.steady or not healthy.any():
+    if m.steady or not m.may_use(f"{name}_healthy_years"):
         return []
+    is_on = m.economy.inputs[f"{name}_healthy_years"].any()
+    doc = f"What better health leaves of {name} at this age."
+    factor = Param(m.people, m.window(_healthier(m, name)) if is_on else 1, doc)
+    m.spending.add_component(f"{name}_health_factor", factor)
+    return [factor]
+
+
+def _healthier(m: Model, name: str) -> np.ndarray:
+    healthy, amount = m.economy.inputs[f"{name}_healthy_years"], m.economy.inputs[name]
     base = remaining_years(m.spending.base_mortality.array)
     gained = np.diff(remaining_years(m.economy.mortality), axis=3, prepend=base)
     younger = aged_later(m.economy, amount, (healthy * gained).cumsum(axis=3))
-    ratio = np.divide(younger, amount, out=np.ones_like(younger), where=amount > 0)
-    factor = Param(m.people, m.window(ratio), f"What better health leaves of {name} at this age.")
-    m.spending.add_component(f"{name}_health_factor", factor)
-    return [factor]
+    return np.divide(younger, amount, out=np.ones_like(younger), where=amount > 0)
 
 
 def add_index(m: Model, line: Line) -> None:
@@ -134,7 +138,7 @@ def add_index(m: Model, line: Line) -> None:
     # Each year links to the last, so a new rule starts from the level that the old one reached.
     inherited = m.inherited(f"indexation.{name}", 1)
     elasticity = m.inputs.component(f"{name}_cost_elasticity")
-    elastic = elasticity is not None and not m.steady and departs(m, elasticity.local_name, 1)
+    elastic = not m.steady and m.may_use(f"{name}_cost_elasticity", usual=1)
     moves = rule != "productivity" or elastic
     index = Var(m.yearly.where(moves), f"Index of {name}.", start=1, rest=inherited)
     b.add_component(name, index)
@@ -144,7 +148,7 @@ def add_index(m: Model, line: Line) -> None:
     drifts = (m.year > m.economy.years[0]) & (m.year <= until)
     drifting = Param(m.yearly, drifts, "One in the years in which the line leaves the trend.")
     b.add_component(f"{name}_drifts", drifting)
-    if line in m.economy.known.lines:
+    if rule == "gdp":
         spread = Param(m.yearly, _spread(m, name), "Last year's cost per head over this year's.")
         b.add_component(f"{name}_spread", spread)
     is_public_good = float(line.kind == "consumption")

@@ -36,7 +36,7 @@ def add_taxes(m: Model) -> None:
         on_income = inputs.capital_income_tax[r, t] * (1 - principal)
         return on_income + inputs.wealth_tax[r, t] * principal
 
-    if m.uses("capital_income_tax", "wealth_tax"):
+    if m.may_use("capital_income_tax", "wealth_tax"):
 
         @b.Expression(m.adults, "Tax on capital income and wealth.")
         def capital_tax_revenue(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
@@ -91,7 +91,7 @@ def add_taxes(m: Model) -> None:
 def _add_progression(m: Model) -> None:
     """The rate on pensions rises when the average pension gains on wages."""
     b, people, elasticity = m.taxes, m.population, m.inputs.pension_tax_progression
-    progressive = (m.data("pension_tax_progression") != 1) & (not m.steady)
+    progressive = (m.glimpse("pension_tax_progression") != 1) & (not m.steady)
     b.progression = Var(
         m.yearly.where(progressive), "Factor on the rate.", 1, rest=1, positive=True
     )

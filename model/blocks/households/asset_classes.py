@@ -1,5 +1,6 @@
 """Four classes of assets by age: built up, run down in retirement and left (IIASA, 4.5, 4.8)."""
 
+from collections import ChainMap
 from dataclasses import replace
 from typing import Any
 
@@ -80,11 +81,8 @@ def add_holdings(m: Model) -> None:
 
 def _sold(m: Model) -> np.ndarray:
     economy, delay = m.economy, m.economy.inputs["drawdown_delay"]
-    later = replace(
-        economy,
-        inputs=economy.inputs | {"retirement_age": economy.inputs["retirement_age"] + delay},
-        base_retirement_age=economy.base_retirement_age + delay,
-    )
+    inputs = ChainMap({"retirement_age": economy.inputs["retirement_age"] + delay}, economy.inputs)
+    later = replace(economy, inputs=inputs, base_retirement_age=economy.base_retirement_age + delay)
     years_left = np.maximum(m.data("depletion_age") - m.age + 1, 1)
     return (1 - m.window(working_share(later))) / years_left
 

@@ -14,13 +14,12 @@ from ..retirement import expected_mortality, working_share
 def add_households(m: Model) -> None:
     b = m.households = Block(doc="One representative adult per region, sex and birth year.")
     people, ledger = m.population, m.ledger
-    working = working_share(m.economy)
+    working = working_share(m.glance)
     m.employed = m.adults.where(m.window(working) > 0)
     ever_retired = np.flatnonzero((m.is_adult & (working < 1)).any(axis=(0, 1, 3)))
     earliest = ever_retired.min(initial=int(m.economy.base_retirement_age.min()))
     m.pensioners = m.adults.where(m.age >= earliest)
 
-    b.working = Param(m.people, m.window(working), "Share of the cohort that has not retired.")
     b.consumption = Var(m.adults, "Private consumption.", 0.6, report=PER_PERSON, positive=True)
 
     @b.Expression(m.adults, "Savings of someone who lives to next year.")

@@ -17,7 +17,7 @@ from .groups import OfPerson, add_group_pool
 def add_family(m: Model) -> None:
     b = m.family = Block(doc="Gifts and bequests between households.")
     people, households, ledger = m.population, m.households, m.ledger
-    if m.uses("gifts"):
+    if m.may_use("gifts"):
         _add_gifts(m)
     within, share = m.economy.shares_within_groups, people.share.array[..., m.layout.history :]
     waits = m.settings["wealth_at_death"] == "bequests_next_year"
@@ -61,12 +61,14 @@ def add_family(m: Model) -> None:
     _add_check(m, inherited)
 
 
-def _add_unit(m: Model, name: str, doc: str, given: OfPerson, claim: OfPerson) -> Any:
+def _add_unit(
+    m: Model, name: str, doc: str, given: OfPerson, claim: OfPerson, is_on: bool = True
+) -> Any:
     """What a unit of weight gets, as a function of region, type and year."""
     if m.economy.shares_within_groups:
-        by_type = add_group_pool(m, name, given, claim)
+        by_type = add_group_pool(m, name, given, claim, is_on)
         return lambda r, s, t: by_type[r, s, t]
-    unit = Var(m.yearly, f"{doc} per unit of {name}_weight.")
+    unit = Var(m.yearly.where(is_on), f"{doc} per unit of {name}_weight.")
     m.family.add_component(f"{name}_unit", unit)
     return lambda r, s, t: unit[r, t]
 
@@ -122,8 +124,8 @@ def _add_gifts(m: Model) -> None:
     def made(*index: Label) -> Term:
         return m.population.share[index] * b.gifts_given[index]
 
-    weight = m.inputs.gift_weight
-    unit = _add_unit(m, "gift", "Gifts received", made, lambda r, s, a, t: weight[r, s, a])
+    weight, is_on = m.inputs.gift_weight, m.uses("gifts")
+    unit = _add_unit(m, "gift", "Gifts received", made, lambda r, s, a, t: weight[r, s, a], is_on)
     b.gift_factor = Param(m.yearly, _gift_factor(m), "Factor on all gifts.")
 
     @b.Expression(m.adults, "Gifts made.")
@@ -137,9 +139,9 @@ def _add_gifts(m: Model) -> None:
     given = m.ledger.add(b.gifts_given, HOUSEHOLDS, FAMILY)
     received = m.ledger.add(b.gifts_received, FAMILY, HOUSEHOLDS)
 
-    @b.Constraint(
-        m.yearly.where(not m.economy.shares_within_groups), "Gifts received equal gifts made."
-    )
+    pooled = m.yearly.where(is_on and not m.economy.shares_within_groups)
+
+    @b.Constraint(pooled, "Gifts received equal gifts made.")
     def gift_pool(b: Block, r: Region, t: Year) -> Equation:
         return received[r, t] == given[r, t]
 

@@ -15,9 +15,11 @@ from ...units import PER_PERSON
 OfPerson = Callable[[Region, Sex, Age, Year], Term]
 
 
-def add_group_pool(m: Model, name: str, given: OfPerson, claim: OfPerson) -> Any:
+def add_group_pool(
+    m: Model, name: str, given: OfPerson, claim: OfPerson, is_on: bool = True
+) -> Any:
     """What one unit of `claim` gets, by type, of all that its own group has `given` per head."""
-    b, cells, share = m.family, m.cells("region", "sex", "year"), m.population.share
+    b, cells, share = m.family, m.cells("region", "sex", "year").where(is_on), m.population.share
     unit = Var(cells, f"The {name} per unit of weight, in the group.")
     pool = Var(cells, f"What this type adds to its group's {name}.")
     claims = Var(cells, f"This type's claims on its group's {name}.", 1 / len(m.sexes))

@@ -97,7 +97,7 @@ def add_log_with_bequests(m: Model) -> None:
     """Log consumption, a power of leisure and log bequests, with no borrowing (MIMER, 6-11)."""
     b, inputs, people, haste = m.households, m.inputs, m.population, impatience(m)
     b.no_motive = Param(
-        m.cells("region", "sex", "age"), m.data("bequest_motive") == 0, "One without a motive."
+        m.cells("region", "sex", "age"), m.glimpse("bequest_motive") == 0, "One without a motive."
     )
 
     def marginal_utility(plan: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
@@ -126,7 +126,7 @@ def add_log_with_bequests(m: Model) -> None:
         return own + of_leisure(plan, *index) + heirs
 
     m.utility, m.marginal_utility = utility, marginal_utility
-    b.savings.positive = m.data("bequest_motive") > 0
+    b.savings.positive = m.glimpse("bequest_motive") > 0
     add_own_discount(m)
 
     @b.Expression(m.adults, "Weight of next year's utility against this year's.")

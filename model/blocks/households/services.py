@@ -27,7 +27,7 @@ SCARCE = 0.1
 def valued_lines(m: Model) -> dict[str, str]:
     """By line that gives utility, the name of its services in a plan."""
     was_on = m.past is not None and "households.public_services" in m.past
-    if not (was_on or (VALUE in m.economy.inputs and m.uses(VALUE))):
+    if not (was_on or m.may_use(VALUE)):
         return {}
     return {x.name: f"{x.name}_enjoyed" for x in m.economy.known.lines if x.kind == "consumption"}
 
@@ -53,7 +53,7 @@ def add_public_services(m: Model) -> None:
         for line, volume in zip(lines, volumes, strict=True):
             _add_scale(m, line, volume)
         return
-    is_log = abs(m.data("public_services_elasticity") - 1) < 1e-7
+    is_log = abs(m.glimpse("public_services_elasticity") - 1) < 1e-7
     b.is_log = Param(m.regional, is_log, "One where their utility is a logarithm.")
     offers = [_add_utility(m, line, name) for line, name in lines.items()]
 

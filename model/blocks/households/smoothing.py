@@ -70,7 +70,7 @@ def add_smoothing(
         pull = b.patience[r, s, a, t] * b.survivor_gain[r, s, a, t] * keener * real_return
         return b.smoothed[r, s, a, t] * pull ** elasticity[r]
 
-    limited, gives = m.settings["borrowing_limit"] == "yes", m.uses("bequest_taste")
+    limited, gives = m.settings["borrowing_limit"] == "yes", m.may_use("bequest_taste")
     if limited or gives:
         add_own_discount(m)
     else:
@@ -113,7 +113,7 @@ def curved(amount: Term, elasticity: Term, is_log: Term) -> Term:
 def _add_bequest_taste(m: Model) -> np.ndarray:
     """Savings give utility to those who die with them. Returns where people have that motive."""
     b, own_utility, elasticity = m.households, m.utility, m.inputs.intertemporal_elasticity
-    gives = (m.data("bequest_taste") > 0) & (m.window(expected_mortality(m)) > 0) & m.is_adult
+    gives = (m.glimpse("bequest_taste") > 0) & (m.window(expected_mortality(m)) > 0) & m.is_adult
     b.gives = Param(m.people, gives, "One with a motive.")
     b.savings.positive = b.gives.array > 0
     # They start at a usual level of wealth, because the motive has no value at zero.

@@ -1,17 +1,16 @@
 """Who is in the labour force, in work, or drawing a pension. Every kind of household has these."""
 
-from typing import Any
-
 import numpy as np
 
 from ....data.workbook.own_blocks import standard_part
 from ...block import Block
-from ...components import Param, larger
+from ...components import larger
 from ...frame import Model
 from ...indices import Label, Region, Term, Year
-from ...units import PEOPLE, TIME, YEARS
-from ..retirement import aged_later, share_before_pension, years_postponed
+from ...units import PEOPLE, TIME
+from ..retirement import share_before_pension
 from ..usage import departs, is_moved
+from .ages import add_shares, add_shifted
 from .opening import with_opening_data
 
 
@@ -20,17 +19,22 @@ def add_work(m: Model) -> None:
     # Here, since this step is kept when a modeller replaces the households or their budget.
     m.past = with_opening_data(m)
     fixed = m.settings["households"] == "fixed_propensities"
-    working = b.working.array[..., m.layout.history :]
-    _add_pension_age(m, working)
-    active, still_active = (_add_rate(m, x) for x in ("participation", "retiree_participation"))
+    is_apart = has_own_pension_age(m)
+    add_shares(m, is_apart)
+    waiting = _waiting(m) if is_apart else m.employed.condition
+    active, _ = add_shifted(m, "participation")
+    still_active, gain = add_shifted(m, "retiree_participation")
     # Pay at the last age would earn pension rights that nobody lives to draw.
     able = m.is_adult & (fixed | ~m.is_oldest)
-    b.retired = Param(m.people, (1 - working) * able, "Share that has retired and could work.")
-    some_work = m.data("retiree_participation") + _gain(m, "retiree_participation") > 0
+
+    @b.Expression(m.people.where(able), "Share that has retired and could work.")
+    def retired(b: Block, *index: Label) -> Term:
+        return 1 - b.working[index]
+
+    some_work = m.glimpse("retiree_participation") + gain > 0
     some_work = able & (some_work | is_moved(m, "retiree_participation"))
     m.employed = m.adults.where(m.employed.condition | (some_work & (not fixed)))
     # Those who may hold rights that are not yet a pension.
-    waiting = b.before_pension.array[..., m.layout.history :] > 0
     m.insured = m.adults.where(m.employed.condition | waiting)
 
     @b.Expression(m.adults, "Share of the cohort that is in the labour force and not retired.")
@@ -68,14 +72,6 @@ def add_work(m: Model) -> None:
     def labour_force(b: Block, r: Region, t: Year) -> Term:
         return m.summed(m.population.share, b.in_labour_force, r, t)
 
-    for name, share, doc in (
-        ("retirement_age", b.working, "Age of leaving work"),
-        ("pension_age", b.before_pension, "Age from which pensions are paid"),
-    ):
-        years = share.array[..., m.layout.history :].sum(axis=2, keepdims=True)
-        age = m.settings["adult_age"] + years.mean(axis=1, keepdims=True)
-        b.add_component(name, Param(m.yearly, age, f"{doc}, on average over the sexes.", YEARS))
-
 
 def has_participation(m: Model) -> bool:
     """Whether anything but the retirement age decides who works."""
@@ -90,41 +86,17 @@ def has_participation(m: Model) -> bool:
 
 
 def has_own_pension_age(m: Model) -> bool:
-    economy = standard_part(m.economy)
+    economy = standard_part(m.glance)
     return bool(
         (economy.inputs["pension_age"] != economy.inputs["retirement_age"]).any()
         or (economy.base_pension_age != economy.base_retirement_age).any()
     )
 
 
-def _add_pension_age(m: Model, working: np.ndarray) -> None:
-    waiting = working
-    if has_own_pension_age(m):
-        share = share_before_pension(m.economy)
-        waiting = m.window(share)
-        drawing = np.flatnonzero((m.is_adult & (share < 1)).any(axis=(0, 1, 3)))
-        earliest = drawing.min(initial=int(m.economy.base_pension_age.min()))
-        m.pensioners = m.adults.where(m.age >= earliest)
-    m.households.before_pension = Param(
-        m.people, waiting, "Share of the cohort that draws no pension yet."
-    )
-
-
-def _gain(m: Model, name: str) -> Any:
-    """What a later end of work adds to a rate of participation."""
-    economy = m.economy
-    if m.steady or not economy.inputs["participation_shift"].any():
-        return 0
-    years = economy.inputs["participation_shift"] * years_postponed(economy)
-    return m.window(aged_later(economy, economy.inputs[name], years) - economy.inputs[name])
-
-
-def _add_rate(m: Model, name: str) -> Any:
-    b, given = m.households, m.inputs.component(name)
-    if not m.uses("participation_shift"):
-        return given
-    gain = Param(m.people, _gain(m, name), f"What a later end of work adds to {name}.")
-    b.add_component(f"{name}_gain", gain)
-    return b.Expression(m.adults, f"{name}, with that gain.", f"shifted_{name}")(
-        lambda b, *index: given[index] + gain[index]
-    )
+def _waiting(m: Model) -> np.ndarray:
+    """Where some draw no pension yet. Pensioners then have ages of their own."""
+    share = share_before_pension(m.glance)
+    drawing = np.flatnonzero((m.is_adult & (share < 1)).any(axis=(0, 1, 3)))
+    earliest = int(m.economy.base_pension_age.min())
+    m.pensioners = m.adults.where(m.age >= drawing.min(initial=earliest))
+    return m.window(share) > 0

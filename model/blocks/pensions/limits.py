@@ -47,13 +47,13 @@ def add_ceiling(m: Model) -> None:
 
 def add_guarantee(m: Model) -> None:
     """It comes after the other pillars, and is tested against them all."""
-    if "pension_guarantee" not in m.economy.inputs or not m.uses("pension_guarantee"):
+    if not m.may_use("pension_guarantee"):
         return
     b = m.guarantee = Block(doc="The guaranteed pension and its means test.")
     households, inputs, ledger = m.households, m.inputs, m.ledger
     full, applies = add_threshold(m, b, "pension_guarantee", m.indexation.pension_benefit)
     others, test = list(ledger.pensions.values()), inputs.pension_guarantee_asset_test
-    assets = [households.assets] * m.uses("pension_guarantee_asset_test")
+    assets = [households.assets] * m.may_use("pension_guarantee_asset_test")
 
     def width(r: Region, t: Year) -> Term:
         return inputs.corner_width[r] * full[r, t]

@@ -6,13 +6,13 @@ import numpy as np
 
 from ....data.declarations import Array
 from ...block import Block
-from ...components import Param, Var
+from ...components import Param, Var, alias
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Sides, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, LABOUR
 from ...units import MONEY, PER_PERSON, RATIO
 from ..margins import covered, covered_at_margin, kept_of_pension
-from ..retirement import expected_mortality, retiring_share
+from ..retirement import expected_mortality
 from ..returns import carried
 
 # The divisor uses the average survival of this many past years.
@@ -26,11 +26,8 @@ def add_notional_accounts(m: Model) -> None:
     survival, divisor = _unisex(m)
     b.survival = Param(by_age, m.window(survival), "Chance to live to next year, both sexes.")
     b.divisor = Param(by_age, m.window(divisor), "Account needed for one unit of first pension.")
-    b.retiring = Param(
-        m.people,
-        retiring_share(m),
-        "Share of the account that is turned into a pension this year.",
-    )
+    doc = "Share of the account that is turned into a pension this year."
+    b.Expression(m.adults, doc, "retiring")(alias(households.claiming))
     b.notional_account = Var(m.insured, "Notional account at the year's end.", report=PER_PERSON)
     b.notional_pension = Var(m.pensioners, "Pension from notional accounts.")
     young = ~m.is_oldest

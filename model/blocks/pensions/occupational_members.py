@@ -108,5 +108,7 @@ def add_occupational_pensions(m: Model) -> None:
 
 def _schemes(m: Model) -> np.ndarray:
     old, new = m.settings["occupational_scheme"], m.settings["occupational_new_scheme"]
+    if new == "same" or m.steady:
+        return np.full(m.year.shape, old)
     switched = m.year >= (m.settings["occupational_switch_year"] or 0)
-    return np.where(switched & (new != "same" and not m.steady), new, old)
+    return np.where(switched, new, old)

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from ...block import Block
-from ...components import Param, Var
+from ...components import Param, Var, alias
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, added
 from ...units import PER_PERSON, RATE
 from ..margins import covered, covered_at_margin, kept_of_pension
-from ..retirement import retiring_share, share_before_pension, working_share
+from ..retirement import share_before_pension, working_share
 from ..usage import departs
 from .paygo_balance import add_balancing
 
@@ -23,15 +23,20 @@ from .paygo_balance import add_balancing
 def add_paygo_pension(m: Model) -> None:
     b = m.paygo = Block(doc="The earnings-related pay-as-you-go pension.")
     inputs, households, people, ledger = m.inputs, m.households, m.population, m.ledger
-    b.retiring = Param(m.people, retiring_share(m), "Share of those not retired who retire now.")
+    doc = "Share of those not retired who retire now."
+    b.Expression(m.adults, doc, "retiring")(alias(households.claiming))
     # Where all work has always earned points, service is nil and needs no unknowns.
     served = departs(m, "paygo_points", 1) or np.any(m.inherited("paygo.service.free", 0))
     b.service = Var(m.insured.where(bool(served)), "Years of service that are not yet a pension.")
-    b.reference_wage = Var(m.adults, "Average pay over the reference years so far.", 1)
+    # Past pay is kept track of where any scenario, or a modeller's block, may ask for it.
+    asked = m.steady or served or m.may_use("paygo_points", usual=1) or bool(m.economy.known.blocks)
+    b.reference_wage = Var(m.adults.where(asked), "Average pay over the reference years so far.", 1)
     b.entitlement = Var(m.pensioners, "The pension, before any balancing.")
     b.paygo_rate = Var(m.yearly, "Contribution rate of the pay-as-you-go pension.", report=RATE)
     b.benefit_factor = Var(m.yearly, "Share of entitlements that is paid.", 1, report=RATE)
-    _add_reference_weights(m)
+    counted, latest = _reference_weights(m) if asked else (0, 1)
+    b.counted = Param(m.people, counted, "Reference years so far.")
+    b.latest = Param(m.people, latest, "Weight of this year's pay in the reference wage.")
     _add_points(m)
 
     @b.Constraint(b.service.cells, "Service adds up until retirement.")
@@ -44,7 +49,7 @@ def add_paygo_pension(m: Model) -> None:
     def past_wage(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return b.reference_wage[r, s, a - 1, t - 1] / people.progress[r, t - 1]
 
-    @b.Constraint(m.adults, "The reference wage is a running average.")
+    @b.Constraint(b.reference_wage.cells, "The reference wage is a running average.")
     def averaging(b: Block, *index: Label) -> Equation:
         news = b.latest[index] * (households.wage_rate[index] - b.past_wage[index])
         return b.reference_wage[index] == b.past_wage[index] + news
@@ -130,9 +135,8 @@ def _add_points(m: Model) -> None:
         return b.points[index] == kept + inputs.paygo_points[r, t] * pay
 
 
-def _add_reference_weights(m: Model) -> None:
+def _reference_weights(m: Model) -> tuple[Any, Any]:
     """A year counts as far as the cohort works in it, and has retired the reference years on."""
-    b = m.paygo
     working = np.minimum(working_share(m.economy), share_before_pension(m.economy))
     ages, years = (np.arange(size) for size in working.shape[2:])
     then = np.zeros_like(working)
@@ -148,10 +152,8 @@ def _add_reference_weights(m: Model) -> None:
     for age in ages[1:]:
         counted[:, :, age, 1:] += counted[:, :, age - 1, :-1]
     counted = counted[..., 1:]
-    b.counted = Param(m.people, counted, "Reference years so far.")
     # Before the reference years the latest pay stands in, should retirement come early.
-    latest = np.divide(weight, counted, out=np.ones_like(counted), where=counted > 0)
-    b.latest = Param(m.people, latest, "Weight of this year's pay in the reference wage.")
+    return counted, np.divide(weight, counted, out=np.ones_like(counted), where=counted > 0)
 
 
 def _add_reward(m: Model) -> None:

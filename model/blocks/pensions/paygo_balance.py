@@ -84,7 +84,7 @@ def _add_sharing(m: Model, way: np.ndarray) -> np.ndarray:
     b, inputs, share = m.paygo, m.inputs, m.population.share
     shared = np.zeros(1, dtype=bool)
     for name in ("paygo_shortfall_to_rate", "paygo_shortfall_to_benefit"):
-        shared = (shared | (m.data(name) != 0) | is_moved(m, name)) & (not m.steady)
+        shared = (shared | (m.glimpse(name) != 0) | is_moved(m, name)) & (not m.steady)
     b.shared = Param(m.yearly, shared, "One in the years in which the shortfall is shared.")
     b.by_rate = Param(m.regional, way == "contribution_rate", "One where the rate takes the rest.")
     b.by_benefit = Param(m.regional, way == "benefit", "One where benefits take the rest.")
