@@ -11,7 +11,7 @@ from typing import Any
 from .frame import Model
 
 # No other block's rules depend on which targets a model meets, and which inputs move for that.
-_AIMING = ("inputs.", "given.", "moves.", "kept.", "targets.", "calibration.", "following.")
+_AIMING = ("inputs", "given", "moves", "kept", "targets", "calibration", "following")
 # The block whose rules follow a problem of optimal policy, and which no other block reads.
 AIMS = "optimum_aims"
 
@@ -35,7 +35,7 @@ class Structure:
             return
         every = {x: y for x, y in self.components.items() if not x.startswith(AIMS)}
         standard = {x: y for x, y in every.items() if not getattr(y, "own", False)}
-        aiming = [name for name in standard if name.startswith(_AIMING)]
+        aiming = dict.fromkeys(name for name in standard if name.partition(".")[0] in _AIMING)
         heads = m.economy.people[..., 0].sum()
         aims = _Once((*aiming, heads, *m.goals, *(replace(each, value=0) for each in m.pairings)))
         self.shared = {id(each): name for name, each in standard.items()}
@@ -47,7 +47,7 @@ class Structure:
                 frozenset((key, value) for key, (value, _) in settings.given.items()),
                 frozenset(m.features),
                 (*m.economy.known.lines, *m.economy.inputs),
-                tuple(x for x in every if not x.startswith(_AIMING)),
+                tuple(x for x in every if x not in aiming),
                 self._outline([x for name, x in ledger.items() if not name.startswith("_")]),
             )
         )

@@ -1,6 +1,7 @@
 """A workbook's rules are compiled once, and a scenario that is bound to them loses nothing."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pyomo.environ as pyo
@@ -14,6 +15,7 @@ from economies import (
     OCCUPATIONAL,
     SMALL_OPEN,
     TWO_SEXES,
+    Solved,
     mixed,
     series,
     solve_small,
@@ -25,6 +27,7 @@ from pyolg.data import read_workbook
 from pyolg.data.demography import DEMOGRAPHIC
 from pyolg.data.inputs.scenarios import Change
 from pyolg.data.problems import InputError
+from pyolg.data.workbook.economy import Common
 from pyolg.model.build import transition
 from pyolg.model.components.formulas import FromRule
 from pyolg.solve import optimise, run
@@ -36,6 +39,10 @@ PAYGO = {
     "parameters": {"paygo_accrual": 0.02, "paygo_contribution": 0.05, "participation_shift": 0.7},
     "sheets": {"participation": [["age", "value"], ["3-10", 0.9], [11, 0.8], ["12+", 0.5]]},
 }
+BARE = {
+    "sheets": {"gifts": None, "gift_weight": None},
+    "settings": {"households": "no_income_effect"},
+}
 SHORT = {"settings": {"horizon": 40}}
 # Public capital is a part of the structure, as a setting is.
 STOCKS = ("public_depreciation", "public_capital_elasticity")
@@ -44,7 +51,7 @@ ROWS = f"""{AGEING} later,retirement_age,add,1.5,4,,3 wealth,wealth_tax,set,0.01
 healthy,health_healthy_years,set,0.5 healthy,based_on,set,ageing
 progressive,tax_progressivity,set,0.05 progressive,progressive_tax_reference,set,1
 minimum,pension_guarantee,set,0.35,3,,,,3
-elastic,health_cost_elasticity,set,1.1,2,9 heirs,bequest_taste,set,0.01"""
+elastic,health_cost_elasticity,set,1.1,2,9"""
 
 
 @pytest.fixture
@@ -68,25 +75,32 @@ def test_scenarios_news_and_welfare_compile_each_rule_once(tmp_path, compiled):
     assert set(compiled.values()) == {1}
 
 
-def test_a_mechanism_that_another_scenario_uses_changes_nothing(tmp_path):
-    alone, beside = (
-        solve_small(tmp_path / name, rows, **mixed(PAYGO, SHORT))["ageing"]
-        for name, rows in (("alone", AGEING), ("beside", ROWS))
-    )
-    assert np.abs(series(beside, "progressive_tax_revenue")).max() < 1e-12
-    for ours, theirs in ((beside.by_year, alone.by_year), (beside.by_cohort, alone.by_cohort)):
-        for name in theirs.columns:
-            assert ours[name] == pytest.approx(theirs[name], rel=1e-8, abs=1e-8, nan_ok=True), name
-
-
-@pytest.mark.parametrize(
+VARIANTS = pytest.mark.parametrize(
     "variants",
     [
         (PAYGO, SMALL_OPEN),
         pytest.param((BEQUESTS, NOTIONAL, FUNDED, TWO_SEXES), marks=pytest.mark.full),
         pytest.param((COMPOSITE, OCCUPATIONAL), marks=pytest.mark.full),
+        pytest.param((PAYGO, BARE), marks=pytest.mark.full),
     ],
 )
+
+
+@VARIANTS
+def test_mechanisms_that_only_other_scenarios_use_change_nothing(tmp_path, variants):
+    rows = f"{AGEING} ageing,wage_tax,add,0.02,4,,,,4"
+    book = read_workbook(write_small(tmp_path, rows=rows, **mixed(*variants, SHORT)))
+    alone = Solved(book)["ageing"]
+    beside = Solved(replace(book, common=Common(frozenset(book.known.inputs))))["ageing"]
+    assert np.abs(series(beside, "progressive_tax_revenue")).max() < 1e-12
+    assert beside.indicators["home"] == pytest.approx(alone.indicators["home"], abs=1e-9)
+    assert beside.warnings == alone.warnings
+    for ours, theirs in ((beside.by_year, alone.by_year), (beside.by_cohort, alone.by_cohort)):
+        for name in theirs.columns:
+            assert ours[name] == pytest.approx(theirs[name], rel=1e-8, abs=1e-8, nan_ok=True), name
+
+
+@VARIANTS
 def test_no_value_reaches_a_shared_rule(tmp_path, variants):
     """Moves a tenth of all inputs at a time, and compiles the rules again to compare."""
     book = read_workbook(write_small(tmp_path, **mixed(*variants, {"settings": {"horizon": 6}})))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from pyomo.core import log
+from pyomo.core import Expr_if, log
 
 from ...block import Block
 from ...components import Param, alias
@@ -17,6 +17,7 @@ from ..retirement import expected_mortality
 OfPlan = Callable[..., Any]
 # Consumption of a cohort that cannot repay its debts, relative to a normal level.
 SUBSISTENCE = 1e-7
+_DISCOUNT = "Value now of a unit paid next year, if alive."
 
 
 def nothing(plan: Block, *index: Label) -> int:
@@ -71,14 +72,10 @@ def add_smoothing(
         return b.smoothed[r, s, a, t] * pull ** elasticity[r]
 
     limited, gives = m.settings["borrowing_limit"] == "yes", m.may_use("bequest_taste")
-    if limited or gives:
+    if limited:
         add_own_discount(m)
     else:
-
-        @b.Expression(m.adults.where(~m.is_oldest), "Value now of a unit paid next year, if alive.")
-        def discount(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-            return 1 / (own_return(m, r, s, a, t) * b.survivor_gain[r, s, a, t])
-
+        _add_discount(m, gives)
     selfish = ~_add_bequest_taste(m) if gives else True
     planners = m.planners.where(selfish)
     if limited:
@@ -152,13 +149,29 @@ def _add_bequest_taste(m: Model) -> np.ndarray:
     return gives
 
 
+def _own_discount(m: Model, b: Block, r: Any, s: Any, a: Any, t: Any) -> Term:
+    price = m.taxes.consumer_price
+    later = m.marginal_utility(b, r, s, a + 1, t + 1) / m.marginal_utility(b, r, s, a, t)
+    return b.patience[r, s, a, t] * later * (price[r, t] / price[r, t + 1])
+
+
 def add_own_discount(m: Model) -> None:
     """Where borrowing is limited, households value the future by their own marginal utility."""
-
-    @m.households.Expression(
-        m.adults.where(~m.is_oldest), "Value now of a unit paid next year, if alive."
+    m.households.Expression(m.adults.where(~m.is_oldest), _DISCOUNT, "discount")(
+        lambda b, *index: _own_discount(m, b, *index)
     )
-    def discount(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        price = m.taxes.consumer_price
-        later = m.marginal_utility(b, r, s, a + 1, t + 1) / m.marginal_utility(b, r, s, a, t)
-        return b.patience[r, s, a, t] * later * (price[r, t] / price[r, t + 1])
+
+
+def _add_discount(m: Model, may_give: bool) -> None:
+    """So do those who save for heirs. The others value it at the return on their savings."""
+    b = m.households
+    b.has_heirs = Param(m.regional, m.uses("bequest_taste"), "One if people save for heirs.")
+
+    def at_return(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return 1 / (own_return(m, r, s, a, t) * b.survivor_gain[r, s, a, t])
+
+    def either(b: Block, r: Region, *rest: Label) -> Term:
+        return Expr_if(b.has_heirs[r] > 0, _own_discount(m, b, r, *rest), at_return(b, r, *rest))
+
+    rule = either if may_give else at_return
+    b.Expression(m.adults.where(~m.is_oldest), _DISCOUNT, "discount")(rule)
