@@ -1,6 +1,9 @@
 """Writes an example or a country as a formatted workbook to edit."""
 
+import atexit
 import io
+import shutil
+import tempfile
 from itertools import pairwise
 from pathlib import Path
 from textwrap import wrap
@@ -27,6 +30,12 @@ from .workbook.own_blocks import BlockFiles, with_blocks
 from .workbook.reader import named_sheets, workbook_of
 
 EXAMPLES = Path(__file__).parent / "examples"
+# The folders of these examples hold only the sheets that differ from those of another.
+_BASED_ON = {
+    "ak-open": "ak-closed",
+    "ak-no-income-effect": "ak-closed",
+    "netherlands-aligned": "netherlands",
+}
 
 _PURPOSE = {
     "settings": "The economy's size, its blocks and how its budget is closed.",
@@ -77,7 +86,16 @@ def example_names() -> list[str]:
 
 
 def example_folder(name: str) -> Path:
-    return EXAMPLES / Cell(name, "EXAMPLE").choice(example_names(), "example")
+    """All of the example's sheets. Those of one that builds on another last until exit."""
+    name = Cell(name, "EXAMPLE").choice(example_names(), "example")
+    if name not in _BASED_ON:
+        return EXAMPLES / name
+    folder = Path(tempfile.mkdtemp(prefix=f"olg-{name}-"))
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    for part in (_BASED_ON[name], name):
+        for file in (EXAMPLES / part).iterdir():
+            shutil.copyfile(file, folder / file.name)
+    return folder
 
 
 def write_example(name: str, path: Path, blocks: BlockFiles = ()) -> None:

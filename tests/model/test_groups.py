@@ -26,7 +26,7 @@ from schedules import Taxpayer
 
 from pyolg.data import InputError, read_workbook
 from pyolg.data.demography import project
-from pyolg.data.template import example_names, find_country, write_country
+from pyolg.data.template import example_folder, example_names, find_country, write_country
 from pyolg.reports import read_results, write_report
 from pyolg.solve import run
 
@@ -104,7 +104,7 @@ def test_identical_groups_give_the_answer_of_one(tmp_path, variant):
 )
 def test_identical_groups_leave_each_example_as_it_is(example):
     one, two = (
-        Solved(read_workbook(ROOT / "data/examples" / example, overrides=x), ["baseline"])
+        Solved(read_workbook(example_folder(example), overrides=x), ["baseline"])
         for x in ({"horizon": 110}, {"horizon": 110, "groups": "a, b"})
     )
     for name, column in one["baseline"].by_year.columns.items():

@@ -2,19 +2,16 @@
 
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 from economies import Solved, solve_small, write_small
 
 from pyolg.data import read_workbook
-from pyolg.data.template import example_names
+from pyolg.data.template import example_folder, example_names
 from pyolg.solve.compiler.system import System
 from pyolg.solve.numerics import rescue
 from pyolg.solve.numerics.ipopt import Ipopt
-
-EXAMPLES = Path(__file__).resolve().parents[2] / "data" / "examples"
 
 PROGRAM = """
 import sys
@@ -103,7 +100,7 @@ HORIZONS = {"world": 20, "netherlands": 45, "netherlands-aligned": 45}
 @pytest.mark.parametrize("name", example_names())
 def test_ipopt_alone_agrees_with_newton_on_each_examples_last_scenario(name):
     book = read_workbook(
-        EXAMPLES / name,
+        example_folder(name),
         overrides={"horizon": HORIZONS.get(name, 50 if name.startswith("ak-") else 25)},
     )
     last = book.scenario_names[-1]
