@@ -20,7 +20,6 @@ from .files.cells import Cell, plain, tidy
 from .files.sheets import Sheet
 from .files.tables import find_table
 from .files.writing import new_xlsx, write_atomically
-from .importing.areas import area_name, is_country
 from .inputs import forecast, lines, scenarios
 from .inputs.goals import declared_target
 from .problems import refuse, suggestion
@@ -107,7 +106,12 @@ def write_example(name: str, path: Path, blocks: BlockFiles = ()) -> None:
 
 def find_country(label: str, place: str = "--country") -> Country:
     """By its English name or any of its codes. It need not be one that has figures."""
-    if not is_country(label := tidy(label)):
+    if (label := tidy(label)).title() in country_names():
+        return Country(label.title())
+    # Loading the list of all countries would slow every other start.
+    from .importing.areas import area_name, is_country
+
+    if not is_country(label):
         hint = suggestion(label, country_names()) or "; give its English name or ISO code"
         raise refuse(place, f"unknown country '{Cell(label, place).shown}'{hint}")
     # A comma would part the name into two regions.
