@@ -3,7 +3,7 @@
 import io
 import re
 import stat
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -34,13 +34,9 @@ def read_sheets(path: Path) -> list[Sheet]:
     try:
         if path.is_dir():
             files = text_sheets(path)
-            prefix, sheets = book_prefix(files), _read_texts(files, str(path))
-            return [
-                replace(sheet, name=sheet_name(sheet.name, prefix), exported=bool(prefix))
-                for sheet in sheets
-            ]
+            return _read_texts(files, str(path), book_prefix(files))
         start = first_bytes(path, limits.WORKBOOK)
-        if not start.startswith(xlsx.ZIP + b"\x03\x04") and path.suffix.lower() != ".xlsx":
+        if not start.startswith(xlsx.ARCHIVE) and path.suffix.lower() != ".xlsx":
             return _read_texts([path], str(path))
         found = xlsx.read_xlsx(path)
         return [Sheet(name, rows, decimal=decimal_mark(rows)) for name, rows in found.items()]
@@ -81,37 +77,29 @@ def first_bytes(path: Path, allowed: limits.Limits) -> bytes:
     return start
 
 
-def _read_texts(files: list[Path], place: str) -> list[Sheet]:
+def _read_texts(files: list[Path], place: str, prefix: str = "") -> list[Sheet]:
     if len(files) > limits.SHEETS:
         raise refuse(place, f"has more than the limit of {limits.SHEETS} sheets")
     limits.WORKBOOK.check_file(place, sum(file.stat().st_size for file in files))
-    problems, cells = Problems(), 0
+    problems, contents = Problems(), {}
     for file in files:
         with problems.collect():
-            if first_bytes(file, limits.WORKBOOK).startswith(xlsx.ZIP + b"\x03\x04"):
+            if first_bytes(file, limits.WORKBOOK).startswith(xlsx.ARCHIVE):
                 raise refuse(str(file), "is an xlsx workbook under another name; save it as CSV")
-            cells += _count_cells(file)
+            contents[file] = file.read_bytes()
     problems.raise_errors()
-    limits.WORKBOOK.check_cells(place, cells)
+    # An upper bound, found without parsing.
+    cells = (max(map(x.count, b",;\t|")) + max(map(x.count, b"\r\n")) for x in contents.values())
+    limits.WORKBOOK.check_cells(place, sum(cells))
     sheets = []
-    for file in files:
+    for file, content in contents.items():
         with problems.collect():
-            sheets.append(_read_text(file))
+            sheets.append(_read_text(file, content, prefix))
     problems.raise_errors()
     return sheets
 
 
-def _count_cells(path: Path) -> int:
-    """An upper bound, found without holding the file."""
-    count = 0
-    with path.open("rb") as file:
-        while chunk := file.read(1 << 20):
-            count += max(map(chunk.count, b",;\t|")) + max(map(chunk.count, b"\r\n"))
-    return count
-
-
-def _read_text(path: Path) -> Sheet:
-    content = path.read_bytes()
+def _read_text(path: Path, content: bytes, prefix: str) -> Sheet:
     encoding = text_files.encoding_of(content, str(path))
     try:
         text = content.decode(encoding, "replace" if encoding == text_files.WINDOWS else "strict")
@@ -125,7 +113,7 @@ def _read_text(path: Path) -> Sheet:
     rows = list(text_files.split_rows(io.StringIO(text, newline=""), separator, str(path)))
     # Semicolons are written where the comma is the decimal mark, and the point marks thousands.
     decimal = decimal_mark(rows, usual="" if separator == ";" else ".")
-    sheet = Sheet(path.stem, rows, separator, decimal)
+    sheet = Sheet(sheet_name(path.stem, prefix), rows, separator, decimal, exported=bool(prefix))
     if encoding == text_files.WINDOWS:
         text = "the file is not UTF-8, so it is read as Western European (Windows-1252)"
         sheet.problems.add(f"{path.stem}!A1", text, "note")

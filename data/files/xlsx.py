@@ -16,15 +16,11 @@ from ..problems import InputError, refuse
 from .cells import Unreadable
 from .xlsx_values import Values, position
 
-ZIP = b"PK"
+_ZIP, ARCHIVE = b"PK", b"PK\x03\x04"
 _COMPOUND = b"\xd0\xcf\x11\xe0"
 _SAVE_AS = "save it as an Excel workbook (.xlsx)"
+_LOCKED = "is protected by a password; save a copy without one"
 _CELL_TAGS = (b"<c ", b"<c>", b"<c/", b":c ")
-_SPECIAL_TAGS = (b"<f>", b"<f ", b"<f/", b":f>", b":f ", b"mergeCell ")
-_NOT_CALCULATED = (
-    "the formula has no saved value; open the workbook in Excel or LibreOffice, "
-    "recalculate it and save it"
-)
 
 
 def refuse_other_formats(path: Path, start: bytes) -> None:
@@ -33,15 +29,14 @@ def refuse_other_formats(path: Path, start: bytes) -> None:
         with path.open("rb") as file:
             content = file.read(limits.WORKBOOK.file_bytes)
         if "EncryptedPackage".encode("utf-16-le") in content:
-            raise refuse(str(path), "is protected by a password; save a copy without one")
-        if path.suffix.lower() == ".xls":
-            raise refuse(str(path), f"is in the old .xls format; {_SAVE_AS}")
-        raise refuse(str(path), f"is in the old .xls format or protected by a password; {_SAVE_AS}")
-    if path.suffix.lower() == ".xls" and not start.startswith(ZIP):
+            raise refuse(str(path), _LOCKED)
+    if path.suffix.lower() == ".xls" and not start.startswith(_ZIP):
         raise refuse(str(path), f"is in the old .xls format; {_SAVE_AS}")
+    if start.startswith(_COMPOUND):
+        raise refuse(str(path), f"is in the old .xls format or protected by a password; {_SAVE_AS}")
     if re.match(rb"(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html)", start, re.I):
         raise refuse(str(path), "is a web page or XML, not a workbook or table")
-    if path.suffix.lower() in (".xlsx", ".xlsm") and not start.startswith(ZIP):
+    if path.suffix.lower() in (".xlsx", ".xlsm") and not start.startswith(_ZIP):
         raise refuse(str(path), "is not an xlsx workbook" + ("" if start else ": it is empty"))
 
 
@@ -59,8 +54,8 @@ def damage_refused(path: Path) -> Iterator[None]:
         raise refuse(str(path), text) from error
 
 
-def survey(path: Path, archive: ZipFile, allowed: Limits) -> set[str]:
-    """Refuse a file beyond the limits. Returns the parts that have formulas or merged cells."""
+def survey(path: Path, archive: ZipFile, allowed: Limits) -> None:
+    """Refuse a file of another kind, or beyond the limits."""
     names, place = archive.namelist(), str(path)
     if "mimetype" in names:
         raise refuse(place, f"is an OpenDocument file; {_SAVE_AS}")
@@ -69,10 +64,10 @@ def survey(path: Path, archive: ZipFile, allowed: Limits) -> set[str]:
     if "[Content_Types].xml" not in names:
         raise refuse(place, "is a zip archive, not an xlsx workbook; unpack it first")
     if any(member.flag_bits & 1 for member in archive.infolist()):
-        raise refuse(place, "is protected by a password; save a copy without one")
+        raise refuse(place, _LOCKED)
     # The zip library stops at each stated size, so a false one gains nothing.
     allowed.check_unpacked(place, sum(member.file_size for member in archive.infolist()))
-    special, cells, tags = set(), 0, 0
+    cells = tags = 0
     for name in names:
         if not name.endswith((".xml", ".rels")):
             continue
@@ -85,9 +80,6 @@ def survey(path: Path, archive: ZipFile, allowed: Limits) -> set[str]:
                 # Parts other than sheets are held in memory whole, so their tags count for more.
                 tags += chunk.count(b"<") * (1 if "sheets/" in name else 4)
                 allowed.check_cells(place, max(cells, tags // 8))
-                if any(tag in chunk for tag in _SPECIAL_TAGS):
-                    special.add(name)
-    return special
 
 
 def related(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
@@ -122,45 +114,52 @@ def sheet_parts(archive: ZipFile) -> dict[str, str]:
     }
 
 
-def stream_sheets(path: Path) -> Iterator[tuple[str, Iterator[tuple[Any, ...]]]]:
-    """Each sheet's name and saved values. Call `survey` first."""
+def stream_sheets(
+    path: Path, merged: list[str] | None = None
+) -> Iterator[tuple[str, Iterator[tuple[Any, ...]]]]:
+    """Each sheet's name and saved values. Call `survey` first.
+
+    A caller who minds what those leave out passes `merged`, which gains each sheet's merged
+    ranges once its rows are read. Formulas without a value are then marked too.
+    """
     with ZipFile(path) as archive:
         book, present = book_part(archive), set(archive.namelist())
         targets = related(archive, book).values()
         shared = (dict(targets).get(kind, f"xl/{kind}.xml") for kind in ("sharedStrings", "styles"))
-        values = Values(*(archive.read(x) if x in present else b"" for x in (book, *shared)))
+        strings, styles = (archive.read(x) if x in present else b"" for x in shared)
+        values = Values(archive.read(book), strings, styles, strict=merged is not None)
         for name, part in sheet_parts(archive).items():
             if part in present and ("chartsheet", part) not in targets:
                 with archive.open(part) as sheet:
-                    yield name, values.rows(sheet)
+                    yield name, values.rows(sheet, [] if merged is None else merged)
 
 
 def read_xlsx(path: Path) -> dict[str, list[list[Any]]]:
     allowed, sheets = limits.WORKBOOK, {}
     with damage_refused(path), ZipFile(path) as archive:
-        special = survey(path, archive, allowed)
+        survey(path, archive, allowed)
         parts = sheet_parts(archive)
         if len(parts) > limits.SHEETS:
             raise refuse(str(path), f"has more than the limit of {limits.SHEETS} sheets")
-        if b"purl.oclc.org/ooxml" in (book := archive.read(book_part(archive))):
+        if b"purl.oclc.org/ooxml" in archive.read(book_part(archive)):
             raise refuse(str(path), f"is in the Strict Open XML format; {_SAVE_AS}")
-        # The mark of a library that saves formulas without calculating them, some with a zero.
-        scripted = b'calcId="124519"' in book and b'fullCalcOnLoad="1"' in book
         kept = seen = 0
-        for name, stream in stream_sheets(path):
+        merged: list[str] = []
+        for name, stream in stream_sheets(path, merged):
             rows: list[list[Any]] = []
-            for values in stream:
+            for values in map(list, stream):
                 seen += len(values)
-                width = len(values)
-                while width and values[width - 1] is None:
-                    width -= 1
-                kept += max(width, 1)
+                while values and values[-1] is None:
+                    values.pop()
+                kept += max(len(values), 1)
                 allowed.check_cells(str(path), max(kept, seen // 10))
-                rows.append(list(values[:width]))
-            if parts[name] in special:
-                with archive.open(parts[name]) as part:
-                    kept += _mark_formulas_and_merges(part, rows, scripted, allowed.cells - kept)
+                rows.append(values)
+            for row, column, value in (x for cells in merged for x in _unmerged(cells, rows)):
+                kept += max(column - len(row), 1)
                 allowed.check_cells(str(path), kept)
+                row += [None] * (column - len(row))
+                row[column - 1] = value
+            merged.clear()
             while rows and not rows[-1]:
                 rows.pop()
             sheets[name] = rows
@@ -169,45 +168,16 @@ def read_xlsx(path: Path) -> dict[str, list[list[Any]]]:
     return sheets
 
 
-def _mark_formulas_and_merges(part: Any, rows: list[list[Any]], scripted: bool, room: int) -> int:
-    """Put into `rows` what the saved values leave out. Returns the number of cells added."""
-    added = 0
-
-    def put(row: int, column: int, value: Any) -> None:
-        nonlocal added
-        values = rows[row - 1]
-        added += max(column - len(values), 1)
-        values.extend([None] * (column - len(values)))
-        values[column - 1] = value
-
-    row, column = 1, 0
-    for _, element in ElementTree.iterparse(part):
-        tag = element.tag.rpartition("}")[2]
-        if tag == "c":
-            name = element.get("r")
-            row, column = position(name) if name else (row, column + 1)
-            if (formula := element.find("{*}f")) is not None:
-                saved = element.findtext("{*}v")
-                empty = saved is None or (not saved and element.get("t") != "str")
-                if (empty and element.find("{*}is") is None) or (scripted and saved == "0"):
-                    put(row, column, Unreadable(f"={formula.text or '...'}", _NOT_CALCULATED))
-        elif tag == "row":
-            row, column = int(float(element.get("r", row))) + 1, 0
-            element.clear()
-        elif tag == "mergeCell":
-            corners = re.findall(r"[A-Z]+\d+", element.get("ref", "").replace("$", "").upper())
-            if not corners or not 0 < position(corners[0])[0] <= len(rows):
-                continue
-            (top, left), (bottom, right) = position(corners[0]), position(corners[-1])
-            value = rows[top - 1][left - 1] if left <= len(rows[top - 1]) else None
-            # Merged downwards, a value holds for each row. Merged across, it has no one column.
-            reason = f"the cell is merged ({element.get('ref')}); give each column its own value"
-            for number in range(top, min(bottom, len(rows)) + 1) if value is not None else ():
-                put(number, left, value)
-                for other in range(left + 1, right + 1) if isinstance(value, int | float) else ():
-                    put(number, other, Unreadable("(merged)", reason))
-                if added > room:
-                    break
-        if added > room:
-            break
-    return added
+def _unmerged(cells: str, rows: list[list[Any]]) -> Iterator[tuple[list[Any], int, Any]]:
+    """The row, column and value of each cell that a merged range such as A2:B5 stands for."""
+    corners = re.findall(r"[A-Z]+\d+", cells.replace("$", "").upper())
+    if not corners or not 0 < position(corners[0])[0] <= len(rows):
+        return
+    (top, left), (bottom, right) = position(corners[0]), position(corners[-1])
+    value = rows[top - 1][left - 1] if left <= len(rows[top - 1]) else None
+    # Merged downwards, a value holds for each row. Merged across, it has no one column.
+    reason = f"the cell is merged ({cells}); give each column its own value"
+    for row in rows[top - 1 : bottom] if value is not None else ():
+        yield row, left, value
+        for other in range(left + 1, right + 1) if isinstance(value, int | float) else ():
+            yield row, other, Unreadable("(merged)", reason)

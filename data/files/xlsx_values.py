@@ -6,9 +6,15 @@ from functools import cache
 from typing import IO, Any
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
+from .cells import Unreadable
+
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
-_ROW, _CELL, _VALUE, _INLINE, _ITEM, _RUN, _TEXT = (
-    _MAIN + tag for tag in ("row", "c", "v", "is", "si", "r", "t")
+_ROW, _CELL, _VALUE, _FORMULA, _INLINE, _ITEM, _RUN, _TEXT, _MERGED = (
+    _MAIN + tag for tag in ("row", "c", "v", "f", "is", "si", "r", "t", "mergeCell")
+)
+_NOT_CALCULATED = (
+    "the formula has no saved value; open the workbook in Excel or LibreOffice, "
+    "recalculate it and save it"
 )
 # The numbers of Excel's own formats for dates and times.
 _DATES = {**dict.fromkeys([*range(14, 23), 45, 47], "d"), 46: "[h]:mm:ss"}
@@ -32,9 +38,12 @@ def _text(item: Element) -> str:
 
 
 class Values:
-    """Reads a workbook's sheets, given its shared strings and styles if it has any."""
+    """Reads a workbook's sheets. If `strict`, a formula that was never calculated is Unreadable."""
 
-    def __init__(self, book: bytes, strings: bytes, styles: bytes) -> None:
+    def __init__(self, book: bytes, strings: bytes, styles: bytes, strict: bool) -> None:
+        self.strict = strict
+        # The mark of a library that saves formulas without calculating them, some with a zero.
+        self.scripted = b'calcId="124519"' in book and b'fullCalcOnLoad="1"' in book
         properties = fromstring(book).find("{*}workbookPr")
         self.from_1904 = properties is not None and properties.get("date1904") in ("1", "true")
         items = fromstring(strings).iterfind(_ITEM) if strings else ()
@@ -50,8 +59,8 @@ class Values:
             if re.search("[dmhys]", code := formats.get(int(style.get("numFmtId", 0)), ""), re.I):
                 self.dates[str(number)] = code
 
-    def rows(self, sheet: IO[bytes]) -> Iterator[tuple[Any, ...]]:
-        """Every row from the first, whatever size the sheet states."""
+    def rows(self, sheet: IO[bytes], merged: list[str]) -> Iterator[tuple[Any, ...]]:
+        """Every row from the first, whatever size the sheet states. `merged` gains its ranges."""
         done = 0
         for _, element in iterparse(sheet):
             if element.tag == _ROW:
@@ -62,6 +71,8 @@ class Values:
                 yield self._row(element)
                 done = number
                 element.clear()
+            elif element.tag == _MERGED:
+                merged.append(element.get("ref", ""))
 
     def _row(self, row: Element) -> tuple[Any, ...]:
         values: list[Any] = []
@@ -75,10 +86,14 @@ class Values:
         return tuple(values)
 
     def _value(self, cell: Element) -> Any:
-        kind = cell.get("t", "n")
+        kind, text = cell.get("t", "n"), cell.findtext(_VALUE)
+        if self.strict and (formula := cell.findtext(_FORMULA)) is not None:
+            empty = text is None or (not text and kind != "str")
+            if (empty and cell.find(_INLINE) is None) or (self.scripted and text == "0"):
+                return Unreadable(f"={formula or '...'}", _NOT_CALCULATED)
         if kind == "inlineStr":
             return None if (item := cell.find(_INLINE)) is None else _text(item)
-        if not (text := cell.findtext(_VALUE)):
+        if not text:
             return None
         if kind == "n":
             number = float(text) if "." in text or "e" in text or "E" in text else int(text)

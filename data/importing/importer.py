@@ -70,34 +70,28 @@ def import_files(
 
     taken = []
     exposures = [data for data in datasets if data.kind.name == "exposures"]
+    deaths = [data for data in datasets if data.kind.name == "deaths"]
+    if not deaths:
+        text = "holds exposures, which give death rates with the deaths in the same call"
+        skipped += [Problem(data.file, text) for data in exposures]
     # Deaths come last, because they are divided by the population.
-    for data in sorted(datasets, key=lambda data: data.kind.name == "deaths"):
-        try:
-            if data.kind.name == "deaths":
+    for data in [x for x in datasets if x.kind.name not in ("deaths", "exposures")] + deaths:
+        if data.kind.name == "deaths":
+            try:
                 data = _death_rates(data, exposures, people)
-                _check(data, known)
-            elif data.kind.name == "exposures":
-                if all(each.kind.name != "deaths" for each in datasets):
-                    text = (
-                        "holds exposures, which give death rates with the deaths in the same call"
-                    )
-                    raise Unusable(data.file, text)
+            except Unusable as error:
+                skipped += error.problems
                 continue
-        except Unusable as error:
-            skipped += error.problems
-            continue
+            _check(data, known)
         taken.append(data)
         data.findings += [
             f"Replaced {each}." for each in contents(data.kind.name).take(data, region)
         ]
     if not taken:
         raise InputError(skipped or [Problem(str(book), "no file to import was given")])
-    if settings["people_in"] != "units" and any(
-        data.kind.name in ("population", *MIGRANTS) for data in taken
-    ):
-        text = (
-            f"people_in is {settings['people_in']}, and imported counts are single people; set it"
-        )
+    scale = settings["people_in"]
+    if scale != "units" and any(data.kind.name in ("population", *MIGRANTS) for data in taken):
+        text = f"people_in is {scale}, and imported counts are single people; set it"
         raise refuse(settings.place("people_in"), f"{text} to units, and convert any other counts")
     check_together(taken, lambda sex: people(sex).columns)
     lines = [line for data in taken for line in _describe(data, known)]

@@ -66,9 +66,7 @@ class Adoption:
 
     def _source(self, setting: str) -> str | None:
         stated, had = self.settings[setting], offered(setting, self.before)
-        old = (
-            None if stated == "none" else stated if stated != "automatic" else next(iter(had), None)
-        )
+        old = {"none": None, "automatic": next(iter(had), None)}.get(stated, stated)
         new = [name for name in SOURCES[setting] if any(d.kind.name == name for d in self.taken)]
         if not new:
             return old

@@ -15,6 +15,7 @@ from ...problems import refuse
 from ..series.dataset import JANUARY, JULY, Columns, Dataset, sex_words, span_words
 
 HEADER_ROW = 5
+_HEAD_COUNTS = ("population", "net_migration")
 _OWN = "the workbook's own"
 
 
@@ -93,11 +94,7 @@ class Contents:
                     whom = f" for {sex_words(other)}" if "sex" in self.declared.axes else ""
                     replaced.append(f"{span_words(lost)}{whom} ({block.source})")
                 del self.blocks[region, other]
-                if (
-                    sex
-                    and other is None
-                    and self.declared.name not in ("population", "net_migration")
-                ):
+                if sex and other is None and self.declared.name not in _HEAD_COUNTS:
                     # A rate for both sexes still stands for the other one.
                     self.blocks[region, SEXES[1 - SEXES.index(sex)]] = block
             self.blocks[region, sex] = Block(taken.source, kept | columns)
@@ -146,10 +143,8 @@ def read_contents(declared: Input, sheets: dict[str, Sheet], grid: Grid) -> Cont
             for (first, last), name in cells.items():
                 if not record[name].blank:
                     values = block.columns.setdefault((grid.year(first), grid.year(last)), {})
-                    if (
-                        values.setdefault(group.ages, record[name].number())
-                        != record[name].number()
-                    ):
+                    number = record[name].number()
+                    if values.setdefault(group.ages, number) != number:
                         raise refuse(record[name].place, f"duplicate row of {declared.name}")
 
     if (sheet := sheets.get(declared.name)) and sheet.rows:

@@ -14,6 +14,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from ...files import xlsx
 from ...files.cells import column_letters, plain
+from ...files.xlsx_values import position
 from ...problems import refuse
 from .contents import HEADER_ROW
 
@@ -47,7 +48,6 @@ class _Package:
         self.sheets = {plain(name): part for name, part in xlsx.sheet_parts(archive).items()}
         self.others = dict(xlsx.related(archive, self.book).values())
         self.changed: dict[str, Any] = {}
-        self.removed: set[str] = set()
         self.styles = self._styles() if "styles" in self.others else {}
 
     def root(self, part: str) -> Element:
@@ -61,7 +61,7 @@ class _Package:
             for part in dict.fromkeys([*self.archive.namelist(), *self.changed]):
                 if part in self.changed:
                     file.writestr(part, self.changed[part].toxml("UTF-8", standalone=True))
-                elif part not in self.removed:
+                elif part != self.others.get("calcChain"):
                     file.writestr(part, self.archive.read(part))
         return buffer.getvalue()
 
@@ -172,8 +172,7 @@ class _Package:
 
     def recalculate_on_opening(self) -> None:
         """Formulas may read what has changed. Excel rebuilds its own list of them."""
-        if part := self.others.get("calcChain"):
-            self.removed.add(part)
+        if "calcChain" in self.others:
             for root in (self.root(_TYPES), self.root(xlsx.relations_part(self.book))):
                 for each in _children(root):
                     if "calcChain" in each.getAttribute("PartName") + each.getAttribute("Type"):
@@ -218,23 +217,15 @@ def _listed(parent: Element, element: Element) -> int:
     return len(texts)
 
 
-def _at(parent: Element, tag: str, position: int, reference: str) -> Element:
-    """The row or cell at a position, made in its place if it is absent."""
-    from openpyxl.utils.cell import coordinate_to_tuple
-
+def _at(parent: Element, tag: str, wanted: int, reference: str) -> Element:
+    """The row or cell with this number, made in its place if it is absent."""
     at = 0
     for each in _children(parent):
-        stated = each.getAttribute("r")
-        at = (
-            at + 1
-            if not stated
-            else int(stated)
-            if tag == "row"
-            else coordinate_to_tuple(stated)[1]
-        )
-        if at == position:
+        stated = each.getAttribute("r") or str(at + 1)
+        at = position(stated)[1] if stated[0].isalpha() else int(stated)
+        if at == wanted:
             return each
-        if at > position:
+        if at > wanted:
             return parent.insertBefore(_new(parent, tag, r=reference), each)
     return _add(parent, tag, r=reference)
 

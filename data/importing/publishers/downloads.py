@@ -4,7 +4,6 @@ import gzip
 import io
 import zlib
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
@@ -42,7 +41,7 @@ def read_download(path: Path, options: Options) -> list[Dataset]:
     found = Collector(path, options)
     try:
         start = first_bytes(path, limits.DOWNLOAD)
-        if start.startswith(xlsx.ZIP + b"\x03\x04"):
+        if start.startswith(xlsx.ARCHIVE):
             recognised = _read_workbook(path, found)
         else:
             recognised = _read_text(path, start.startswith(b"\x1f\x8b"), found)
@@ -103,14 +102,13 @@ def _read_table(
     for number, values in enumerate(islice(rows, _TITLE_ROWS), 1):
         header = [tidy(value) for value in values]
         names = [plain(name) for name in header]
-        if read := next(
-            (read for matches, read in _LAYOUTS if any(names) and matches(names)), None
-        ):
-            sample = list(islice(rows, _SAMPLE_ROWS))
-            below = enumerate(chain(sample, rows), number + 1)
-            table = Download(path, sheet, "\n".join(banner), header, below, usual)
-            read(replace(table, decimal=decimal_mark(sample, usual)), found)
-            return True
+        for matches, read in _LAYOUTS if any(names) else ():
+            if matches(names):
+                sample = list(islice(rows, _SAMPLE_ROWS))
+                below = enumerate(chain(sample, rows), number + 1)
+                decimal = decimal_mark(sample, usual)
+                read(Download(path, sheet, "\n".join(banner), header, below, decimal), found)
+                return True
         if any(header) and not header[0].casefold().startswith(("sep=", "sep =")):
             banner.append(", ".join(filter(None, header)))
     return False

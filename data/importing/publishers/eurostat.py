@@ -13,7 +13,7 @@ from ..series.checks import shaped_like_deaths
 from ..series.collector import MISSING, Collector
 from ..series.dataset import COUNTS, OPEN, STATED, UNKNOWN, Group, Kind, Origin, Unusable, Values
 from ..series.options import sex_of
-from .table import Download, Line
+from .table import Download, Line, kind_of
 
 _DATASETS = {
     r"pjan|d2jan|proj ?\d+np\b": kinds.POPULATION,
@@ -144,9 +144,8 @@ def _kind(table: Download, found: Collector, rows: list[_Observation], totals: b
     place, labels = str(table.path), rows[0].labels
     stated = next((labels[key].text for key in ("dataflow", "structure_id") if key in labels), "")
     words = plain(stated).replace("_", " ") or table.name
-    for form, kind in _DATASETS.items():
-        if re.search(form, words):
-            return kind
+    if named := kind_of(words, _DATASETS):
+        return named
     if (stated or _CODE.search(words)) and not found.options.holds:
         text = "of Eurostat's datasets, demo_pjan, demo_pjangroup, demo_magec, demo_frate and"
         about = stated or "this dataset"

@@ -10,8 +10,14 @@ from typing import Any
 from ...files.cells import Cell, column_letters, plain, tidy
 from ...inputs.periods import Span
 from ...problems import refuse
+from ..series.dataset import Kind
 
 _NOTE = re.compile(r"(sources?|notes?|special value|available flags)\b|[#*©]", re.I)
+
+
+def kind_of(words: str, forms: dict[str, Kind]) -> Kind | None:
+    """That of the first pattern which is found in `words`."""
+    return next((kind for form, kind in forms.items() if re.search(form, words)), None)
 
 
 @dataclass

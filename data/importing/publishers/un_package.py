@@ -38,8 +38,9 @@ _NOT_TAKEN = {
 }
 
 
-def _labels(table: Download) -> list[int | None]:
-    return [table.find("country", "name"), table.find("country_code")]
+def _lines(table: Download, found: Collector) -> list[Line]:
+    labels = [table.find("country", "name"), table.find("country_code")]
+    return [line for line in table.lines() if found.wants(*map(line.text, labels))]
 
 
 def _named(words: str, by_age: bool) -> tuple[Kind, str] | None:
@@ -90,8 +91,7 @@ def read_long(table: Download, found: Collector) -> None:
     if not columns:
         text = "has no column of population, mortality, fertility or migration that can be imported"
         raise Unusable(place, text)
-    labels, sex = _labels(table), table.find("sex")
-    lines = [line for line in table.lines() if found.wants(*map(line.text, labels))]
+    lines, sex = _lines(table, found), table.find("sex")
     for number, (kind, own, variant) in columns.items() if lines else ():
         groups = _groups(lines, age, kind, found)
         spans = [_span(line, kind) for line in lines]
@@ -119,8 +119,7 @@ def is_wide(names: list[str]) -> bool:
 
 
 def read_wide(table: Download, found: Collector) -> None:
-    age, labels = table.find("age"), _labels(table)
-    lines = [line for line in table.lines() if found.wants(*map(line.text, labels))]
+    lines, age = _lines(table, found), table.find("age")
     if not lines or not table.years:
         return
     kind, letter = _wide_kind(table, found, [x.cell(age).ages() for x in lines if age is not None])

@@ -1,7 +1,6 @@
 """The UN's Excel sheets. Their title, or else the file's name, says what the numbers are."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ from ..series import dataset as kinds
 from ..series.collector import Collector
 from ..series.dataset import BY_AGE, BY_SEX, JANUARY, JULY, STATED, Ages, Kind, Unusable, thousands
 from . import un
-from .table import Download, Line
+from .table import Download, Line, kind_of
 
 _OTHER = r"percent|per cent|per 100\b(?! female births)|(?<!sex )ratio\b|median age|density|growth"
 _TITLES = {
@@ -72,14 +71,13 @@ def _starting(table: Download, *starts: str) -> int | None:
     return next((n for name, n in table.columns.items() if name.startswith(starts)), None)
 
 
-def _cells(line: Line, columns: list[_Column]) -> Iterator[tuple[_Column, Ages]]:
+def _cells(line: Line, columns: list[_Column]) -> list[tuple[_Column, Ages]]:
     """A life table has its ages down, and life expectancy at birth in the first row."""
     if columns[0].kind is not kinds.DEATH_RATE:
-        yield from ((column, column.ages) for column in columns)
-        return
+        return [(column, column.ages) for column in columns]
     start, width = (line.download.columns[name] for name in ("age_(x)", "age_interval_(n)"))
     ages = un.started_group(line, start, width)
-    yield from ((x, x.ages or ages) for x in columns if not x.ages or ages[0] == 0)
+    return [(x, x.ages or ages) for x in columns if not x.ages or ages[0] == 0]
 
 
 def _columns(table: Download, found: Collector, words: str, year: int | None) -> list[_Column]:
@@ -96,7 +94,7 @@ def _columns(table: Download, found: Collector, words: str, year: int | None) ->
     figures = [
         _Column(n, figure, _sex(f"{text} both sexes", figure, found))
         for n, text in headings.items()
-        if (figure := _first(_FIGURES, text))
+        if (figure := kind_of(text, _FIGURES))
     ]
     if figures:
         return figures
@@ -109,13 +107,9 @@ def _columns(table: Download, found: Collector, words: str, year: int | None) ->
     ]
 
 
-def _first(known: dict[str, Kind], words: str) -> Kind | None:
-    return next((kind for form, kind in known.items() if re.search(form, words)), None)
-
-
 def _kind(table: Download, found: Collector, words: str, known: dict[str, Kind]) -> Kind:
     place, title = str(table.path), re.search(r"File [^\n]*", table.banner)
-    kind = None if re.search(_OTHER, words) else _first(known, words)
+    kind = None if re.search(_OTHER, words) else kind_of(words, known)
     # A title also gives the unit.
     if kind and (not title or kind.factor != 1000 or "thousands" in words):
         return kind

@@ -1,6 +1,5 @@
 """The UN's bulk CSV files and its data portal: one row per area, year and age."""
 
-import re
 from dataclasses import replace
 
 from ...files.cells import Cell, plain
@@ -9,7 +8,7 @@ from ..series.collector import MISSING, Collector
 from ..series.dataset import BY_AGE, COUNTS, JANUARY, JULY, STATED, Ages, Kind, Unusable, thousands
 from ..series.options import sex_of
 from . import un
-from .table import Download, Line
+from .table import Download, Line, kind_of
 
 _MIGRATION = thousands("total_net_migration")
 _SEXES = {"female": "female", "male": "male", "total": None}
@@ -29,14 +28,14 @@ _SUMMARY_COLUMNS = {
     "srb": (kinds.SEX_RATIO_PER_100, None),
 }
 _PORTAL_INDICATORS = {
-    r"(annual )?population by (?!.*(percent|%|marital))": kinds.POPULATION,
-    r"deaths by": kinds.DEATHS,
-    r"fertility rates by age": kinds.FERTILITY_PER_1000,
-    r"age.specific mortality rates?": kinds.DEATH_RATE,
-    r"life expectancy at birth": kinds.EXPECTANCY,
-    r"total fertility rate": kinds.CHILDREN,
-    r"mean age (of|at) childbearing": kinds.MEAN_AGE,
-    r"total net.migration": Kind("total_net_migration", "people"),
+    r"^(annual )?population by (?!.*(percent|%|marital))": kinds.POPULATION,
+    r"^deaths by": kinds.DEATHS,
+    r"^fertility rates by age": kinds.FERTILITY_PER_1000,
+    r"^age.specific mortality rates?": kinds.DEATH_RATE,
+    r"^life expectancy at birth": kinds.EXPECTANCY,
+    r"^total fertility rate": kinds.CHILDREN,
+    r"^mean age (of|at) childbearing": kinds.MEAN_AGE,
+    r"^total net.migration": Kind("total_net_migration", "people"),
 }
 
 
@@ -50,6 +49,7 @@ def read_bulk(table: Download, found: Collector) -> None:
     columns = _bulk_columns(table, found, age is not None)
     labels = [table.find("location", "name", "country"), table.find("locid")]
     year, variant, sex = table.find("time"), table.find("variant"), table.find("sex")
+    revision = un.revision(table) or 9999
     start, width, middle = (table.find(x) for x in ("agegrpstart", "agegrpspan", "midperiod"))
     for line in table.lines():
         if not found.wants(*map(line.text, labels)):
@@ -67,9 +67,7 @@ def read_bulk(table: Download, found: Collector) -> None:
             ages = line.cell(age).ages()
         for column, (kind, own) in columns.items():
             # Revisions up to 2019, which go by five-year periods, count boys per girl.
-            if kind.name == "sex_ratio" and (
-                span[0] < span[1] or (un.revision(table) or 9999) < 2022
-            ):
+            if kind.name == "sex_ratio" and (span[0] < span[1] or revision < 2022):
                 kind = kinds.SEX_RATIO
             whose = own or sex_of(line.cell(sex))
             found.add(kind, whose, span, ages, line.cell(column), line.text(variant))
@@ -126,9 +124,7 @@ def read_portal(table: Download, found: Collector) -> None:
         if not found.wants(*map(line.text, labels)):
             continue
         name = line.text(indicator)
-        kind = next(
-            (k for form, k in _PORTAL_INDICATORS.items() if re.match(form, name, re.I)), None
-        )
+        kind = kind_of(name.lower(), _PORTAL_INDICATORS)
         if kind is None:
             passed.add(name)
             continue

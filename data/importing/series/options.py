@@ -38,17 +38,12 @@ class Options:
 
     def in_unit(self, kind: Kind) -> Kind | None:
         """The same input in the unit of --unit, if that is one of its units."""
-        return next(
-            (each for each in UNITS.get(str(self.unit), ()) if each.name == kind.name), None
-        )
+        return {each.name: each for each in UNITS.get(str(self.unit), ())}.get(kind.name)
 
     def held(self, place: str, kinds: list[Kind], hint: str = "") -> Kind:
         """Which of `kinds` a table is, where neither its columns nor its name say so."""
         for kind in kinds:
-            if self.holds in (
-                kind.name,
-                kind.name.removeprefix("total_") * (kind.name in MIGRANTS),
-            ):
+            if self.holds in (kind.name, kind.name.replace("total_net_", "net_")):
                 return kind
         start = f"cannot hold {self.holds}" if self.holds else "does not say what it holds"
         names = ", ".join(kind.name for kind in kinds)
