@@ -17,7 +17,7 @@ _SECONDS_BETWEEN_COUNTS = 2
 _this_thread = threading.local()
 
 
-def _do(token: str, shared: bytes, call: bytes, limit: float | None, source: str) -> bytes:
+def _do(token: str, shared: bytes, call: bytes, limit: float | None, source: str) -> Any:
     """On a Dask worker. IPOPT is not safe in threads, so each thread has a process of its own."""
     if not hasattr(_this_thread, "worker"):
         _this_thread.worker = Worker()

@@ -58,11 +58,12 @@ class Elsewhere(Pool):
         raise NotImplementedError
 
     def submit(self, job: Job, call: bytes) -> Any:
-        """A future of the packed answer."""
+        """A future of the packed answer, or of a Failure."""
         raise NotImplementedError
 
     def fetch(self, future: Any) -> Any:
-        return pickle.loads(future.result())
+        found = future.result()
+        return found if isinstance(found, Failure) else pickle.loads(found)
 
     def answers(self, take: Supply, quiet: bool = False) -> Iterator[tuple[Job, Any]]:
         out: dict[Any, Job] = {}
@@ -112,12 +113,12 @@ class Local(Elsewhere):
         self.prepare(1)
         return self.threads.submit(self._do, job.shared.token, job.shared.packed, call)
 
-    def _do(self, token: str, shared: bytes, call: bytes) -> bytes:
+    def _do(self, token: str, shared: bytes, call: bytes) -> bytes | Failure:
         worker = self.idle.get()
         try:
             return worker.do(token, shared, call, self.limit)
         except OSError as error:
-            return pickle.dumps(Failure(f"cannot start a worker process: {error.strerror}"))
+            return Failure(f"cannot start a worker process: {error.strerror}")
         finally:
             self.idle.put(worker)
 
@@ -126,4 +127,4 @@ class Local(Elsewhere):
             worker.kill()
         self.threads.shutdown(cancel_futures=True)
         for worker in self.workers:
-            worker.close()
+            worker.reap()

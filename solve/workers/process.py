@@ -23,19 +23,9 @@ _THREADS = (VARIABLE, "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREAD
 _ONE_THREAD = dict.fromkeys(_THREADS, "1")
 
 
-def _send(pipe: IO[bytes], *messages: bytes) -> None:
-    for message in messages:
-        pipe.write(len(message).to_bytes(8))
-        pipe.write(message)
+def _send(pipe: IO[bytes], message: object) -> None:
+    pickle.dump(message, pipe, pickle.HIGHEST_PROTOCOL)
     pipe.flush()
-
-
-def _receive(pipe: IO[bytes]) -> bytes:
-    head = pipe.read(8)
-    message = pipe.read(size := int.from_bytes(head))
-    if len(head) < 8 or len(message) < size:
-        raise EOFError
-    return message
 
 
 class Worker:
@@ -58,11 +48,11 @@ class Worker:
 
     def do(
         self, token: str, shared: bytes, call: bytes, limit: float | None, source: str = ""
-    ) -> bytes:
-        """The packed answer or Failure. With `source`, the process must have that source hash."""
+    ) -> bytes | Failure:
+        """The packed answer. With `source`, the process must have that source hash."""
         with self._lock:
             if self._process.poll() is not None and not self._closed:
-                self._reap()
+                self.reap()
                 self._start()
         process, late = self._process, threading.Event()
 
@@ -74,29 +64,28 @@ class Worker:
         timer.daemon = True
         try:
             # The clock starts once the process has done its imports.
-            self._source = self._source or _receive(process.stdout).decode()
+            self._source = self._source or pickle.load(process.stdout)
             if source and source != self._source:
                 text = "the worker has another version of pyolg; install the same on every machine"
-                return pickle.dumps(Failure(text))
-            _send(process.stdin, b"" if token == self._token else shared, call)
+                return Failure(text)
+            _send(process.stdin, (b"" if token == self._token else shared, call))
             self._token = token
             if limit:
                 timer.start()
-            return _receive(process.stdout)
-        except (EOFError, OSError):
-            text = _last_words(self._reap())
-            if late.is_set():
-                text = f"stopped at the time limit of {limit:g} s"
-            return pickle.dumps(Failure(text))
+            return pickle.load(process.stdout)
+        except (EOFError, OSError, pickle.UnpicklingError):
+            text = _last_words(self.reap())
+            return Failure(f"stopped at the time limit of {limit:g} s" if late.is_set() else text)
         finally:
             timer.cancel()
             if timer.is_alive():
                 timer.join()
             # The limit may have run out just as the answer came.
             if late.is_set():
-                self._reap()
+                self.reap()
 
-    def _reap(self) -> int:
+    def reap(self) -> int:
+        """Only from the thread in `do`, or when there is none."""
         # A process that has closed its pipe is about to give its own exit status.
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(1)
@@ -111,11 +100,6 @@ class Worker:
         with self._lock:
             self._closed = True
             self._process.kill()
-
-    def close(self) -> None:
-        """When no thread is in `do`."""
-        self.kill()
-        self._reap()
 
 
 def _last_words(status: int) -> str:
@@ -137,7 +121,7 @@ def serve() -> None:
     if sys.platform == "win32":
         with suppress(ImportError, OSError):
             import cyipopt  # noqa: F401
-    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests,), daemon=True).start()
     held: dict[str, Any] = {}
     tidy = tidier()
@@ -153,19 +137,17 @@ def serve() -> None:
         return pickle.dumps(function(held["value"], argument, None), pickle.HIGHEST_PROTOCOL)
 
     with suppress(BrokenPipeError), thrifty():
-        _send(answers, source_hash().encode())
+        _send(answers, source_hash())
         while True:
-            found = guarded(lambda: answer(requests.get(), requests.get()))
-            _send(answers, pickle.dumps(found) if isinstance(found, Failure) else found)
-            del found
+            _send(answers, guarded(lambda: answer(*requests.get())))
             tidy()
     os._exit(0)
 
 
-def _listen(requests: "queue.SimpleQueue[bytes]") -> None:
+def _listen(requests: "queue.SimpleQueue[Any]") -> None:
     """Ends the process with its parent, even in the middle of a job."""
     try:
         while True:
-            requests.put(_receive(sys.stdin.buffer))
+            requests.put(pickle.load(sys.stdin.buffer))
     finally:
         os._exit(0)
