@@ -6,6 +6,8 @@ import re
 import sys
 import unicodedata
 from collections.abc import Callable, Sequence
+from functools import partial
+from importlib import import_module
 from typing import Any
 
 from . import startup
@@ -16,6 +18,8 @@ EXAMPLES = (
     "world-accounting or world"
 )
 COUNTRY = "a country of today, by English name or ISO code"
+# A command is the function olg_NAME in `commands`, or in one of these modules.
+_MODULES = {"demo": "demo", "sweep": "sweeping", "compare": "comparing"}
 _FULL = (errno.ENOSPC, errno.EDQUOT)
 
 
@@ -51,21 +55,22 @@ def _shock(text: str) -> tuple[str, str | None]:
     return _assignment(text) if "=" in text else (text, None)
 
 
+def _add_list(
+    command: Any, flag: str, metavar: str, text: str, kind: Callable[[str], Any] = _name
+) -> None:
+    """An option that may be given several times."""
+    command.add_argument(flag, action="append", default=[], type=kind, metavar=metavar, help=text)
+
+
 def _add_block_option(command: argparse.ArgumentParser) -> None:
     text = "a Python file with a block of your own, which is run (repeatable)"
-    command.add_argument("--block", action="append", default=[], metavar="FILE", help=text)
+    _add_list(command, "--block", "FILE", text, str)
 
 
 def _add_reading_options(command: argparse.ArgumentParser) -> None:
     command.add_argument("--scenarios", metavar="FILE", help="CSV or xlsx of more scenario rows")
-    command.add_argument(
-        "--set",
-        action="append",
-        default=[],
-        type=_assignment,
-        metavar="NAME=VALUE",
-        help="override a setting, parameter or figure before calibration (repeatable)",
-    )
+    text = "override a setting, parameter or figure before calibration (repeatable)"
+    _add_list(command, "--set", "NAME=VALUE", text, _assignment)
     _add_block_option(command)
 
 
@@ -86,12 +91,9 @@ def _add_batch_options(command: argparse.ArgumentParser, item: str, late: str = 
 
 
 def _add_sweep_options(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group("what to vary").add_argument
-
-    def many(flag: str, metavar: str, text: str, kind: Callable[[str], Any] = str) -> None:
-        add(flag, action="append", default=[], type=kind, metavar=metavar, help=text)
-
-    many("--scenario", "NAME", "the scenario to build on; default: baseline", _name)
+    group = command.add_argument_group("what to vary")
+    add, many = group.add_argument, partial(_add_list, group)
+    many("--scenario", "NAME", "the scenario to build on; default: baseline")
     many(
         "--grid",
         "NAME=VALUES",
@@ -127,23 +129,21 @@ def _add_sweep_options(command: argparse.ArgumentParser) -> None:
 
 
 def _add_optimising_options(command: argparse.ArgumentParser) -> None:
-    add = command.add_argument_group(
-        "the problem; without --choose, the sheet Optimise's"
-    ).add_argument
-    text = "the scenario to build on and compare with; default: baseline"
-    add("--scenario", action="append", default=[], type=_name, metavar="NAME", help=text)
+    group = command.add_argument_group("the problem; without --choose, the sheet Optimise's")
+    add, many = group.add_argument, partial(_add_list, group)
+    many("--scenario", "NAME", "the scenario to build on and compare with; default: baseline")
     text = (
         "an input and its bounds; NAME+= adds, NAME*= multiplies, NAME[ages=65+,from_year=2030] "
         "limits the change, and NAME[every=5] has a new value every five years (repeatable)"
     )
-    add("--choose", action="append", default=[], type=_name, metavar="NAME=LOW:HIGH", help=text)
+    many("--choose", "NAME=LOW:HIGH", text)
     text = "welfare (the default), efficiency, or a Pyomo Objective of your block"
     add("--maximise", type=_name, metavar="NAME", help=text)
     text = (
         "such as 'public_debt/gdp<=0.9', 'gdp[from_year=2030]>=4e12', 'change(wage_tax)<=0.01' "
         "or 'loss<=0.02' (repeatable)"
     )
-    add("--require", action="append", default=[], type=_name, metavar="LIMIT", help=text)
+    many("--require", "LIMIT", text)
     add("--aversion", metavar="NUMBER", help="to inequality between cohorts and groups; default: 0")
     add("--starts", metavar="N", help="search from this many policies; default: 1")
 
@@ -180,13 +180,7 @@ def parser() -> argparse.ArgumentParser:
     command("check", "List every problem in a workbook, without solving.", book=True)
 
     run = command("run", "Calibrate, then solve the baseline and the scenarios.", book=True)
-    run.add_argument(
-        "--scenario",
-        action="append",
-        type=_name,
-        metavar="NAME",
-        help="solve only this one, with those it rests on (repeatable)",
-    )
+    _add_list(run, "--scenario", "NAME", "solve only this one, with those it rests on (repeatable)")
     _add_batch_options(run, "scenario")
 
     sweep = command("sweep", "Solve a grid of values, or random draws.", book=True)
@@ -200,7 +194,7 @@ def parser() -> argparse.ArgumentParser:
     compare = command("compare", "Solve several countries or workbooks, and rank their gaps.")
     compare.add_argument("names", metavar="NAME", nargs="+", help="a country, a workbook, or all")
     text = "solve this one beside the baseline, or all (repeatable); default: official"
-    compare.add_argument("--scenario", action="append", type=_name, metavar="NAME", help=text)
+    _add_list(compare, "--scenario", "NAME", text)
     _add_reading_options(compare)
     _add_batch_options(compare, "country")
 
@@ -233,22 +227,19 @@ def parser() -> argparse.ArgumentParser:
 
 def _perform(options: argparse.Namespace) -> int:
     from ..data import InputError
-    from . import commands
+    from .commands import list_problems
 
+    module = import_module(f".{_MODULES.get(options.command, 'commands')}", __package__)
     try:
-        return getattr(commands, f"olg_{options.command}")(options)
+        return getattr(module, f"olg_{options.command}")(options)
     except InputError as error:
-        commands.list_problems(error.problems)
+        list_problems(error.problems)
         return BAD_INPUT
 
 
+@attended()
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run `olg` with these arguments, and return its exit status."""
-    with attended():
-        return _main(arguments)
-
-
-def _main(arguments: Sequence[str] | None) -> int:
     top = parser()
     options, rest = top.parse_known_args(arguments)
     # With an option between them, argparse takes EXAMPLE for BOOK.xlsx.

@@ -1,4 +1,4 @@
-"""What each command does. Progress and problems go to standard error."""
+"""The commands that have no module of their own. Progress and problems go to standard error."""
 
 from argparse import Namespace
 from collections.abc import Iterable
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..data import Workbook, read_workbook
 from ..data.problems import Problem, refuse
-from .console import BAD_INPUT, FAILED, SOLVED, batch_options, reading_options, say
+from .console import BAD_INPUT, FAILED, SOLVED, batch_options, picked, reading_options, say
 
 
 def list_problems(problems: Iterable[Problem]) -> None:
@@ -69,13 +69,7 @@ def olg_run(options: Namespace) -> int:
     from .running import Output, run_and_save
 
     output = Output(options.out, options.resume)
-    return run_and_save(book, output, options.scenario, **batch_options(options))
-
-
-def olg_sweep(options: Namespace) -> int:
-    from .sweeping import sweep_and_save
-
-    return sweep_and_save(options)
+    return run_and_save(book, output, options.scenario or None, **batch_options(options))
 
 
 def olg_optimise(options: Namespace) -> int:
@@ -83,18 +77,6 @@ def olg_optimise(options: Namespace) -> int:
     from .optimising import optimise_and_save
 
     return optimise_and_save(book, options)
-
-
-def olg_compare(options: Namespace) -> int:
-    from .comparing import compare_and_save
-
-    return compare_and_save(options)
-
-
-def olg_demo(options: Namespace) -> int:
-    from .demo import show
-
-    return show(options)
 
 
 def olg_population(options: Namespace) -> int:
@@ -128,7 +110,6 @@ def olg_export(options: Namespace) -> int:
 def olg_import(options: Namespace) -> int:
     from ..data.importing import import_files
 
-    names = ("country", "region", "sex", "holds", "unit", "counted", "variant")
-    choices = {name: getattr(options, name) for name in names}
+    choices = picked(options, "country", "region", "sex", "holds", "unit", "counted", "variant")
     print("\n".join(import_files(options.files, options.into, **choices)))
     return SOLVED

@@ -19,8 +19,8 @@ from .running import Output
 ALL = "all"
 
 
-def compare_and_save(options: Namespace) -> int:
-    books, asked = _read(options), options.scenario or []
+def olg_compare(options: Namespace) -> int:
+    books, asked = _read(options), options.scenario
     known = dict.fromkeys(name for book in books.values() for name in book.scenario_names)
     for name in (x for x in asked if x not in (*known, ALL)):
         raise refuse("--scenario", f"no scenario '{name}'{suggestion(name, known)}")

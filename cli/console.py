@@ -1,5 +1,6 @@
 """What all commands share: exit statuses, standard error and common options."""
 
+import io
 import sys
 import threading
 import time
@@ -17,26 +18,24 @@ class _Tolerant:
     """A stream that never fails for want of a character, or of someone who reads it."""
 
     def __init__(self, stream: TextIO | None) -> None:
-        self._stream, self.written = stream, time.monotonic()
+        self._stream, self.written = io.StringIO() if stream is None else stream, time.monotonic()
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
 
     def write(self, text: str) -> int:
         self.written = time.monotonic()
-        if self._stream is not None:
-            with suppress(BrokenPipeError):
-                try:
-                    self._stream.write(text)
-                except UnicodeEncodeError:
-                    encoding = getattr(self._stream, "encoding", None) or "ascii"
-                    self._stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        with suppress(BrokenPipeError):
+            try:
+                self._stream.write(text)
+            except UnicodeEncodeError:
+                encoding = getattr(self._stream, "encoding", None) or "ascii"
+                self._stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
         return len(text)
 
     def flush(self) -> None:
-        if self._stream is not None:
-            with suppress(BrokenPipeError):
-                self._stream.flush()
+        with suppress(BrokenPipeError):
+            self._stream.flush()
 
 
 @contextmanager
@@ -75,5 +74,9 @@ def reading_options(options: Namespace) -> dict[str, Any]:
     return {"scenarios": options.scenarios, "overrides": dict(options.set), "blocks": options.block}
 
 
+def picked(options: Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in names}
+
+
 def batch_options(options: Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in ("solver", "jobs", "scheduler", "time_limit")}
+    return picked(options, "solver", "jobs", "scheduler", "time_limit")

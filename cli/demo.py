@@ -12,7 +12,7 @@ from .running import Output, run_and_save
 DEMO, DEMO_REFORM, COUNTRY_REFORM = "netherlands", "retirement_67_financed", "later_retirement"
 
 
-def show(options: Namespace) -> int:
+def olg_demo(options: Namespace) -> int:
     name, reform, write = DEMO, DEMO_REFORM, partial(write_example, DEMO)
     if options.country is not None:
         country = listed_country(options.country)

@@ -12,7 +12,7 @@ from ..reports.brief.optimum import Best
 from ..reports.report import REPORT, report_content
 from ..solve.optimum import optimising
 from ..solve.optimum.choices import OPTIMUM
-from .console import INTERRUPTED, batch_options, say
+from .console import INTERRUPTED, batch_options, picked, say
 from .running import Output, summary
 
 ROWS = f"{OPTIMUM}.csv"
@@ -35,9 +35,7 @@ def optimise_and_save(book: Workbook, options: Namespace) -> int:
     if len(options.scenario) > 1:
         raise refuse("--scenario", "an optimum is built on one scenario")
     output = Output(options.out, options.resume)
-    given = {
-        x: getattr(options, x) for x in ("maximise", "require", "aversion", "starts", "resume")
-    }
+    given = picked(options, "maximise", "require", "aversion", "starts", "resume")
     given |= batch_options(options) | {"scenario": next(iter(options.scenario), None)}
     with _ending_gently():
         optimum = optimising.optimise(

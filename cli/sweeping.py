@@ -1,7 +1,6 @@
 """Runs a sweep from its options, and prints a short summary."""
 
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from ..reports.sweeps.sensitivity import CLOSED, GAP, measures
 from ..solve.sweeps.design import Design
 from ..solve.sweeps.solving import sweep
 from ..solve.sweeps.spread import SweepResults
-from .console import batch_options, reading_options, say
+from .console import batch_options, picked, reading_options, say
 from .running import Output
 
 
@@ -25,13 +24,11 @@ def _once(pairs: list[tuple[str, Any]], flag: str) -> dict[str, Any]:
     return dict(pairs)
 
 
-def sweep_and_save(options: Namespace) -> int:
+def olg_sweep(options: Namespace) -> int:
     if len(options.scenario) > 1:
         raise refuse("--scenario", "a sweep is on top of one scenario")
-    given = {
-        name: getattr(options, name) for name in ("paths", "draws", "seed", "before_calibration")
-    }
-    given |= {name: getattr(options, name) for name in ("persistence", "shock_years", "welfare")}
+    given = picked(options, "paths", "draws", "seed", "before_calibration")
+    given |= picked(options, "persistence", "shock_years", "welfare")
     given |= {x: _once(getattr(options, x), f"--{x}") for x in ("grid", "random", "stochastic")}
     given["scenario"] = next(iter(options.scenario), None)
     design = Design(**{name: value for name, value in given.items() if value is not None})
@@ -40,7 +37,7 @@ def sweep_and_save(options: Namespace) -> int:
     more = batch_options(options) | reading_options(options)
     results = sweep(options.book, design, progress=say, store=store, **more)
     print("\n".join(_summary(results)))
-    return Output(Path(options.out)).finish(sweep_files(results), results.solved)
+    return Output(options.out).finish(sweep_files(results), results.solved)
 
 
 def _summary(results: SweepResults) -> list[str]:
