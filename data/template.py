@@ -11,11 +11,10 @@ from typing import Any
 
 from .catalogue import TOPICS
 from .catalogue.government.spending import INDEXATION, KINDS
-from .countries.fifths import split_into_fifths
 from .countries.page import draw_country
 from .countries.published import Country, country_names
 from .countries.sheets import country_sheets
-from .declarations import Catalogue, Input, Setting
+from .declarations import SEXES, Catalogue, Setting
 from .files.cells import Cell, plain, tidy
 from .files.sheets import Sheet
 from .files.tables import find_table
@@ -128,15 +127,9 @@ def listed_country(label: str, place: str = "--country") -> Country:
 def write_country(
     country: Country, path: Path, blocks: BlockFiles = (), fifths: bool = False
 ) -> None:
-    def sheets_of(each: Country) -> dict[str, Sheet]:
-        sheets = country_sheets(each)
-        if fifths:
-            split_into_fifths(sheets, each)
-        return sheets
-
-    sheets = sheets_of(country)
+    sheets = country_sheets(country, fifths)
     # A workbook with blanks cannot be read, and any other shows what the template calibrates.
-    whole = sheets if country.listed else sheets_of(Country(country_names()[0]))
+    whole = sheets if country.listed else country_sheets(Country(country_names()[0]), fifths)
     _write(country.name, sheets, workbook_of(whole, country.name), path, blocks)
 
 
@@ -154,9 +147,7 @@ def _write(
 class _Writer:
     def __init__(self, source: Workbook, known: Catalogue) -> None:
         self.source, self.known = source, known
-        self.own: list[Input] = [
-            x for x in known.inputs.values() if x.name not in source.known.inputs
-        ]
+        self.own = [x for x in known.inputs.values() if x.name not in source.known.inputs]
         self.topics = {x.name: "own" for x in self.own} | {
             x.name: name for name, each in TOPICS.items() for x in (*each.SETTINGS, *each.INPUTS)
         }
@@ -166,21 +157,15 @@ class _Writer:
         self.title = style({"bold": True, "font_size": 14, "font_color": "#1F3864"})
         band = {"bold": True, "font_color": "white", "bg_color": "#1F3864"}
         self.header = style(band | {"align": "left"})
-        self.entry = style({"font_color": "#0000C0", "valign": "top", "align": "left"})
-        self.overwritten = style(
-            {
-                "font_color": "#7F7F7F",
-                "bg_color": "#E7E6E6",
-                "italic": True,
-                "valign": "top",
-                "align": "left",
-            }
-        )
+        plain_cell = {"valign": "top", "align": "left"}
+        self.name = style(plain_cell)
+        self.entry = style(plain_cell | {"font_color": "#0000C0"})
+        grey = {"font_color": "#7F7F7F", "bg_color": "#E7E6E6", "italic": True}
+        self.overwritten = style(plain_cell | grey)
         self.topic = style({"bold": True, "font_color": "#1F3864", "valign": "top"})
         self.rule = style({"top": 1, "top_color": "#1F3864"})
         # Text format stops Excel from turning an age range such as 5-9 into a date.
         self.ages = style({"num_format": "@", "valign": "top"})
-        self.name = style({"valign": "top", "align": "left"})
         self.note = style({"font_color": "#595959", "text_wrap": True, "valign": "top"})
 
     def book(self, example: str, named: dict[str, Sheet]) -> bytes:
@@ -268,14 +253,10 @@ class _Writer:
         page.set_landscape()
         page.fit_to_pages(1, 0)
         self._part_topics(page, top, [row.get("topic", "") for row in rows], len(columns))
-        wraps = set(_WRAPPED) & set(columns)
+        wrapped = [x for x in columns if x in _WRAPPED]
         for number, row in enumerate(rows, top + 1):
             # LibreOffice does not fit rows to wrapped text when it opens a file.
-            tall = (
-                max(len(wrap(row.get(x, ""), _WIDTHS[x])) for x in _WRAPPED if x in columns)
-                if wraps
-                else 1
-            )
+            tall = max((len(wrap(row.get(x, ""), _WIDTHS[x])) for x in wrapped), default=1)
             if tall > 1:
                 page.set_row(number, 15 * tall)
         for column, heading in enumerate(columns):
@@ -333,19 +314,9 @@ class _Writer:
             declared = self.known.inputs[row["parameter"]]
             row.update(unit=declared.unit, meaning=declared.meaning)
             row.update(self._calibrated(declared.name, row.get("region", "")))
-        columns = [
-            "parameter",
-            "value",
-            "region",
-            "sex",
-            "group",
-            "topic",
-            "unit",
-            "meaning",
-            "note",
-            "source",
-        ]
-        self._page("parameters", columns, self._by_topic(rows, "parameter"), sex=("female", "male"))
+        columns = ["parameter", "value", "region", "sex", "group"]
+        columns += ["topic", "unit", "meaning", "note", "source"]
+        self._page("parameters", columns, self._by_topic(rows, "parameter"), sex=SEXES)
 
     def _calibration(self, sheet: Sheet) -> None:
         rows = _records(sheet, "target")
@@ -370,15 +341,13 @@ class _Writer:
             x for x in forecast.COLUMNS if x not in columns and any(row.get(x) for row in rows)
         ]
         columns += ["description", "source"]
-        self._page(
-            "scenarios", columns, rows, operation=scenarios.OPERATIONS, sex=("female", "male")
-        )
+        self._page("scenarios", columns, rows, operation=scenarios.OPERATIONS, sex=SEXES)
 
     def _forecast(self, sheet: Sheet | None) -> None:
         rows = _records(sheet, "target") if sheet else []
         years = [name for name in (rows[0] if rows else ()) if _is_year(name)]
         columns = [*forecast.COLUMNS, *forecast.SELECTORS, *years, "source"]
-        self._page("forecast", columns, rows, how=calibration.WAYS, sex=("female", "male"))
+        self._page("forecast", columns, rows, how=calibration.WAYS, sex=SEXES)
 
     def _brief(self, rows: list[dict[str, str]]) -> None:
         rows += [{"item": x} for x in notes.ITEMS if all(row["item"] != x for row in rows)]

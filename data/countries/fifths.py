@@ -46,18 +46,10 @@ def split_into_fifths(sheets: dict[str, Sheet], country: Country) -> None:
         ["progressive_tax_share", "0", "progressive_tax_reference", "scale", "", neutral]
     )
     words = "The income tax becomes more progressive, and the other taxes close the gap."
+    name = "more_progressive"
     sheets["scenarios"].rows += [
-        ["more_progressive", "based_on", "set", "higher_taxes", "", "", words, "assumed"],
-        [
-            "more_progressive",
-            "tax_progressivity",
-            "add",
-            "0.03",
-            "{base_year + 4}",
-            "",
-            "",
-            "assumed",
-        ],
+        [name, "based_on", "set", "higher_taxes", "", "", words, "assumed"],
+        [name, "tax_progressivity", "add", "0.03", "{base_year + 4}", "", "", "assumed"],
     ]
     sheets["brief"].rows.append(["caveat", _CAVEAT])
 

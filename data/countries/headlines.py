@@ -40,14 +40,16 @@ def headlines(country: Country) -> dict[str, Headline]:
         others = [_in_per_cent(Country(x)).get(name) for x in country_names()]
         values = [float(each.value) for each in others if each]
         found[name] = Headline(median(values), "borrowed", f"The median of {len(values)} countries")
-    remarks = {x.figure: Headline(x.value, "assumed", x.text) for x in country.remarks()}
     sheet = {}
     for name, about in declared().items():
         basis = "assumed" if about["source"] else ""
         each = found.get(name, Headline(about["value"], basis, about["source"]))
         if name in found and about["unit"].startswith("%"):
             each = Headline(round(float(each.value) / 100, 4), each.basis, each.source)
-        sheet[name] = remarks.get(name, each)
+        sheet[name] = each
+    for remark in country.remarks():
+        for name in sheet.keys() & remark["figure"].split("; "):
+            sheet[name] = Headline(remark["value"], "assumed", remark["text"])
     return sheet | {"country": Headline(country.name)}
 
 

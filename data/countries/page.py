@@ -45,10 +45,8 @@ def draw_country(file: Any, rows: list[dict[str, str]], caveats: list[str]) -> N
     for row in rows:
         number += 1
         if row["topic"] != topic:
-            topic, look = (
-                row["topic"],
-                style(bold=True, font_color=_NAVY, bottom=1, valign="bottom"),
-            )
+            topic = row["topic"]
+            look = style(bold=True, font_color=_NAVY, bottom=1, valign="bottom")
             # The reader passes over a row that starts with a #.
             page.write_row(number, 0, [f"# {topic}", *[""] * last], look)
             page.set_row(number, 24)

@@ -6,15 +6,6 @@ from functools import cache
 from .figures import read_rows
 
 
-@dataclass(frozen=True)
-class Remark:
-    """A caveat about a country, or with `figure`, the reason for an assumed `value`."""
-
-    figure: str
-    value: str
-    text: str
-
-
 @cache
 def _table() -> dict[str, dict[str, str]]:
     return {row["figure"]: row for row in read_rows("published")}
@@ -52,10 +43,6 @@ class Country:
         names = [x for x in _table() if x.startswith(f"{figure} ") and self.text(x)]
         return {name.split()[1]: self[name] for name in names}
 
-    def remarks(self) -> list[Remark]:
-        return [
-            Remark(figure, row["value"], row["text"])
-            for row in read_rows("remarks")
-            if self.name in row["countries"].split("; ")
-            for figure in row["figure"].split("; ")
-        ]
+    def remarks(self) -> list[dict[str, str]]:
+        """Each `text` is a caveat, or the reason to assume `value` for the names in `figure`."""
+        return [row for row in read_rows("remarks") if self.name in row["countries"].split("; ")]

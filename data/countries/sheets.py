@@ -2,6 +2,7 @@
 
 from ..files.cells import plain
 from ..files.sheets import Sheet, read_sheets
+from .fifths import split_into_fifths
 from .figures import FOLDER, declared
 from .headlines import headlines
 from .population import population_sheets
@@ -16,7 +17,7 @@ _OFFICIAL_WORDS = (
 )
 
 
-def country_sheets(country: Country) -> dict[str, Sheet]:
+def country_sheets(country: Country, fifths: bool = False) -> dict[str, Sheet]:
     """By plain name. A country without figures has blanks on its first sheet, and no population."""
     rows = [["figure", "value", "topic", "unit", "basis", "meaning", "source"]]
     for name, each in headlines(country).items():
@@ -26,7 +27,7 @@ def country_sheets(country: Country) -> dict[str, Sheet]:
     sheets = [Sheet("Country", rows), *read_sheets(FOLDER / "template")]
     sheets += population_sheets(country) if country.listed else []
     named = {plain(sheet.name): sheet for sheet in sheets}
-    named["brief"].rows += [["caveat", x.text] for x in country.remarks() if not x.figure]
+    named["brief"].rows += [["caveat", x["text"]] for x in country.remarks() if not x["figure"]]
     if changes := country.series("official_change"):
         *years, last = changes
         values = [round(change / 100, 4) for change in changes.values()]
@@ -36,4 +37,6 @@ def country_sheets(country: Country) -> dict[str, Sheet]:
         named["forecast"] = Sheet("Forecast", [[*heads, "source"], [*row, source]])
         row = [OFFICIAL, "based_on", "set", "baseline", "", "", _OFFICIAL_WORDS, source]
         named["scenarios"].rows.insert(1, row)
+    if fifths:
+        split_into_fifths(named, country)
     return named

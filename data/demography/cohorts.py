@@ -30,13 +30,10 @@ class Components:
 
 @dataclass(frozen=True)
 class Outcome:
-    """Flows are over region and year, and lead from that year to the next."""
-
     people: Array
-    births: Array
-    deaths: Array
-    net_migration: Array
-    total_fertility: Array | None
+    # Births, deaths and, where they apply, net_migration and total_fertility. Each is over region
+    # and year, and leads from that year to the next.
+    flows: dict[str, Array]
     # Emigrants that were asked for, beyond MOST_LEAVING.
     held_back: Array
 
@@ -107,15 +104,14 @@ def advance(parts: Components) -> Outcome:
 
     births = newborn / alive_per_birth
     deaths = _total(people[:-1] * (1 - staying)) + births - newborn
-    children = None
+    flows = {"births": births, "deaths": deaths}
+    if parts.migration or _total(moved).any():
+        flows["net_migration"] = _total(moved)
     if fertility is not None:
-        children = _by_region(_total(fertility) * births / np.maximum(mothers, 1e-300))
+        flows["total_fertility"] = _total(fertility) * births / np.maximum(mothers, 1e-300)
     return Outcome(
         np.ascontiguousarray(np.moveaxis(people[:-1], 0, 3)),
-        _by_region(births),
-        _by_region(deaths),
-        _by_region(_total(moved)),
-        children,
+        {name: _by_region(flow) for name, flow in flows.items()},
         _by_region(_total(held_back)),
     )
 

@@ -30,11 +30,10 @@ def every_year(counts: Array, positions: list[int], mortality: Array) -> Array:
         last = first.copy()
         last[..., :ages] = people[..., end] / reached
         first[..., : min(gap, ages)] = last[..., : min(gap, ages)]
+        # At the oldest ages, counts that do not fit the life table must not be blown up.
+        most = 2 * np.maximum(first, np.pad(people[..., end], ((0, 0), (0, 0), (0, gap))))
         for step in range(1, gap):
-            # At the oldest ages, counts that do not fit the life table must not be blown up.
-            goal = np.minimum(
-                last * alive[step], np.maximum(2 * first, 2 * _padded(people[..., end], gap))
-            )
+            goal = np.minimum(last * alive[step], most)
             size = first * alive[step] * (1 - step / gap) + goal * step / gap
             people[..., start + step] = size[..., gap - step : gap - step + ages]
         # Cohorts born and gone between two counts far apart are in neither.
@@ -45,10 +44,6 @@ def every_year(counts: Array, positions: list[int], mortality: Array) -> Array:
                     babies[born] * alive[born + age, :, :, gap - born]
                 )
     return people
-
-
-def _padded(people: Array, gap: int) -> Array:
-    return np.pad(people, ((0, 0), (0, 0), (0, gap)))
 
 
 def implied(people: Array, survival: Survival, shape: Array, sexes: Array) -> tuple[Array, Flow]:

@@ -15,13 +15,12 @@ from . import groups, life_table, path, rates, single_ages
 from .cohorts import MOST_LEAVING, Components, Outcome, advance
 from .rates import Flow, Survival
 from .recent import recalled
-from .schedules import fertility_schedule
+from .schedules import usual_fertility
 from .sources import Sources, choose_sources
 
 DEMOGRAPHIC = tuple(each.name for each in demography.INPUTS)
 # A population that moves further than this factor from its first size has no economy to solve.
 _FURTHEST = 1e6
-_USUAL_AGE = 30.0
 
 
 @dataclass(frozen=True)
@@ -76,16 +75,10 @@ def _project(inputs: Inputs) -> Population:
         years = (split.infants * life_table.survivors(split.mortality)).sum(axis=2)
         for number, (sex, group) in enumerate(product(SEXES, inputs.settings["groups"])):
             indicators[f"life_expectancy_{sex}_{plain(group)}"] = years[:, number]
-    indicators |= {"births": outcome.births, "deaths": outcome.deaths}
-    if parts.migration or outcome.net_migration.any():
-        indicators["net_migration"] = outcome.net_migration
-    if outcome.total_fertility is not None:
-        indicators["total_fertility"] = outcome.total_fertility
-    fertility = parts.fertility
-    if fertility is None:
-        fertility = fertility_schedule(np.full((1, 1, 1, 1), _USUAL_AGE), sources.grid.last_age)
+    indicators |= outcome.flows
+    given_births, top = parts.fertility is None, sources.grid.last_age
+    fertility = usual_fertility(top) if parts.fertility is None else parts.fertility
     fertility = np.broadcast_to(fertility, outcome.people[:, :1].shape)
-    given_births = parts.fertility is None
     return Population(outcome.people, mortality, given_births, fertility, indicators, split)
 
 
@@ -107,7 +100,7 @@ def _components(
             if sources.path or sources.births in ("fertility", "total_fertility"):
                 fertility = rates.fertility(inputs, sources, implied_fertility)
         with problems.collect():
-            if sources.path or sources.migration or _migration_rows(inputs):
+            if sources.path or sources.migration or any(map(inputs.rows, rates.NET_MIGRATION)):
                 migration = rates.migration(inputs, sources, implied_migration)
     with problems.collect():
         one = np.ones(grid.shape(("region", "year")))
@@ -124,10 +117,6 @@ def _components(
     rule = inputs.settings["long_run"]
     flows = newborn, fertility, migration
     return Components(start, survival, sexes, *flows, rule, sources.long_run), split
-
-
-def _migration_rows(inputs: Inputs) -> bool:
-    return bool(inputs.rows("net_migration") or inputs.rows("total_net_migration"))
 
 
 def _sexes(ratio: Array) -> Array:
@@ -235,7 +224,7 @@ def _check_outcome(inputs: Inputs, sources: Sources, outcome: Outcome) -> None:
     with np.errstate(all="ignore"):
         growth = size / size[:, :1]
     for wrong, text in (
-        (outcome.births < 0, "births turn negative"),
+        (outcome.flows["births"] < 0, "births turn negative"),
         (growth < 1 / _FURTHEST, "the population dies out"),
         (~(growth < _FURTHEST), "the population grows more than a millionfold"),
     ):

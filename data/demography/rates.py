@@ -12,8 +12,10 @@ from ..inputs.grid import Grid
 from ..inputs.view import Inputs
 from ..problems import refuse
 from . import life_table, single_ages
-from .schedules import fertility_schedule, migration_schedule
+from .schedules import fertility_schedule, migration_schedule, usual_fertility
 from .sources import Sources
+
+NET_MIGRATION = ("total_net_migration", "net_migration")
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ def fertility_shape(inputs: Inputs, sources: Sources) -> Array:
         name = "mean_age_at_childbearing"
         mean_age = inputs.changed(name, inputs.given(name, grid), grid)
         return fertility_schedule(mean_age, grid.last_age)
-    rates = rates + 1e-200 * fertility_schedule(np.full((1, 1, 1, 1), 30.0), grid.last_age)
+    rates = rates + 1e-200 * usual_fertility(grid.last_age)
     return rates / rates.sum(axis=2, keepdims=True)
 
 
@@ -106,7 +108,7 @@ def migration(inputs: Inputs, sources: Sources, implied: Flow | None = None) -> 
         if sources.migration == "gross_flows":
             part = _gross(inputs, grid, name)
             flow = Flow(flow.count + sign * part.count, flow.rate + sign * part.rate)
-    for name in ("total_net_migration", "net_migration"):
+    for name in NET_MIGRATION:
         flow = changed_flow(inputs, name, flow, grid, schedule)
     return flow
 

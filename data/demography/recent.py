@@ -1,7 +1,7 @@
 """Projections kept for the next scenario, since most scenarios leave the population alone."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from ..catalogue import demography
@@ -13,12 +13,6 @@ _FRAME = ("regions", "groups", "adult_age", "last_age", "first_year", "horizon")
 _SETTINGS = frozenset([*_FRAME, *(each.name for each in demography.SETTINGS)])
 # The base's and that of the scenario in hand.
 _KEPT = 2
-
-
-@dataclass
-class _Kept:
-    inputs: Inputs
-    population: Any
 
 
 def _demographic(inputs: Inputs) -> Inputs:
@@ -50,13 +44,12 @@ def recalled(inputs: Inputs, work: Callable[[Inputs], Any]) -> Any:
     """What `work` makes of the demographic inputs, with the notes that it leaves in them."""
     own, recent = _demographic(inputs), inputs.projections
     wanted = _identity(own)
-    kept = next((each for each in recent if _identity(each.inputs) == wanted), None)
+    own, population = next((x for x in recent if _identity(x[0]) == wanted), (own, None))
     try:
-        kept = kept or _Kept(own, work(own))
-        own = kept.inputs
+        population = population or work(own)
     finally:
         inputs.used |= own.used
         inputs.problems.extend(own.problems)
-    others = sorted((x for x in recent if x is not kept), key=lambda x: bool(x.inputs.changes))
-    recent[:] = [kept, *others][:_KEPT]
-    return kept.population
+    others = sorted((x for x in recent if x[0] is not own), key=lambda x: bool(x[0].changes))
+    recent[:] = [(own, population), *others][:_KEPT]
+    return population

@@ -19,6 +19,11 @@ def fertility_schedule(mean_age: Array, top: int) -> Array:
     return shares[:, :, : top + 1]
 
 
+def usual_fertility(top: int) -> Array:
+    """The shares where nothing is known of the mothers' ages."""
+    return fertility_schedule(np.full((1, 1, 1, 1), 30.0), top)
+
+
 def migration_schedule(top: int) -> Array:
     """Shares of migrants by sex and age, on the Rogers-Castro curve: children and young adults.
 

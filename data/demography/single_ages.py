@@ -10,7 +10,7 @@ from ..inputs.grid import Grid
 from ..inputs.profiles import Profile
 from ..inputs.smoothing import group_sums, split_positive, split_rates, split_signed
 from .life_table import model_rates
-from .schedules import fertility_schedule, migration_schedule
+from .schedules import migration_schedule, usual_fertility
 
 T = TypeVar("T")
 # Beyond the oldest age given, a population or a life table that reaches this age counts as whole.
@@ -73,14 +73,18 @@ def _groups(
             yield region, sex, _Groups(profile, owner[region, sex], years)
 
 
-def _by_year(profile: Profile, grid: Grid, work: Callable[[np.ndarray, Array], None]) -> Array:
-    """Let `work` fill the years in which the input moves, and hold the last of them."""
+def _by_year(
+    profile: Profile, grid: Grid, split: Callable[[_Groups, int], Array], **needs: bool
+) -> Array:
+    """`split` for each region and sex in the years in which the input moves. The last is held."""
 
     def build() -> Array:
         last = max([grid.first_year, *profile.years])
         years = grid.years[grid.years <= last]
         values = np.zeros((*grid.shape(profile.declared.axes)[:3], len(years)))
-        work(years, values)
+        for region, sex, groups in _groups(profile, grid, years, **needs):
+            found = split(groups, sex)
+            values[region, sex, groups.ages.start :][: len(found)] = found
         return values
 
     values = remembered(profile, ("single ages", grid), build)
@@ -88,53 +92,42 @@ def _by_year(profile: Profile, grid: Grid, work: Callable[[np.ndarray, Array], N
 
 
 def death_rates(profile: Profile, grid: Grid) -> Array:
-    def work(years: np.ndarray, values: Array) -> None:
-        for region, sex, groups in _groups(profile, grid, years, whole=True):
-            pattern = model_rates(np.array([75.0]), sex, grid.last_age)
-            # The oldest group stands for all who are older.
-            widths = (*groups.widths[:-1], grid.last_age + 1 - sum(groups.widths[:-1]))
-            values[region, sex] = split_rates(groups.values, widths, pattern)
+    def split(groups: _Groups, sex: int) -> Array:
+        pattern = model_rates(np.array([75.0]), sex, grid.last_age)
+        # The oldest group stands for all who are older.
+        widths = (*groups.widths[:-1], grid.last_age + 1 - sum(groups.widths[:-1]))
+        return split_rates(groups.values, widths, pattern)
 
-    return _by_year(profile, grid, work)
+    return _by_year(profile, grid, split, whole=True)
 
 
 def fertility(profile: Profile, grid: Grid, shares: bool = False) -> Array:
     """A group's rate holds on average at each of its ages, but its share is their sum."""
-    pattern = fertility_schedule(np.full((1, 1, 1, 1), 30.0), grid.last_age)[0, 0]
 
-    def work(years: np.ndarray, values: Array) -> None:
-        for region, _, groups in _groups(profile, grid, years):
-            # An open group such as 45+ ends where childbearing does.
-            ages = np.arange(grid.last_age + 1)[groups.ages, None]
-            fertile = group_sums(((ages >= 10) & (ages < 55)).astype(float), groups.widths).clip(
-                min=1
-            )
-            totals = groups.values * (1 if shares else fertile)
-            values[region, 0, groups.ages] = groups.spread(totals, pattern)
+    def split(groups: _Groups, sex: int) -> Array:
+        # An open group such as 45+ ends where childbearing does.
+        ages = np.arange(grid.last_age + 1)[groups.ages, None]
+        fertile = group_sums(((ages >= 10) & (ages < 55)).astype(float), groups.widths)
+        totals = groups.values * (1 if shares else fertile.clip(min=1))
+        return groups.spread(totals, usual_fertility(grid.last_age)[0, 0])
 
-    return _by_year(profile, grid, work)
+    return _by_year(profile, grid, split)
 
 
 def migrants(profile: Profile, grid: Grid) -> Array:
-    pattern = migration_schedule(grid.last_age)[0, 0]
+    def split(groups: _Groups, sex: int) -> Array:
+        totals, pattern = groups.values / (1 + groups.both_sexes), migration_schedule(grid.last_age)
+        return groups.spread(totals, pattern[0, 0], signed=bool((totals < 0).any()))
 
-    def work(years: np.ndarray, values: Array) -> None:
-        for region, sex, groups in _groups(profile, grid, years, everywhere=False):
-            totals = groups.values / (1 + groups.both_sexes)
-            signed = bool((totals < 0).any())
-            values[region, sex, groups.ages] = groups.spread(totals, pattern, signed)
-
-    return _by_year(profile, grid, work)
+    return _by_year(profile, grid, split, everywhere=False)
 
 
 def migration_rates(profile: Profile, grid: Grid) -> Array:
-    def work(years: np.ndarray, values: Array) -> None:
-        for region, sex, groups in _groups(profile, grid, years, everywhere=False):
-            totals = groups.values * np.array(groups.widths)[:, None]
-            level = np.ones((grid.last_age + 1, 1))
-            values[region, sex, groups.ages] = groups.spread(totals, level).clip(max=1)
+    def split(groups: _Groups, sex: int) -> Array:
+        totals = groups.values * np.array(groups.widths)[:, None]
+        return groups.spread(totals, np.ones((grid.last_age + 1, 1))).clip(max=1)
 
-    return _by_year(profile, grid, work)
+    return _by_year(profile, grid, split, everywhere=False)
 
 
 def head_counts(profile: Profile, grid: Grid, years: list[int], stationary: Array) -> Array:

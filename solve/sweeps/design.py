@@ -52,12 +52,8 @@ class Draw:
     paths: Paths
 
 
-def with_rows(book: Workbook, scenario: str, rows: Sequence[Change]) -> Workbook:
-    """The workbook with one more scenario, DRAW, whose inputs have been checked."""
-    return _checked(book, scenario, rows, Problems())
-
-
-def _checked(book: Workbook, scenario: str, rows: Sequence[Change], found: Problems) -> Workbook:
+def with_rows(book: Workbook, scenario: str, rows: Sequence[Change], found: Problems) -> Workbook:
+    """The workbook with one more scenario, DRAW, which is checked. `found` gains its slips."""
     drawn = Scenario(DRAW, based_on=scenario, changes=list(rows))
     book = replace(book, scenarios={**book.scenarios, DRAW: drawn})
     settings = book.settings_after(book.changes(DRAW))
@@ -173,7 +169,7 @@ class Plan:
                 found = Problems()
                 try:
                     book, rows = self.inputs(draw)
-                    _checked(book, self.design.scenario, rows, found)
+                    with_rows(book, self.design.scenario, rows, found)
                 except InputError as error:
                     faults.extend([] if faults.errors else error.problems)
                     continue

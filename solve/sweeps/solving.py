@@ -11,6 +11,7 @@ from typing import Any
 
 from ...data import InputError
 from ...data.inputs.scenarios import Change
+from ...data.problems import Problems
 from ..provenance import code_hash
 from ..results import ScenarioResult
 from ..runs.batch import Order, Start, Store, blank_result, solve_in_turn, tell
@@ -150,7 +151,7 @@ class _Sweep:
 def _solve(start: Start, task: _Task, say: Progress | None) -> ScenarioResult:
     runner, blank = start.runner(say, task.shares), task.blank
     try:
-        runner.book = with_rows(start.book, task.scenario, task.rows)
+        runner.book = with_rows(start.book, task.scenario, task.rows, Problems())
     except InputError as error:
         return replace(blank, message=str(error))
     names = start.book.lineage(task.scenario)
