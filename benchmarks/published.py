@@ -11,10 +11,10 @@ import numpy as np
 
 from pyolg.data import Workbook, read_workbook
 from pyolg.data.template import example_folder
+from pyolg.model.measures.outcomes import spans
 from pyolg.solve import Results, ScenarioResult, run
 from pyolg.solve.numerics.driver import Effort
 from pyolg.solve.runs.calibrate import calibrate
-from pyolg.solve.runs.plausibility import spans
 
 
 def table(*rows: tuple[object, ...]) -> None:

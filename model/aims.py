@@ -186,7 +186,7 @@ class Gains:
     def __init__(self, m: Model, base: Snapshot, unit_grants: Snapshot) -> None:
         self.m, spread = m, spread_over_life(base, unit_grants, m.settings["adult_age"])
         born = (m.year - m.age - birth_years(base)[0])[0, 0]
-        share, yearly = (spread[f"equivalent_variation_{x}"] for x in ("share", "yearly"))
+        share, yearly = (spread[f"equivalent_variation_{x}"].values for x in ("share", "yearly"))
         self.weights = m.window(welfare_weights(base))
         self.living_standard = np.nan_to_num((yearly / share)[:, :, born], nan=1)
         worth = np.nan_to_num(1 / share[:, :, born], nan=1)

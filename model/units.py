@@ -2,12 +2,21 @@
 
 from dataclasses import dataclass
 
+from ..data.declarations import Array
+
 
 @dataclass(frozen=True)
 class Unit:
     name: str
     times_population: bool = False
     times_productivity: bool = False
+
+
+@dataclass(frozen=True)
+class Column:
+    values: Array
+    unit: str
+    meaning: str
 
 
 MONEY = Unit("money", times_population=True, times_productivity=True)
@@ -19,3 +28,6 @@ RATE = Unit("rate")
 RATIO = Unit("ratio")
 TIME = Unit("share of time")
 YEARS = Unit("years")
+# Of measures, which are in levels already.
+GDP_SHARE, GDP_MULTIPLE = "share of GDP", "share of first-year GDP"
+PER_HEAD = "years of GDP per head"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..data.declarations import Array
+from ..model.units import Column
 from . import display
 from .glossary import capital, plain_name
 
@@ -15,13 +16,6 @@ if TYPE_CHECKING:
 
 YEARS_PLOTTED = 60
 _PLOTTED = ("public_debt", "primary_balance", "pension_spending", "old_age_dependency")
-
-
-@dataclass(frozen=True)
-class Column:
-    values: Array
-    unit: str
-    meaning: str
 
 
 @dataclass

@@ -17,6 +17,8 @@ from .usage import is_moved
 
 # Keeps an amount per worker or pensioner defined where there are none.
 NOBODY = 1e-12
+# The inputs that decide how much a country saves, the strongest first.
+SAVING = ("time_preference", "world_interest_rate", "intertemporal_elasticity")
 
 
 def passed(excess: Term, width: Term) -> Term:

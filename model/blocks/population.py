@@ -1,11 +1,15 @@
 """Population weights and the trends that all quantities are divided by."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..block import Block
 from ..components import Param
 from ..frame import Model
 from ..indices import Age, Region, Sex, Term, Year
+from ..measures.declarations import Called, Unfair
+from ..measures.outcomes import Comparison
 from ..units import PEOPLE, RATIO
 from .retirement import expected_mortality
 
@@ -51,3 +55,19 @@ def add_population(m: Model) -> None:
     @b.Expression(m.yearly, "Trend growth factor of totals, to next year.", keep=True)
     def trend_growth(b: Block, r: Region, t: Year) -> Term:
         return b.growth[r, t] * b.progress[r, t]
+
+
+def _other_lives(both: Comparison) -> Iterator[tuple[str, str]]:
+    if both.differs("population.survival", both.base.economy.settings["adult_age"]):
+        reason = "people live longer or shorter, which has no value here"
+        yield reason, "base the reform on a scenario with the same mortality"
+
+
+DECLARATIONS = [
+    Called(
+        old_age_dependency="old-age dependency",
+        total_fertility="fertility",
+        total_net_migration="net migration",
+    ),
+    Unfair(_other_lives, rank=1),
+]

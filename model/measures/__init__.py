@@ -1,1 +1,1 @@
-"""Gaps, accounts and welfare of a solved path, as arrays. Imports no block."""
+"""Gaps, accounts, welfare and warnings of a solved path, from its arrays. Imports no block."""

@@ -14,22 +14,6 @@ from .sustainability import owed
 SPENDING, REVENUE = "budget_lines.spending.", "budget_lines.revenue."
 # The primary balance with the base's behaviour: under the base's closure, and under its own.
 UNFINANCED, FINANCED = "held.unfinanced_balance", "held.financed_balance"
-# A reform's direct effect holds these blocks' variables at the base's values.
-BEHAVIOUR = ("households", "firms", "market", "family", "holdings", "incomes", "portfolios")
-# These blocks' variables follow from rules. They are held too, unless the reform changes them.
-RULES = (
-    "indexation",
-    "spending",
-    "taxes",
-    "paygo",
-    "notional",
-    "funded",
-    "fund",
-    "occupational",
-    "finance",
-    "other_production",
-    "balance_sheet",
-)
 
 
 def budget_lines(ledger: Ledger, plan: Snapshot) -> dict[str, Quantity]:

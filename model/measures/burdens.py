@@ -4,6 +4,7 @@ import numpy as np
 
 from ...data.declarations import Array
 from ..snapshot import Snapshot
+from ..units import PER_PERSON, Column
 from .present_values import Discounting, at_age
 
 
@@ -11,13 +12,14 @@ def _outlay(path: Snapshot) -> Array:
     return path["households.consumption"] * (1 + path["inputs.consumption_tax"])
 
 
-def lifetime_consumption(path: Snapshot) -> Array:
-    """Private consumption with its tax, valued as the generational accounts are."""
+def lifetime_consumption(path: Snapshot) -> dict[str, Column]:
     value, share = Discounting.of(path), path["population.share"]
-    return value.by_cohort(share * _outlay(path)) / value.per_member(path)
+    worth = value.by_cohort(share * _outlay(path)) / value.per_member(path)
+    meaning = "Private consumption with tax, valued like net_benefit."
+    return {"lifetime_consumption": Column(worth, PER_PERSON.name, meaning)}
 
 
-def spread_over_life(base: Snapshot, grants: Snapshot, adult_age: int) -> dict[str, Array]:
+def spread_over_life(base: Snapshot, grants: Snapshot, adult_age: int) -> dict[str, Column]:
     """Each lump sum as a share of remaining consumption, and as a level yearly amount.
 
     Both use the return that the household itself earns. The amount follows trend productivity,
@@ -35,7 +37,9 @@ def spread_over_life(base: Snapshot, grants: Snapshot, adult_age: int) -> dict[s
         found = at_age(worth, base, adult_age, since)
         return grant / np.where(found > 0, found, np.nan)
 
+    share = "The same over remaining lifetime consumption."
+    yearly = "The same for each remaining year of life, at first-year productivity."
     return {
-        "equivalent_variation_share": over(_outlay(base)),
-        "equivalent_variation_yearly": over(np.ones(1)),
+        "equivalent_variation_share": Column(over(_outlay(base)), "rate", share),
+        "equivalent_variation_yearly": Column(over(np.ones(1)), PER_PERSON.name, yearly),
     }

@@ -4,17 +4,23 @@ import numpy as np
 
 from ...data.declarations import Array
 from ..snapshot import Snapshot
+from ..units import PER_PERSON, Column
 from .present_values import Discounting, birth_years
 
 GINIS = {"gini_income": "distribution.disposable_income", "gini_wealth": "households.assets"}
+_MEANINGS = {
+    "gini_income": "Gini coefficient of adults' disposable income, by age and group.",
+    "gini_wealth": "Gini coefficient of their assets, without pension rights.",
+}
 # The rate of return is sought between these gross values.
 _LOWEST, _HIGHEST = 0.7, 1.5
 
 
-def ginis(path: Snapshot, adult_age: int) -> dict[str, Array]:
+def ginis(path: Snapshot, adult_age: int) -> dict[str, Column]:
     """By region and year, over adults. Everyone of one type and age counts as alike."""
     people = path["population.share"][:, :, adult_age:]
-    return {name: _gini(path[x][:, :, adult_age:], people) for name, x in GINIS.items()}
+    found = {name: _gini(path[x][:, :, adult_age:], people) for name, x in GINIS.items()}
+    return {name: Column(values, "ratio", _MEANINGS[name]) for name, values in found.items()}
 
 
 def _gini(amounts: Array, people: Array) -> Array:
@@ -33,14 +39,17 @@ def ranks(amounts: Array, people: Array) -> Array:
     return found.reshape(shape)
 
 
-def pension_results(path: Snapshot, adult_age: int) -> dict[str, Array]:
+def pension_results(path: Snapshot, adult_age: int) -> dict[str, Column]:
     """By region, type and birth year."""
     value, share = Discounting.of(path), path["population.share"]
     wealth = value.by_cohort(share * path["pensions.pension"]) / value.per_member(path)
+    worth = "Present value of all pensions to come, before tax."
+    replaced = "The first full pension over a worker's last full year of pay."
+    earned = "Real yearly return on all pension contributions."
     return {
-        "pension_wealth": wealth,
-        "replacement_rate": _replacement(path),
-        "return_on_contributions": _internal_return(path, adult_age),
+        "pension_wealth": Column(wealth, PER_PERSON.name, worth),
+        "replacement_rate": Column(_replacement(path), "rate", replaced),
+        "return_on_contributions": Column(_internal_return(path, adult_age), "rate", earned),
     }
 
 

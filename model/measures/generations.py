@@ -6,17 +6,26 @@ import numpy as np
 
 from ...data.declarations import Array
 from ..snapshot import Snapshot
+from ..units import GDP_MULTIPLE, PER_HEAD, PER_PERSON, Column
 from .present_values import Discounting, at_age, birth_years
 from .sustainability import owed
 
 PILLAR = "incidence.pillar_"
+INDICATORS = {
+    "accounts_of_living": (GDP_MULTIPLE, "Net benefits of the living"),
+    "accounts_of_unborn": (GDP_MULTIPLE, "Net benefits of the unborn"),
+    "unassigned_spending": (GDP_MULTIPLE, "Other spending less revenue, such as profit tax"),
+    "welfare_gain": (GDP_MULTIPLE, "Sum of equivalent variations"),
+    "efficiency_gain": (PER_HEAD, "Efficiency gain of each unborn person"),
+    "insolvent_cohorts": ("count", "Cohorts that die in debt"),
+}
 
 
 @dataclass
 class Lifetimes:
     """Arrays over region, sex and birth year, and totals by region."""
 
-    cohorts: dict[str, Array] = field(default_factory=dict)
+    cohorts: dict[str, Column] = field(default_factory=dict)
     totals: dict[str, Array] = field(default_factory=dict)
 
 
@@ -31,16 +40,21 @@ def generational_accounts(path: Snapshot) -> tuple[Lifetimes, Array]:
     unit = value.per_member(path)
     gdp_per_head = at_age(path["firms.gdp"] * path["population.productivity_index"], path, 0, first)
     totals = value.by_cohort(share * (path["incidence.in_kind"] + path["incidence.net_transfer"]))
+    benefit = "Public benefits less taxes, valued in the first year or at birth."
+    ratio = "Net benefit over GDP per head in the year it is valued."
+    total = "Net benefit of the whole cohort, valued in the first year."
     cohorts = {
-        "cohort_size": heads,
-        "net_benefit": totals / unit,
-        "net_benefit_ratio": totals / unit / gdp_per_head,
-        "net_benefit_total": totals,
+        "cohort_size": Column(heads, "people", "Members in the first year, or at birth."),
+        "net_benefit": Column(totals / unit, PER_PERSON.name, benefit),
+        "net_benefit_ratio": Column(totals / unit / gdp_per_head, PER_HEAD, ratio),
+        "net_benefit_total": Column(totals, "money", total),
     }
     for name in path.quantities:
         if name.startswith(PILLAR):
             account = value.by_cohort(share * path[name]) / unit
-            cohorts[f"net_benefit_{name.removeprefix(PILLAR)}"] = account
+            cohorts[f"net_benefit_{name.removeprefix(PILLAR)}"] = Column(
+                account, PER_PERSON.name, "Benefits less contributions, valued like net_benefit."
+            )
 
     gdp = (value.weights * path["firms.gdp"])[:, 0, 0, 0]
     alive = np.array(birth_years(path)) <= first
@@ -74,13 +88,27 @@ def equivalent_variations(base: Snapshot, grants: Snapshot, adult_age: int) -> L
     def by_cohort(values: Array) -> Array:
         return np.where(gone, 0, at_age(values, base, adult_age, since))
 
-    return Lifetimes(
-        {
-            "equivalent_variation": by_cohort(grant * base["population.productivity_index"]),
-            "equivalent_variation_ratio": by_cohort(grant / base["firms.gdp"]),
-        },
-        {"welfare_gain": (welfare_weights(base) * grant).sum(axis=(1, 2, 3))},
-    )
+    amount = by_cohort(grant * base["population.productivity_index"])
+    ratio = by_cohort(grant / base["firms.gdp"])
+    cohorts = {
+        "equivalent_variation": Column(
+            amount, PER_PERSON.name, "Lump sum as good as the scenario, on news or adulthood."
+        ),
+        "equivalent_variation_ratio": Column(
+            ratio, PER_HEAD, "Equivalent variation over that year's GDP per head."
+        ),
+    }
+    return Lifetimes(cohorts, {"welfare_gain": (welfare_weights(base) * grant).sum(axis=(1, 2, 3))})
+
+
+def add_leftovers(found: Lifetimes, path: Snapshot, base: Snapshot) -> None:
+    """The debts that cohorts leave, and what the authority leaves for the unborn."""
+    unpaid = unpaid_debts(path)
+    found.cohorts["unpaid_debt"] = Column(unpaid, PER_PERSON.name, "Debt left at the last age.")
+    found.totals["insolvent_cohorts"] = (unpaid > 0).any(axis=1).sum(axis=1)
+    if "authority.efficiency_gain" in path:
+        gain = path["authority.efficiency_gain"] / base["firms.gdp"][..., :1]
+        found.totals["efficiency_gain"] = gain.ravel()
 
 
 def unpaid_debts(path: Snapshot) -> Array:

@@ -3,8 +3,22 @@
 import numpy as np
 
 from ...data.declarations import Array
+from ...data.workbook.economy import Economy
 from ..snapshot import Snapshot
+from ..units import GDP_MULTIPLE, GDP_SHARE
 from .present_values import Discounting, governments
+
+# By name: a unit and a meaning.
+INDICATORS = {
+    "sustainability_gap": (GDP_SHARE, "Sustainability gap (S2)"),
+    "initial_position": (GDP_SHARE, "S2: initial budgetary position"),
+    "cost_of_ageing": (GDP_SHARE, "S2: cost of ageing and other changes"),
+    "closed_by_instrument": (GDP_SHARE, "Gap already closed by the instrument"),
+    "s1_gap": (GDP_SHARE, "Gap to the debt target (S1)"),
+    "opening_debt": (GDP_MULTIPLE, "Opening debt"),
+    "implicit_debt": (GDP_MULTIPLE, "Implicit debt: future primary deficits"),
+    "permanent_change": ("rate", "Permanent change in the instrument"),
+}
 
 
 def open_gap(path: Snapshot) -> Array:
@@ -39,6 +53,15 @@ def fiscal_gaps(path: Snapshot, target_year: int) -> dict[str, Array]:
         "opening_debt": (path["government.public_debt"] / gdp)[first],
         "implicit_debt": -surpluses / first_gdp,
     }
+
+
+def smoothing(path: Snapshot, economy: Economy) -> dict[str, Array]:
+    settings, regions = economy.settings, economy.settings["regions"]
+    if all(settings.of("closure", region) != "tax_smoothing" for region in regions):
+        return {}
+    is_money = [settings.of("budget_instrument", region) == "lump_sum_tax" for region in regions]
+    unit = np.where(is_money, economy.money.unit, 1)
+    return {"permanent_change": path["closure.permanent_change"].ravel() * unit}
 
 
 def _to_debt_target(path: Snapshot, year: int) -> Array:

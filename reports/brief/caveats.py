@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterator
 
+from ...model.measures.fairness import NOT_COMPARABLE
 from ...solve.glossary import capital
 from ...solve.results import Results
-from ...solve.runs.fairness import NOT_COMPARABLE
 from .figures import listed, quoted, shown_name
 from .who_pays import WITHIN_GROUPS, groups_of
 from .words import without_names

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from ...data.declarations import Array
-from ...solve.glossary import TOTALS, line_name
+from ...model.blocks.government.budget import TOTALS
+from ...solve.glossary import line_name
 from ...solve.results import ScenarioResult
 from .figures import OF_GDP, Figure, Table, decades, heading, regions_of, scale_of, when
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ...model.measures.outcomes import spans
 from ...solve.glossary import INDICATORS
 from ...solve.results import Results, ScenarioResult
-from ...solve.runs.plausibility import spans
 from .book import Book, title_of, unit_words
 from .tables import differences, shares, spending_lines
 

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from ...solve.glossary import TOTALS
+from ...model.blocks.government.budget import TOTALS
 from ...solve.results import Column, Panel, Results, ScenarioResult
 from .book import Block, Book, Table
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from ...data.files.writing import csv_text, write_atomically
 from ...data.inputs.draws import USUAL_SHOCKS
+from ...model.measures.fairness import NOT_COMPARABLE
 from ...solve.glossary import INDICATORS
 from ...solve.provenance import versions
-from ...solve.runs.fairness import NOT_COMPARABLE
 from ...solve.sweeps.spread import SweepResults
 from ..files.store import long_csv
 from ..report import REPORT

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...data.declarations import Array
-from ...solve.glossary import GDP_SHARE, INDICATORS
+from ...model.units import GDP_SHARE
+from ...solve.glossary import INDICATORS
 from ...solve.sweeps.spread import PERCENTILES, SweepResults
 
 GAP, CLOSED = "sustainability_gap", "closed_by_instrument"

@@ -10,9 +10,9 @@ from ...data.catalogue.government.budget import INSTRUMENTS
 from ...data.files.cells import plain
 from ...model.aims import unit_of
 from ...model.blocks.government.closure import moving_years
+from ...model.measures import fairness
 from .. import display
 from ..results import Results, ScenarioResult
-from ..runs import fairness
 from ..runs.paths import Stage
 from .choices import OPTIMUM, Choice
 from .problem import EFFICIENCY, WELFARE

@@ -15,7 +15,6 @@ from ...model.measures import accounts, distribution
 from ...model.measures.generations import Lifetimes
 from ...model.measures.present_values import birth_years
 from ...model.snapshot import Snapshot
-from .. import glossary
 from ..results import Column, Panel
 from .calibrate import Calibration
 
@@ -35,12 +34,23 @@ _FIRST = (
     "primary_balance",
     "public_debt",
 )
+_DEMOGRAPHY = {
+    "population": ("people", "Population."),
+    "old_age_dependency": ("rate", "People aged 65 and over, per person aged 20 to 64."),
+    "life_expectancy_female": ("years", "Life expectancy at birth, women."),
+    "life_expectancy_male": ("years", "Life expectancy at birth, men."),
+    "births": ("people", "Births."),
+    "deaths": ("people", "Deaths."),
+    "net_migration": ("people", "Immigrants less emigrants."),
+    "total_fertility": ("ratio", "Children per woman."),
+}
+_GROUP_LIFE = ("years", "Period life expectancy at birth, in this income group.")
 
 
 def population_panels(population: Population, settings: Any) -> tuple[Panel, Panel]:
     regions, years = list(settings["regions"]), settings.grid.years[:-1].tolist()
     series = {
-        name: Column(values[:, :-1], *glossary.DEMOGRAPHY.get(name, glossary.GROUP_LIFE))
+        name: Column(values[:, :-1], *_DEMOGRAPHY.get(name, _GROUP_LIFE))
         for name, values in population.series().items()
     }
     ages = list(range(population.people.shape[2]))
@@ -93,8 +103,7 @@ def path_panels(path: Snapshot, economy: Economy) -> tuple[Panel, Panel]:
             mean * economy.money.reported(declared.unit), declared.unit, meaning
         )
     if economy.settings["groups"]:
-        for name, values in distribution.ginis(path, economy.settings["adult_age"]).items():
-            by_year.columns[name] = Column(values, *glossary.INEQUALITY[name])
+        by_year.columns |= distribution.ginis(path, economy.settings["adult_age"])
     return by_year, _by_group(by_age, economy.sexes, economy.settings["groups"])
 
 
@@ -121,11 +130,11 @@ def cohort_panel(path: Snapshot, economy: Economy, lifetimes: Lifetimes) -> Pane
     cohorts, groups = lifetimes.cohorts, economy.settings["groups"]
     if groups:
         cohorts = cohorts | distribution.pension_results(path, economy.settings["adult_age"])
-    for name, values in cohorts.items():
+    for name, column in cohorts.items():
         # The scenario compared with may have another horizon.
-        fitted = np.full((*values.shape[:2], len(born)), np.nan)
-        fitted[..., : values.shape[2]] = values[..., : len(born)]
-        panel.columns[name] = Column(fitted, *glossary.COHORTS.get(name, glossary.PILLAR_ACCOUNT))
+        fitted = np.full((*column.values.shape[:2], len(born)), np.nan)
+        fitted[..., : column.values.shape[2]] = column.values[..., : len(born)]
+        panel.columns[name] = replace(column, values=fitted)
     panel.columns = _reported(panel.columns, economy.money)
     return _by_group(panel, economy.sexes, groups)
 

@@ -13,6 +13,7 @@ from ...data.catalogue.government.budget import INSTRUMENTS
 from ...data.inputs.scenarios import Change, Freed
 from ...data.workbook.money import Money
 from ...model.measures import budget
+from ...model.measures.declarations import Behaviour, Names, Rules
 from ...model.snapshot import Quantity, Snapshot
 from ..compiler.program import Program
 from ..compiler.system import evaluate
@@ -72,7 +73,7 @@ def _listed(values: Any) -> Any:
 
 def held_balances(model: Any, plan: Snapshot, base: Snapshot) -> dict[str, Quantity]:
     """The primary balance of a solved reform, had everyone behaved as in `base`."""
-    with _restored(_variables(model, budget.BEHAVIOUR + budget.RULES)) as solution:
+    with _restored(_variables(model, Behaviour) + _variables(model, Rules)) as solution:
         for variable, _ in solution:
             _hold(model, variable, base)
         levers = _levers(model, plan, base)
@@ -97,13 +98,14 @@ def _restored(components: list[Any]) -> Iterator[list[tuple[Any, np.ndarray]]]:
             each.array[...] = values
 
 
-def _members(model: Any, blocks: tuple[str, ...], kind: type) -> list[Any]:
-    found = (model.component(name) for name in blocks)
-    return [x for block in found if block is not None for x in block.component_objects(kind)]
+def _members(model: Any, role: type[Names], kind: type) -> list[Any]:
+    names = role.of(model.economy)
+    blocks = [x for x in model.component_objects(pyo.Block, descend_into=False) if x.name in names]
+    return [x for block in blocks for x in block.component_objects(kind)]
 
 
-def _variables(model: Any, blocks: tuple[str, ...]) -> list[Any]:
-    return [x for x in _members(model, blocks, pyo.Var) if hasattr(x, "array")]
+def _variables(model: Any, role: type[Names]) -> list[Any]:
+    return [x for x in _members(model, role, pyo.Var) if hasattr(x, "array")]
 
 
 def _hold(model: Any, variable: Any, base: Snapshot) -> None:
@@ -138,10 +140,10 @@ def _levers(model: Any, plan: Snapshot, base: Snapshot) -> list[tuple[Any, np.nd
 
 def _release_changed_rules(model: Any, solution: dict[int, np.ndarray]) -> None:
     """Where a rule no longer holds at the base's values, its left side takes the reform's."""
-    variables = _variables(model, budget.RULES)
+    variables = _variables(model, Rules)
     numbers = {id(x): np.full(x.array.size, n, np.int32) for n, x in enumerate(variables)}
     translator, waiting = Translator(model, numbers), []
-    for equation in _members(model, budget.RULES, pyo.Constraint):
+    for equation in _members(model, Rules, pyo.Constraint):
         for part in translator.parts(equation) if equation.active else ():
             left, right = map(Program, part.sides[:2])
             if moved := {int(leaf.columns.flat[0]) for leaf in left.leaves}:

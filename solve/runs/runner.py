@@ -1,6 +1,6 @@
 """Calibrates a workbook, then solves its baseline and scenarios."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
 from functools import partial
 from typing import Any
@@ -11,16 +11,18 @@ from ...data import InputError, Workbook
 from ...data.demography import project
 from ...data.inputs.scenarios import BASELINE
 from ...model.blocks.households.welfare import NoUtility
+from ...model.build import steady_state
 from ...model.components import ModelError, expand
-from ...model.measures import burdens, generations
-from ...model.measures.sustainability import fiscal_gaps
+from ...model.measures import burdens, fairness, generations, plausibility
+from ...model.measures.leaks import explain
+from ...model.measures.sustainability import fiscal_gaps, smoothing
 from ..numerics.driver import SOLVERS, TOLERANCE, Effort, SolveError
 from ..numerics.ipopt import IpoptError
 from ..numerics.linear.reuse import Reuse
 from ..provenance import code_hash
 from ..results import Results, ScenarioResult
 from ..workers.jobs import Progress
-from . import collect, effects, fairness, plausibility
+from . import collect, effects
 from .calibrate import Calibration, calibrate
 from .paths import Stage, first_news, measured_checks, solve_stages
 from .welfare import Compensation, solve_grants
@@ -141,7 +143,7 @@ class Runner:
             lifetimes, errors = generations.generational_accounts(stages[-1].path)
         if np.isfinite(errors).any():
             result.checks["generational_accounts"] = float(np.nanmax(np.abs(errors)))
-        require_checks(result.checks.items())
+        require_checks(result.checks.items(), lambda: explain(stages[-1].model(), stages[-1].path))
         self.stages[result.name] = stages
         if base and detail >= Detail.COHORTS and self.values_welfare:
             self._add_welfare(result, base[-1], stages[-1], lifetimes, effort)
@@ -158,7 +160,8 @@ class Runner:
         try:
             with effort.timed("calibration"):
                 calibration = calibrate(self.book, own)
-            require_checks(measured_checks(calibration.state))
+            state, economy = calibration.state, self.book.economy
+            require_checks(measured_checks(state), lambda: explain(steady_state(economy()), state))
         except SolveError as error:
             raise SolveError(f"calibration failed: {error}", error.residual) from error
         return calibration
@@ -197,14 +200,17 @@ class Runner:
                 result.warnings.append(plausibility.in_region(text, region, regions))
 
 
-def require_checks(checks: Iterable[tuple[str, float]]) -> None:
+def require_checks(
+    checks: Iterable[tuple[str, float]], why: Callable[[], Iterable[str]] = tuple
+) -> None:
     failed = [
         f"{name} ({error:.2g})"
         for name, error in checks
         if not error < CHECK_TOLERANCES.get(name, TOLERANCE)
     ]
     if failed:
-        raise SolveError(f"the equations hold, but these checks fail: {', '.join(failed)}")
+        text = f"the equations hold, but these checks fail: {', '.join(failed)}"
+        raise SolveError(". ".join([text, *why()]))
 
 
 def describe(
@@ -216,16 +222,8 @@ def describe(
 ) -> None:
     path, economy, settings = stage.path, stage.economy, stage.economy.settings
     target_year = settings["debt_target_year"] or min(path.years[0] + S1_YEARS, path.years[-1])
-    lifetimes.cohorts["unpaid_debt"] = unpaid = generations.unpaid_debts(path)
-    totals = fiscal_gaps(path, target_year) | lifetimes.totals
-    totals["insolvent_cohorts"] = (unpaid > 0).any(axis=1).sum(axis=1)
-    if "authority.efficiency_gain" in path:
-        gain = path["authority.efficiency_gain"] / (base or stage).path["firms.gdp"][..., :1]
-        totals["efficiency_gain"] = gain.ravel()
-    if any(settings.of("closure", region) == "tax_smoothing" for region in settings["regions"]):
-        instruments = [settings.of("budget_instrument", region) for region in settings["regions"]]
-        unit = np.where(np.array(instruments) == "lump_sum_tax", economy.money.unit, 1)
-        totals["permanent_change"] = path["closure.permanent_change"].ravel() * unit
+    generations.add_leftovers(lifetimes, path, (base or stage).path)
+    totals = fiscal_gaps(path, target_year) | lifetimes.totals | smoothing(path, economy)
     result.indicators = collect.by_region(totals, settings["regions"])
     result.currency = settings.get("currency") or ""
     result.policy = {
@@ -237,7 +235,7 @@ def describe(
     result.by_year, by_age = collect.path_panels(path, economy)
     result.warnings[:0] = plausibility.warnings(path, economy, base.path if base else None)
     if detail >= Detail.COHORTS:
-        lifetimes.cohorts["lifetime_consumption"] = burdens.lifetime_consumption(path)
+        lifetimes.cohorts |= burdens.lifetime_consumption(path)
         result.by_cohort = collect.cohort_panel(path, economy, lifetimes)
     if detail == Detail.FULL:
         result.by_age, result.rebuild = by_age, partial(_expanded, stage)

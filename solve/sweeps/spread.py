@@ -9,8 +9,9 @@ import numpy as np
 
 from ...data.declarations import Array
 from ...data.inputs.settings import Settings
+from ...model.units import GDP_SHARE
 from .. import display
-from ..glossary import GDP_SHARE, capital, plain_name
+from ..glossary import capital, plain_name
 from ..results import YEARS_PLOTTED, Column, Panel, ScenarioResult
 from .design import Design, Draw
 from .factors import Factor

@@ -5,8 +5,17 @@ from ...components import alias
 from ...frame import Model
 from ...indices import Equation, Region, Term, Year
 from ...ledger import FIRMS, GOODS, GOVERNMENT, Position
+from ...measures.declarations import Ratio, Rules, Usual, not_negative
 from ...units import MONEY, RATE, RATIO
 from .financing import add_debt_and_historic_cost, add_equity_finance
+
+_CAUSES = ("world_interest_rate", "depreciation", "capital_share", "time_preference")
+DECLARATIONS = [
+    Rules("finance"),
+    Usual("depreciation", 0.03, 0.12),
+    Ratio("firms' capital is", ["firms.capital"], 0.8, 5.5, _CAUSES, is_stock=True, rank=2),
+    not_negative("firms.investment", "gross investment is negative in {years}", rank=3),
+]
 
 
 def add_investment(m: Model) -> None:

@@ -7,6 +7,7 @@ from ...components import Var
 from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, LABOUR, PUBLIC_UNITS, RENTS, added
+from ...measures.declarations import Called, Rules
 from ...units import MONEY
 from .public_capital import add_public_capital
 
@@ -15,6 +16,11 @@ _CLAIMS = (
     ("central_bank_assets", "seigniorage", "The central bank's profit."),
     ("public_land", "land_lease_income", "Income from leased land."),
 )
+DECLARATIONS = [
+    Rules("other_production"),
+    Called(rent_tax_revenue="tax on other profits", resource_revenue="natural resource revenue"),
+    Called(depreciation_revenue="depreciation of public capital"),
+]
 
 
 def add_other_production(m: Model) -> None:

@@ -7,11 +7,13 @@ from ...components import Var, larger
 from ...frame import Model
 from ...indices import Equation, Region, Term, Year
 from ...ledger import GOVERNMENT, PUBLIC_UNITS, Position, added
+from ...measures.declarations import Called, Rules
 from ...units import MONEY
 from ..returns import carried
 from ..usage import has
 
 _INCOMES = ("asset_revenue", "seigniorage", "land_lease_income")
+DECLARATIONS = [Rules("balance_sheet"), Called(asset_revenue="return on public assets")]
 
 
 def add_public_balance_sheet(m: Model) -> None:

@@ -1,5 +1,7 @@
 """The public budget and its debt."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ...block import Block
@@ -7,8 +9,14 @@ from ...components import Param, Var
 from ...frame import Model
 from ...indices import Equation, Region, Term, Year
 from ...ledger import GOVERNMENT, added
+from ...measures.declarations import Called, Doubts
+from ...measures.outcomes import Outcome
 from ...units import MONEY
 from .interest import add_interest
+
+HIGH_DEBT = 3
+# Series that are named like a line of the budget, and are sums of several.
+TOTALS = ("primary_spending", "age_related_spending", "public_revenue")
 
 
 def add_government(m: Model) -> None:
@@ -100,3 +108,11 @@ def _heads(m: Model) -> np.ndarray:
     if trend == "productivity" or (trend == "automatic" and m.economy.population.given_births):
         return m.window(total)
     return total[..., :1]
+
+
+def _high_debt(x: Outcome) -> Iterator[str]:
+    if years := x.years(abs(x.path["government.public_debt"] / x.path["firms.gdp"]) > HIGH_DEBT):
+        yield f"public debt or assets exceed {HIGH_DEBT:.0%} of GDP in {years}."
+
+
+DECLARATIONS = [Doubts(_high_debt, rank=6), Called(primary_balance="balance before interest")]

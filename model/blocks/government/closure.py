@@ -11,6 +11,7 @@ from ...frame import Model
 from ...indices import Equation, Region, Sides, Term, Year
 from ...layout import Cells
 from ...ledger import RENTS, added
+from ...measures.declarations import Called
 from ...snapshot import Snapshot
 from ...units import RATE
 from .taxes import taxable_wages
@@ -20,6 +21,7 @@ from .taxes import taxable_wages
 FOLLOWS_AT_ONCE = 0.4
 # The same happens to net assets beyond this ratio under a tax on labour, which lowers GDP.
 ASSETS_AT_ONCE = 0.1
+DECLARATIONS = [Called(several="a mix of measures")]
 
 
 def instrument_years(m: Model) -> np.ndarray:

@@ -14,6 +14,7 @@ from ...components import larger
 from ...frame import Model
 from ...indices import Age, Label, Region, Sex, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, added
+from ...measures.declarations import Called
 from ...units import PER_PERSON, RATE
 from ..margins import NOBODY, add_threshold, beyond, passed
 from ..usage import departs
@@ -24,6 +25,7 @@ Schedule = Callable[[Term, Region, Year], Term]
 # Below this share of the reference income a parabola takes over from the power, whose slope
 # would be infinite at zero.
 FLOOR = 0.01
+DECLARATIONS = [Called(progressive_tax_revenue="progressive income tax")]
 
 
 def add_progressive_tax(m: Model) -> None:

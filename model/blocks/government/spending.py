@@ -1,5 +1,6 @@
 """Spending lines: an amount by age and sex, times an index."""
 
+from collections.abc import Iterator
 from math import prod
 from typing import Any
 
@@ -12,6 +13,8 @@ from ...components import Param, Var
 from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, RENTS, added
+from ...measures.declarations import Called, Doubts, Rules
+from ...measures.outcomes import Outcome
 from ...units import MONEY, RATIO
 from ..retirement import aged_later, averages_survival, remaining_years, share_before_pension
 from ..usage import departs
@@ -191,3 +194,22 @@ def _spread(m: Model, name: str) -> np.ndarray:
     )
     ratio = np.divide(before, after, out=np.ones_like(after), where=after != 0)
     return m.window(np.concatenate([np.ones_like(ratio[..., :1]), ratio], axis=3))
+
+
+def _negative(x: Outcome) -> Iterator[str]:
+    for line in x.economy.known.lines:
+        amount = x.path[f"inputs.{line.name}"]
+        total = (amount * x.path["population.share"]).sum((1, 2), keepdims=True)
+        if years := x.years(total < -1e-12):
+            flow = "revenue from" if line.kind == "levy" else "spending on"
+            yield f"implausible: negative {flow} {line.name} in {years}."
+        elif line.kind == "consumption" and (years := x.years(amount < -1e-12)):
+            yield f"implausible: negative spending on {line.name} at some ages in {years}."
+
+
+DECLARATIONS = [
+    Rules("indexation", "spending"),
+    Doubts(_negative, rank=2),
+    Called(general_consumption="other public consumption"),
+    Called(input_tax_revenue="tax on public purchases"),
+]

@@ -1,10 +1,14 @@
 """Taxes that can be traced to a person."""
 
+from collections.abc import Iterator
+
 from ...block import Block
 from ...components import Param, Var, alias
 from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, LABOUR, added
+from ...measures.declarations import Called, Doubts, Rules
+from ...measures.outcomes import Outcome
 from ...units import PER_PERSON, RATE
 
 RATES = ("consumption_tax", "wage_tax", "payroll_tax", "profit_tax", "pension_tax", "transfer_tax")
@@ -111,3 +115,18 @@ def _add_progression(m: Model) -> None:
         return b.progression[r, t] == (b.pension_level[r, t] / b.base_level[r]) ** (
             elasticity[r] - 1
         )
+
+
+def _extreme(x: Outcome) -> Iterator[str]:
+    for name in RATES:
+        rates = x.path[f"inputs.{name}"]
+        if years := x.years(abs(rates) > 1):
+            extreme = max(rates[x.region].flat, key=abs)
+            yield f"implausible: {name} is beyond 100% in {years}, and reaches {extreme:.0%}."
+
+
+DECLARATIONS = [
+    Rules("taxes"),
+    Doubts(_extreme, rank=1),
+    Called(capital_tax_revenue="tax on savings"),
+]

@@ -11,6 +11,7 @@ from ...components import Param, Var
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import HOUSEHOLDS, Position, added
+from ...measures.declarations import Behaviour
 from ...units import MONEY, PER_PERSON
 from ..retirement import working_share
 
@@ -20,6 +21,7 @@ _NAMES = {
     "financial": "Claims through other institutions, public debt included",
     "pension": "Private pension assets",
 }
+DECLARATIONS = [Behaviour("holdings")]
 
 
 def add_holdings(m: Model) -> None:

@@ -1,13 +1,21 @@
 """What all households share: wages and totals. Then the budget of those who optimise."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from ....data.declarations import Array
 from ...block import Block
 from ...components import Param, Var, alias
 from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import GOODS, HOUSEHOLDS, LABOUR, Position, added
+from ...measures.declarations import Behaviour, Called, Doubts, Ratio, Wealth
+from ...measures.generations import unpaid_debts
+from ...measures.outcomes import Outcome, spans
+from ...measures.present_values import birth_years
 from ...units import MONEY, PEOPLE, PER_PERSON, RATE, TIME
+from ..margins import SAVING
 from ..retirement import expected_mortality, working_share
 
 
@@ -131,3 +139,36 @@ def add_planned_budget(m: Model) -> None:
     ledger.positions.append(
         Position("savings", HOUSEHOLDS, 1, *stocks, m.inputs.bond_share, b.migrant_savings)
     )
+
+
+def _wealth(x: Outcome) -> Array:
+    return x.of_gdp(*Wealth.of(x.economy))
+
+
+def _spread(x: Outcome) -> Array:
+    """Of consumption over the prime of adult life: about the ages 25 to 75."""
+    first, last = x.economy.settings["adult_age"], x.economy.settings["last_age"]
+    young, old = (first + round(share * (last - first)) for share in (0.07, 0.7))
+    by_age = x.path["households.consumption"][x.region, :, young : old + 1].mean(axis=0)
+    return by_age.max(axis=0) / by_age.min(axis=0)
+
+
+def _insolvent(x: Outcome) -> Iterator[str]:
+    insolvent = (unpaid_debts(x.path)[x.region] > 0).any(axis=0)
+    if insolvent.any():
+        born = spans(np.array(birth_years(x.path))[insolvent].tolist())
+        yield f"{insolvent.sum()} cohorts are insolvent (born {born}); their heirs bear the debt."
+
+
+_WEALTH = "households' wealth, with pension funds, is"
+_SPENT = ["totals.consumption", "totals.consumption_tax_revenue"]
+_SPREAD = "in mid-life, the highest consumption by age is"
+DECLARATIONS = [
+    Behaviour("households"),
+    Wealth("households.household_assets"),
+    Called(wealth_ratio="household wealth"),
+    Ratio(_WEALTH, _wealth, 0, 10, SAVING, is_stock=True, rank=1),
+    Ratio("private consumption is", _SPENT, 0.2, 0.95, SAVING, rank=3),
+    Ratio(_SPREAD, _spread, 1, 4, ("consumption_tilt", *SAVING), unit="of the lowest", rank=6),
+    Doubts(_insolvent, rank=7),
+]

@@ -9,9 +9,13 @@ from ...components import Param, Var
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import FAMILY, GOVERNMENT, HOUSEHOLDS, Position
+from ...measures.declarations import Behaviour, not_negative
 from ...units import MONEY
 from ..returns import carried
 from .groups import OfPerson, add_group_pool
+
+_IN_DEBT = "bequests are negative in {years}, as too many people die in debt"
+DECLARATIONS = [Behaviour("family"), not_negative("family.bequests", _IN_DEBT, slack=1e-3, rank=4)]
 
 
 def add_family(m: Model) -> None:

@@ -10,9 +10,13 @@ from ...components import Param, Var
 from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import AUTHORITY, FAMILY, GOODS, HOUSEHOLDS, added
+from ...measures.declarations import Called
 from ...units import PER_PERSON
 
 OfPerson = Callable[[Region, Sex, Age, Year], Term]
+DECLARATIONS = [
+    Called(gini_income="Gini coefficient of income", gini_wealth="Gini coefficient of wealth")
+]
 
 
 def add_group_pool(m: Model, name: str, given: OfPerson, claim: OfPerson) -> Any:

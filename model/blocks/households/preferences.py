@@ -10,9 +10,21 @@ from ...block import Block
 from ...components import Param
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Sides, Term, Year
+from ...measures.declarations import Called, Tastes, Usual
 from ..margins import impatience, own_return
 from .smoothing import OfPlan, add_own_discount, add_smoothing
 from .work import has_own_pension_age, has_participation
+
+DECLARATIONS = [
+    Tastes("time_preference", "intertemporal_elasticity"),
+    Tastes("labour_elasticity", "work_disutility", "normal_hours"),
+    Tastes("leisure_weight", "leisure_curvature", "leisure_trend"),
+    Tastes("consumption_weight", "consumption_trend", "bequest_motive", "bequest_taste"),
+    Usual("time_preference", -0.01, 0.03, "Let the target wealth_ratio determine it."),
+    Usual("intertemporal_elasticity", 0.2, 1),
+    Usual("consumption_tilt", -0.01, 0.01, zero_is_off=True),
+    Called(time_preference="households' impatience"),
+]
 
 
 def add_separable(m: Model) -> None:

@@ -7,6 +7,7 @@ from ...block import Block
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import HOUSEHOLDS, added
+from ...measures.declarations import Behaviour
 from ...units import PER_PERSON, RATE
 
 _INCOMES = (
@@ -17,6 +18,7 @@ _INCOMES = (
     "private_pension",
     "other_income",
 )
+DECLARATIONS = [Behaviour("incomes")]
 
 
 def add_propensities(m: Model) -> None:

@@ -4,6 +4,7 @@ Each line is a good of its own, weighted so that in the base year adults would p
 `public_services_value` times its cost for a little more of it.
 """
 
+from collections.abc import Iterator
 from math import prod
 from typing import Any
 
@@ -14,11 +15,15 @@ from ...components import Param, Var, larger
 from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import added
+from ...measures.declarations import Tastes, Unfair
+from ...measures.fairness import VALUE
+from ...measures.outcomes import Comparison
 from ...units import PER_PERSON, RATIO
 from ..margins import NOBODY
 from .smoothing import curved
 
-VALUE = "public_services_value"
+# By kind of line, the input without which its spending is worth nothing.
+_COUNTS_WITH = {"consumption": VALUE, "investment": "public_capital_elasticity"}
 # Below this share of its base-year level a line's marginal value rises no further, so that
 # abolishing it has a finite cost.
 SCARCE = 0.1
@@ -148,3 +153,28 @@ def _add_utility(m: Model, line: str, name: str) -> Any:
         return m.summed(m.population.share, willingness, r, t)
 
     return offer
+
+
+def _unvalued(both: Comparison) -> Iterator[tuple[str, str]]:
+    old, new = both.base.economy, both.reform.economy
+    sides = both.base, both.reform
+    idle = [kind for kind, name in _COUNTS_WITH.items() if not all(x.is_on(name) for x in sides)]
+    lines = [x.name for x in old.known.lines if x.kind in idle]
+    own = tuple(f"{line}_" for line in lines)
+    amounts = [x for x in old.inputs if x in lines or x.startswith(own)]
+    if both.changed([x for x in amounts if x != "public_consumption_weight"]) or any(
+        old.settings[f"{line}_indexation"] != new.settings[f"{line}_indexation"] for line in lines
+    ):
+        yield (
+            f"public {' or '.join(idle)} differs, which gives no utility here",
+            "keep that spending the same on both sides, with a tax as budget_instrument, or make "
+            f"it count, with {' or '.join(_COUNTS_WITH[kind] for kind in idle)}",
+        )
+    valued = [x.name for x in old.known.lines if x.kind == "consumption" and x.name not in lines]
+    needs = [f"{line}_{need}" for line in valued for need in ("healthy_years", "per_death")]
+    if changed := both.changed(needs):
+        reason = f"people need more or less care ({changed}), which has no value here"
+        yield reason, "give both sides the same needs"
+
+
+DECLARATIONS = [Tastes(VALUE, "public_services_elasticity"), Unfair(_unvalued, rank=2)]

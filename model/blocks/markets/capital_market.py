@@ -2,12 +2,16 @@
 
 from typing import Any
 
+from ....data.declarations import Array
 from ...block import Block
 from ...components import Param, Rule, Var
 from ...frame import Model
 from ...indices import Equation, Region, Term, Year
 from ...ledger import ABROAD, GOODS, GOVERNMENT, Position, added
+from ...measures.declarations import Behaviour, Ratio, Usual
+from ...measures.outcomes import Outcome
 from ...units import MONEY
+from ..margins import SAVING
 from ..returns import carried
 from .portfolios import add_portfolios
 from .saving import add_saving
@@ -189,3 +193,18 @@ def _add_world_accounts(m: Model) -> Rule:
         return world(b.inflow, t) / world(m.firms.gdp, t)
 
     return world
+
+
+def _foreign_assets(x: Outcome) -> Array:
+    """With the debt held at its first ratio, since one that drifts has a warning of its own."""
+    debt = x.of_gdp("government.public_debt")
+    return x.of_gdp("market.net_foreign_assets") + debt - debt[0]
+
+
+_ALL_CAPITAL = "It is what all capital earns; for public debt, give government_interest_rate."
+DECLARATIONS = [
+    Behaviour("market"),
+    Usual("world_interest_rate", 0.025, 0.07, _ALL_CAPITAL),
+    Ratio("net foreign assets are", _foreign_assets, -4, 7, SAVING, is_stock=True, rank=4),
+    Ratio("the trade balance is", ["market.trade_balance"], -0.3, 0.4, SAVING, rank=5),
+]

@@ -7,12 +7,18 @@ from ...components import Var
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import FUNDS, HOUSEHOLDS, LABOUR, Position
+from ...measures.declarations import Called, Rules, Wealth
 from ...units import MONEY, PER_PERSON
 from ..margins import covered, covered_at_margin, kept_of_pension
 from ..returns import carried
 
 # Keeps the weights defined while accounts are empty. Its effect is below 1e-9 of GDP.
 _EMPTY = 1e-7
+DECLARATIONS = [
+    Rules("funded"),
+    Wealth("funded.funded_assets"),
+    Called(funded_rate="contribution to funded pensions"),
+]
 
 
 def add_funded_accounts(m: Model) -> None:

@@ -5,8 +5,11 @@ from ...components import larger
 from ...frame import Model
 from ...indices import Age, Label, Region, Sex, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, LABOUR, added
+from ...measures.declarations import Called
 from ...units import PER_PERSON
 from ..margins import NOBODY, add_threshold, after_pension_tax, beyond, passed
+
+DECLARATIONS = [Called(above_ceiling_revenue="contributions above the ceiling")]
 
 
 def add_ceiling(m: Model) -> None:

@@ -10,6 +10,7 @@ from ...components import Param, Var
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Sides, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, LABOUR
+from ...measures.declarations import Called, Rules
 from ...units import MONEY, PER_PERSON, RATIO
 from ..margins import covered, covered_at_margin, kept_of_pension
 from ..retirement import expected_mortality, retiring_share
@@ -17,6 +18,11 @@ from ..returns import carried
 
 # The divisor uses the average survival of this many past years.
 YEARS_AVERAGED = 5
+DECLARATIONS = [
+    Rules("notional"),
+    Called(notional_employee_contributions="employees' pension contributions"),
+    Called(notional_employer_contributions="employers' pension contributions"),
+]
 
 
 def add_notional_accounts(m: Model) -> None:

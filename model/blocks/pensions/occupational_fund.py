@@ -9,10 +9,12 @@ from ...components import Param, Var
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Sides, Term, Year
 from ...ledger import FUNDS, Position
+from ...measures.declarations import Rules, Wealth
 from ...units import MONEY, RATE, RATIO
 from ..returns import carried
 
 LOWEST_PREMIUM = -1
+DECLARATIONS = [Rules("fund"), Wealth("fund.fund_assets")]
 
 
 def add_fund(m: Model, individual: np.ndarray) -> None:

@@ -13,10 +13,13 @@ from ...components import Param, Var, larger
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import FUNDS, HOUSEHOLDS
+from ...measures.declarations import Called, Rules
 from ...units import PER_PERSON
 from ..margins import after_deduction, kept_of_pension
 from .occupational_fund import add_fund
 from .occupational_indicators import add_fund_indicators
+
+DECLARATIONS = [Rules("occupational"), Called(accrual_rate="build-up of occupational pensions")]
 
 
 def add_occupational_pensions(m: Model) -> None:

@@ -13,11 +13,28 @@ from ...components import Param, Var
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, added
+from ...measures.declarations import Called, Rules
 from ...units import PER_PERSON, RATE
 from ..margins import covered, covered_at_margin, kept_of_pension
 from ..retirement import retiring_share, share_before_pension, working_share
 from ..usage import departs
 from .paygo_balance import add_balancing
+
+DECLARATIONS = [
+    Rules("paygo"),
+    Called(
+        paygo_contributions="pension contributions",
+        paygo_accrual="build-up of public pensions",
+        paygo_contribution="public pension contribution",
+        paygo_rate="public pension contribution",
+        paygo_indexation="share of wage growth that public pensions follow",
+        paygo_revaluation="share of wage growth that pension rights follow",
+        paygo_level="level of public pensions",
+        paygo_sustainability="sustainability factor in public pensions",
+        paygo_shortfall_to_rate="share of the pension shortfall borne by contributors",
+        paygo_shortfall_to_benefit="share of the pension shortfall borne by pensioners",
+    ),
+]
 
 
 def add_paygo_pension(m: Model) -> None:
