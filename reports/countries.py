@@ -1,19 +1,17 @@
 """The report that ranks several countries by their gaps, and says what drives them."""
 
-import csv
-import io
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from math import nan
 
 import numpy as np
 
-from ..data.files.writing import csv_text
 from ..data.inputs.scenarios import BASELINE
 from ..solve.results import Results, ScenarioResult
 from .brief import caveats
 from .brief.figures import OF_GDP, Table, decades, listed, percent, regions_of, shown_name
 from .brief.page import COLUMNS, WIDTH, Item, Page
+from .files.store import rows_csv
 from .report import REPORT
 from .sheets.book import COLOURS, Book, literal
 
@@ -101,17 +99,13 @@ def _notes(results: Results) -> Iterator[tuple[str, str]]:
 
 def _csv(ranked: dict[str, list[Entry]]) -> bytes:
     rows = [
-        {"scenario": csv_text(name), "rank": rank, "country": csv_text(each.country)}
+        {"scenario": name, "rank": rank, "country": each.country}
         | dict(zip(("first_year", "later_year"), each.years, strict=True))
         | {key: float(x) if np.isfinite(x) else "" for key, x in each.figures.items()}
         for name, entries in ranked.items()
         for rank, each in enumerate(entries, 1)
     ]
-    text = io.StringIO()
-    writer = csv.DictWriter(text, list(rows[0]) if rows else ["scenario"], lineterminator="\n")
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue().encode()
+    return rows_csv(list(rows[0]) if rows else ["scenario"], rows)
 
 
 def _items(

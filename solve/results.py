@@ -1,7 +1,7 @@
 """What a run returns. Numbers are in levels, with the trends put back."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,6 +30,10 @@ class Panel:
 
     def __getitem__(self, name: str) -> Array:
         return self.columns[name].values
+
+    def at(self, *index: Any) -> dict[str, Column]:
+        """The columns at these positions on the first axes."""
+        return {name: replace(x, values=x.values[index]) for name, x in self.columns.items()}
 
     def wide(self) -> "pd.DataFrame":
         import pandas as pd
@@ -138,6 +142,11 @@ class Results(Mapping[str, ScenarioResult]):
     @property
     def solved(self) -> bool:
         return all(result.solved for result in self.values())
+
+    def base_of(self, result: ScenarioResult) -> ScenarioResult | None:
+        """The scenario that it is based on, if that is solved."""
+        base = self.get(result.based_on or "")
+        return base if base is not None and base.solved else None
 
     def plot(
         self,

@@ -46,7 +46,7 @@ class Facts:
         self.effects: Tables = {}
         self.burdens: dict[tuple[str, int], Burdens] = {}
         for result in self.solved:
-            base = self.base_of(result)
+            base = results.base_of(result)
             for r in range(len(self.regions)):
                 key = result.name, r
                 self.projections[key], self.gaps[key] = projection(result, r), gap_table(result, r)
@@ -59,15 +59,11 @@ class Facts:
         self.main_regions: list[int] = sorted(largest[:MOST_REGIONS].tolist())
         self.featured = featured(results)
 
-    def base_of(self, result: ScenarioResult) -> ScenarioResult | None:
-        base = self.results.get(result.based_on or "")
-        return base if base is not None and base.solved else None
-
     def output_change(self, result: ScenarioResult, r: int) -> Array:
         """By year, against the base. GDP at market prices would count a higher tax as growth."""
         if stored := result.budget.get(self.regions[r], {}).get("output"):
             return np.array(stored, dtype=float)
-        base = self.base_of(result)
+        base = self.results.base_of(result)
         new, old = result.by_year["gdp"][r], base.by_year["gdp"][r] if base else np.empty(0)
         return new[: len(old)] / old[: len(new)] - 1
 

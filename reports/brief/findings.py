@@ -166,7 +166,7 @@ class Findings(Citing):
                 parts.append(f"someone aged {age} gets as much as they pay")
                 continue
             verb, other = ("gets", "pay") if net.sign > 0 else ("pays", "get")
-            amount = self._money(table, "net", net)
+            amount = f"{self.size(net)} {table.rows['net'].unit}"
             text = f"someone aged {age} {verb} {amount} more than they {other}"
             if share.value is not None:
                 text += f" ({self.size(share)}% of what they will consume)"
@@ -176,10 +176,6 @@ class Findings(Citing):
         text = "Counting taxes, benefits and public services for the rest of life, "
         text += "; ".join(parts) + "."
         return text + " Nobody has yet been charged for the gap." * (gaps.at("gap").sign > 0)
-
-    def _money(self, table: Table, key: str, amount: Figure) -> str:
-        unit = table.rows[key].unit
-        return f"{self.size(amount)} {unit}"
 
     def gap_change(self, result: ScenarioResult, r: int) -> str:
         table, base = self.facts.comparisons[r], result.based_on
@@ -259,7 +255,7 @@ class Findings(Citing):
                 continue
             amount = ""
             if result.currency:
-                amount = self._money(table, money, table.at(money, column))
+                amount = f"{self.size(table.at(money, column))} {table.rows[money].unit}"
                 amount += " a year, or " if is_welfare else ", or "
             parts.append(
                 f"someone {person(table.ages[column], self.facts.years[0])} {verb} most ({amount}"

@@ -53,6 +53,13 @@ def projection(result: ScenarioResult, r: int) -> Table:
         change = Figure(rates[-1] - rates[0], signed=True) if len(rates) else None
         table.add(key, label, "% a year", [None, *map(Figure, rates), change])
 
+    def level(key: str, label: str, values: Array, digits: int) -> None:
+        size, word = scale_of(values[0])
+        if currency:
+            add(key, label, f"{word} {currency}".strip(), values / size, digits)
+        else:
+            add(key, label, "start = 100", 100 * values / values[0], 0)
+
     gdp, people = panel["gdp"][r], panel["population"][r]
     size, word = scale_of(people[0])
     table.section("People")
@@ -61,20 +68,8 @@ def projection(result: ScenarioResult, r: int) -> Table:
     series("employment", "Employment, in full-time jobs", word or "people", 1 / size)
     series("retirement_age", "Retirement age", "years")
     table.section("Economy")
-    if currency:
-        size, word = scale_of(gdp[0])
-        add("gdp", "GDP", f"{word} {currency}".strip(), gdp / size, 0)
-        size, word = scale_of(gdp[0] / people[0])
-        add("gdp_per_head", "GDP per person", f"{word} {currency}".strip(), gdp / people / size)
-    else:
-        add("gdp", "GDP", "start = 100", 100 * gdp / gdp[0], 0)
-        add(
-            "gdp_per_head",
-            "GDP per person",
-            "start = 100",
-            100 * gdp / people / (gdp / people)[0],
-            0,
-        )
+    level("gdp", "GDP", gdp, 0)
+    level("gdp_per_head", "GDP per person", gdp / people, 1)
     growth("growth", "Growth of GDP", gdp)
     growth("growth_per_head", "Growth of GDP per person", gdp / people)
     series("interest_rate", "Real return on capital", "% a year", 100)

@@ -85,12 +85,8 @@ def _measures(
         yield "net_share", "Benefits less taxes", OF_CONSUMPTION, share
         for group, who in groups.items():
             share = 100 * net_of(who) / of(old, "lifetime_consumption", who)
-            yield (
-                ("net_share", "group", group),
-                f"Benefits less taxes, {group}",
-                OF_CONSUMPTION,
-                share,
-            )
+            label = f"Benefits less taxes, {group}"
+            yield ("net_share", "group", group), label, OF_CONSUMPTION, share
     if not (base and has_welfare(result, r)):
         return
     whole, name = of(result, "equivalent_variation_ratio"), "equivalent_variation_share"

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from isal import isal_zlib
 
-from ...data.files.writing import write_atomically
+from ...data.files.writing import csv_text, write_atomically
 from ...data.problems import refuse
 from ...solve.provenance import versions
 from ...solve.results import Column, Panel, Results, ScenarioResult
@@ -58,6 +58,15 @@ def _text(label: Any) -> str:
         return str(label)
     label = f"'{label}" if label.startswith(("=", "+", "-", "@", "'")) else label
     return '"' + label.replace('"', '""') + '"' if set(label) & set(',"\r\n') else label
+
+
+def rows_csv(headings: list[str], rows: Iterable[dict[str, Any]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(headings)
+    for cells in (map(row.get, headings) for row in rows):
+        writer.writerow(csv_text(each) if isinstance(each, str) else each for each in cells)
+    return text.getvalue().encode()
 
 
 def _keys(panel: Panel) -> list[bytes]:

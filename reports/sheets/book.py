@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...data.files.writing import new_xlsx
+from ...model.units import GDP_MULTIPLE, GDP_SHARE
 from ...solve.glossary import capital, spelled
 from ...solve.results import Column
 
@@ -22,20 +23,12 @@ ALWAYS_SHOWN = ("gdp", "public_debt", "equivalent_variation")
 LAST_ROW = 1_048_575
 
 _BAND = {"font_color": "white", "bg_color": NAVY, "text_wrap": True, "valign": "top"}
-_PERCENT = (
-    "rate",
-    "share of world GDP",
-    "share of GDP",
-    "share of first-year GDP",
-    "share of time",
-)
-_FORMATS = {"count": "0", "years": "0.0", "error": "0.0E+00", "seconds": "0.00"}
-_FORMATS |= dict.fromkeys(_PERCENT, "0.00%") | dict.fromkeys(("change", "points"), "0.000%")
-_FORMATS["share of first-year GDP"] = "#,##0.0%"
-_UNIT_WORDS = {"rate": "%", "share of GDP": "% of GDP", "share of time": "% of time"}
-_UNIT_WORDS |= {"share of first-year GDP": "% of first-year GDP"}
-_UNIT_WORDS |= {"share of world GDP": "% of world GDP"}
-_UNIT_WORDS |= {"change": "% change", "points": "% points"}
+_SHARES = ("share of world GDP", GDP_SHARE, GDP_MULTIPLE, "share of time")
+_UNIT_WORDS = {"rate": "%", "change": "% change", "points": "% points"}
+_UNIT_WORDS |= {unit: unit.replace("share", "%") for unit in _SHARES}
+_FORMATS = dict.fromkeys(("rate", *_SHARES), "0.00%")
+_FORMATS |= {"change": "0.000%", "points": "0.000%", GDP_MULTIPLE: "#,##0.0%"}
+_FORMATS |= {"count": "0", "years": "0.0", "error": "0.0E+00", "seconds": "0.00"}
 
 
 def unit_words(unit: str) -> str:
@@ -86,17 +79,15 @@ class Table:
         if block is None or column not in block.columns or column not in self.columns:
             return {}
         count = min(most, len(block.running))
-        running, values = list(block.running[:count]), block.columns[column].values[:count]
+        years, cells = (
+            [self.sheet, top, x, top + count - 1, x]
+            for x in (self.running_column, self.columns[column])
+        )
         return {
-            "name": literal(name),
-            "categories": self._range(top, count, self.running_column),
-            "values": self._range(top, count, self.columns[column]),
-            "span": (running[0], running[-1]),
-            "numbers": values,
+            "series": {"name": literal(name), "categories": years, "values": cells},
+            "span": (block.running[0], block.running[count - 1]),
+            "numbers": block.columns[column].values[:count],
         }
-
-    def _range(self, top: int, count: int, column: int) -> list[Any]:
-        return [self.sheet, top, column, top + count - 1, column]
 
 
 class Book:
@@ -221,9 +212,7 @@ class Book:
         for number, line in drawn:
             stroke = {"color": COLOURS[number % len(COLOURS)], "width": 1.75}
             stroke |= {"dash_type": "dash"} if number >= len(COLOURS) else {}
-            chart.add_series(
-                {key: line[key] for key in ("name", "categories", "values")} | {"line": stroke}
-            )
+            chart.add_series(line["series"] | {"line": stroke})
         numbers = np.concatenate([line["numbers"] for _, line in drawn])
         numbers = numbers[np.isfinite(numbers)]
         low, high = (numbers.min(), numbers.max()) if numbers.size else (0, 0)

@@ -25,47 +25,39 @@ class Charts:
     def headline(self) -> list[Any]:
         fair = [x for x in self.solved if self.region not in x.welfare_caveats]
         return [
-            self._yearly("Public debt", self.tables.shares, "public_debt", "share of GDP"),
+            self._share("public_debt"),
             *self._cohorts("Who gains: equivalent variation", "equivalent_variation_ratio", fair),
             self._spending(),
         ]
 
     def others(self) -> list[Any]:
-        years, shares = self.tables.years, self.tables.shares
         instruments = dict.fromkeys(
             each.policy[self.region]["budget_instrument"] for each in self.solved
         )
         instruments.pop("public_consumption", None)
         return [
             *(self._change(name) for name in ("gdp", "consumption", "labour", "wage")),
-            *(
-                self._yearly(title_of(name), years, name, self.first.by_year.columns[name].unit)
-                for name in (*instruments, "interest_rate", "old_age_dependency")
-                if name in self.first.by_year
-            ),
-            *(
-                self._yearly(title_of(name), shares, name, "share of GDP")
-                for name in ("primary_balance", "pension_spending", "public_consumption")
-            ),
-            self._yearly("Net foreign assets", shares, "net_foreign_assets", "share of GDP"),
-            self._yearly("Current account", shares, "current_account", "share of GDP"),
-            *(
-                self._yearly(title_of(name), years, name, "rate")
-                for name in ("retiree_income_ratio", "premium_rate", "paygo_rate")
-            ),
+            *map(self._level, (*instruments, "interest_rate", "old_age_dependency")),
+            *map(self._share, ("primary_balance", "pension_spending", "public_consumption")),
+            *map(self._share, ("net_foreign_assets", "current_account")),
+            *map(self._level, ("retiree_income_ratio", "premium_rate", "paygo_rate")),
             *self._cohorts("Generational accounts: net benefit", "net_benefit_ratio", self.solved),
-            *(
-                self._yearly(title_of(name), years, name, "ratio")
-                for name in ("gini_income", "gini_wealth")
-            ),
+            *map(self._level, ("gini_income", "gini_wealth")),
             self._profiles(),
         ]
 
-    def _yearly(self, title: str, table: Table, column: str, unit: str) -> Any:
+    def _level(self, name: str) -> Any:
+        column = next((x.by_year.columns[name] for x in self.solved if name in x.by_year), None)
+        return column and self._yearly(self.tables.years, name, column.unit)
+
+    def _share(self, name: str) -> Any:
+        return self._yearly(self.tables.shares, name, "share of GDP")
+
+    def _yearly(self, table: Table, column: str, unit: str) -> Any:
         lines = [
             table.line(x.name, (x.name, self.region), column, YEARS_SHOWN) for x in self.solved
         ]
-        return self.book.chart(title + self.where, "Year", unit, lines)
+        return self.book.chart(title_of(column) + self.where, "Year", unit, lines)
 
     def _change(self, column: str) -> Any:
         lines = [

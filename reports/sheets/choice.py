@@ -28,8 +28,8 @@ def featured(results: Results, most: int = FEATURED) -> list[tuple[ScenarioResul
     Of those that move the budget, the ones that the workbook describes come first, then those whose
     welfare can be compared, then the largest. Reforms of the same inputs wait for the others.
     """
-    pairs = [(x, results.get(x.based_on or "")) for x in results.values() if x.solved]
-    sizes = {x.name: _effects(x, base) for x, base in pairs if base is not None and base.solved}
+    pairs = [(x, results.base_of(x)) for x in results.values() if x.solved]
+    sizes = {x.name: _effects(x, base) for x, base in pairs if base}
 
     def rank(name: str) -> tuple[bool, bool, bool, float]:
         result, size = results[name], max(sizes[name])

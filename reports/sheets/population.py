@@ -6,7 +6,7 @@ import numpy as np
 
 from ...solve.results import Column, Results, ScenarioResult
 from .book import COLOURS, Block, Book, Table, title_of, unit_words
-from .tables import age_blocks, type_columns, yearly
+from .tables import age_blocks, type_columns
 
 STEPS = (0, 10, 30, 50, 80)
 PYRAMID_STEPS = (0, 30, 80)
@@ -17,7 +17,7 @@ def write_population(book: Book, page: Any, results: Results) -> None:
     (result,) = results.values()
     regions, years = result.by_year.axes.values()
     steps = [step for step in STEPS if step < len(years)]
-    levels = [Block((name,), years, yearly(result, r)) for r, name in enumerate(regions)]
+    levels = [Block((name,), years, result.by_year.at(r)) for r, name in enumerate(regions)]
     table = book.table("Years", "The projection, year by year.", ("region", "year"), levels)
     groups = book.table(
         "Pyramids",
@@ -79,8 +79,7 @@ def _charts(book: Book, table: Table, groups: Table, region: str, named: bool) -
     for labels in (labels for labels in groups.blocks if labels[0] == region):
         chart = book.file.add_chart({"type": "bar", "subtype": "stacked"})
         for name, colour in zip(("men", "women"), COLOURS[1:], strict=False):
-            line = groups.line(title_of(name), labels, name, 99)
-            series = {key: line[key] for key in ("name", "categories", "values")}
+            series = groups.line(title_of(name), labels, name, 99)["series"]
             chart.add_series(series | {"fill": {"color": colour}, "gap": 10})
         people = {"name": "people", "num_format": "General;General"}
         ages = {"name": "Age", "major_gridlines": {"visible": False}}

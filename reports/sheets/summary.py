@@ -1,7 +1,7 @@
 """The first sheet: is policy sustainable, where does the money go, and who gains."""
 
 from collections.abc import Callable, Iterator
-from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -136,15 +136,9 @@ class Summary:
     ) -> Iterator[tuple[str, list[Row]]]:
         years = first.by_year.axes["year"]
         steps = [step for step in STEPS if step < len(years)]
-
-        @cache
-        def shares_of(name: str) -> dict[str, Any]:
-            return shares(self.results[name], r)
-
-        @cache
-        def changes_of(name: str) -> dict[str, Any]:
-            base = self.results.get(self.results[name].based_on or "")
-            return differences(self.results[name], base, r) if base else {}
+        solved = [x for x in self.results.values() if x.solved]
+        ratios = {x.name: shares(x, r) for x in solved}
+        changes = {x.name: differences(x, y, r) for x in solved if (y := self.results.base_of(x))}
 
         def indicator(name: str) -> Row:
             unit, label = INDICATORS[name]
@@ -158,28 +152,20 @@ class Summary:
         def policy(name: str) -> Row:
             return title_of(name), "", lambda x: x.policy[region][name]
 
+        def in_year(label: str, unit: str, table: dict[str, Any], name: str, step: int) -> Row:
+            title = f"{label}, year {years[step]}"
+            return title, unit, lambda x: _at(table.get(x.name, {}), name, step)
+
         def share(label: str, name: str, step: int) -> Row:
-            return (
-                f"{label}, year {years[step]}",
-                "share of GDP",
-                lambda x: _at(shares_of(x.name), name, step),
-            )
-
-        def change(name: str, step: int) -> Row:
-            def find(result: ScenarioResult) -> Any:
-                return _at(changes_of(result.name), name, step)
-
-            return f"{title_of(name)}, year {years[step]}", "change", find
+            return in_year(label, "share of GDP", ratios, name, step)
 
         choices = ("closure", "budget_instrument", "closure_year", "debt_target_year")
         yield "Sustainability", [*map(indicator, _GAPS), *map(policy, choices)]
         yield "Public debt", [share("Debt", "public_debt", step) for step in steps]
         if len(self.results) > 1:
-            names = ("gdp", "consumption")
-            yield (
-                "Economy, against the base",
-                [change(x, step) for x in names for step in steps[1:]],
-            )
+            rows = product(("gdp", "consumption"), steps[1:])
+            moved = [in_year(title_of(name), "change", changes, name, step) for name, step in rows]
+            yield "Economy, against the base", moved
             gains = [
                 ("Winners, by birth year", "", lambda x: _born(x, r, 1)),
                 ("Losers, by birth year", "", lambda x: _born(x, r, -1)),

@@ -56,13 +56,8 @@ def spending_lines(result: ScenarioResult) -> list[str]:
     return sorted(names, key=lambda name: -result.by_year[name][:, 0].sum())
 
 
-def yearly(result: ScenarioResult, region: int) -> dict[str, Column]:
-    columns = result.by_year.columns.items()
-    return {name: Column(each.values[region], each.unit, each.meaning) for name, each in columns}
-
-
 def shares(result: ScenarioResult, region: int) -> dict[str, Column]:
-    series = yearly(result, region)
+    series = result.by_year.at(region)
     return {
         name: Column(series[name].values / series["gdp"].values, "share of GDP", "")
         for name in (*_SHARES[:4], *spending_lines(result), *_SHARES[4:])
@@ -73,7 +68,7 @@ def shares(result: ScenarioResult, region: int) -> dict[str, Column]:
 def differences(result: ScenarioResult, base: ScenarioResult, region: int) -> dict[str, Column]:
     count = min(len(each.by_year.axes["year"]) for each in (result, base))
     new, old = (
-        yearly(each, region) | {f"{name}_to_gdp": x for name, x in shares(each, region).items()}
+        each.by_year.at(region) | {f"{name}_to_gdp": x for name, x in shares(each, region).items()}
         for each in (result, base)
     )
     columns = {}
@@ -99,41 +94,32 @@ def type_columns(panel: Panel) -> list[str]:
 
 
 def age_blocks(result: ScenarioResult, steps: tuple[int, ...] = PROFILE_YEARS) -> list[Block]:
-    panel, blocks = result.by_age, []
-    years = panel.axes["year"]
-    for r, region in enumerate(panel.axes["region"]):
-        for who, s in types_of(panel).items():
-            for t in (step for step in steps if step < len(years)):
-                columns = {
-                    name: Column(each.values[r][s][:, t], each.unit, each.meaning)
-                    for name, each in panel.columns.items()
-                }
-                blocks.append(
-                    Block((result.name, region, *who, years[t]), panel.axes["age"], columns)
-                )
-    return blocks
+    panel = result.by_age
+    return [
+        Block((result.name, region, *who, year), panel.axes["age"], panel.at(r, *s, slice(None), t))
+        for r, region in enumerate(panel.axes["region"])
+        for who, s in types_of(panel).items()
+        for t, year in enumerate(panel.axes["year"])
+        if t in steps
+    ]
 
 
 def write_tables(book: Book, results: Results) -> Tables:
     levels, ratios, changes, ages, cohorts = [], [], [], [], []
     for result in (each for each in results.values() if each.solved):
-        years, base = result.by_year.axes["year"], results.get(result.based_on or "")
+        years, base = result.by_year.axes["year"], results.base_of(result)
         ages += age_blocks(result)
         for r, region in enumerate(result.by_year.axes["region"]):
             labels = (result.name, region)
-            levels.append(Block(labels, years, yearly(result, r)))
+            levels.append(Block(labels, years, result.by_year.at(r)))
             ratios.append(Block(labels, years, shares(result, r)))
-            if base is not None and base.solved:
+            if base is not None:
                 columns = differences(result, base, r)
                 both = years[: len(columns["gdp"].values)]
                 changes.append(Block((result.name, base.name, region), both, columns))
             panel = result.by_cohort
             for who, s in types_of(panel).items():
-                columns = {
-                    name: Column(each.values[r][s], each.unit, each.meaning)
-                    for name, each in panel.columns.items()
-                }
-                cohorts.append(Block((*labels, *who), panel.axes["birth_year"], columns))
+                cohorts.append(Block((*labels, *who), panel.axes["birth_year"], panel.at(r, *s)))
     place = ("scenario", "region")
     whom = type_columns(
         next((x.by_cohort for x in results.values() if x.solved), Panel({"sex": []}))

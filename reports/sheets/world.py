@@ -10,13 +10,14 @@ from .book import Block, Book, title_of
 from .charts import YEARS_SHOWN
 
 _ADDED = ("population", "gdp", "consumption", "investment", "capital", "pension_spending")
-# Series by region: its name here, and whether it is shown against the world's GDP.
+_OF_WORLD = "share of world GDP"
+# Series by region: its name and its unit here.
 _COMPARED = {
-    "gdp": ("Share of world GDP", True),
-    "net_foreign_assets": ("Net foreign assets", True),
-    "current_account": ("Capital exports: the current account", True),
-    "retiree_income_ratio": ("Pension over the wage of a worker", False),
-    "retiree_disposable_ratio": ("Disposable income of a retiree over a worker's", False),
+    "gdp": ("Share of world GDP", _OF_WORLD),
+    "net_foreign_assets": ("Net foreign assets", _OF_WORLD),
+    "current_account": ("Capital exports: the current account", _OF_WORLD),
+    "retiree_income_ratio": ("Pension over the wage of a worker", "rate"),
+    "retiree_disposable_ratio": ("Disposable income of a retiree over a worker's", "rate"),
 }
 
 
@@ -31,21 +32,11 @@ def write_world(book: Book, results: Results, page: Any) -> None:
         found = [table.line(label, (name,), column, YEARS_SHOWN) for label, name, column in lines]
         return book.chart(title, "Year", unit, found)
 
-    charts = [
-        chart(
-            "Interest rate, weighted by capital",
-            "rate",
-            [(x.name, x.name, "interest_rate") for x in solved],
-        ),
-        *(
-            chart(
-                f"{title}, {first.name}",
-                "share of world GDP" if of_world else "rate",
-                [(title_of(region), first.name, f"{name},_{region}") for region in regions],
-            )
-            for name, (title, of_world) in _COMPARED.items()
-        ),
-    ]
+    rates = [(x.name, x.name, "interest_rate") for x in solved]
+    charts = [chart("Interest rate, weighted by capital", "rate", rates)]
+    for name, (title, unit) in _COMPARED.items():
+        lines = [(title_of(region), first.name, f"{name},_{region}") for region in regions]
+        charts.append(chart(f"{title}, {first.name}", unit, lines))
     book.place(page, charts, 3, 0)
 
 
@@ -55,12 +46,8 @@ def _columns(result: ScenarioResult) -> Iterator[tuple[str, Column]]:
         yield name, Column(panel[name].sum(axis=0), panel.columns[name].unit, "")
     rate = np.average(panel["interest_rate"], axis=0, weights=panel["capital"])
     yield "interest_rate", Column(rate, "rate", "")
-    for name, (_, of_world) in _COMPARED.items():
-        if name not in panel:
-            continue
-        for region, values in zip(panel.axes["region"], panel[name], strict=True):
-            shown = values / panel["gdp"].sum(axis=0) if of_world else values
-            yield (
-                f"{name},_{region}",
-                Column(shown, "share of world GDP" if of_world else "rate", ""),
-            )
+    for name, (_, unit) in _COMPARED.items():
+        if name in panel:
+            shown = panel[name] / (panel["gdp"].sum(axis=0) if unit == _OF_WORLD else 1)
+            for region, values in zip(panel.axes["region"], shown, strict=True):
+                yield f"{name},_{region}", Column(values, unit, "")

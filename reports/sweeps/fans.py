@@ -54,26 +54,25 @@ def fan_chart(
 ) -> Any:
     """None where there are no numbers."""
 
-    def line(name: str, column: str) -> tuple[dict[str, Any], Any]:
-        found = table.line(name, labels, column, years)
-        keys = ("name", "categories", "values")
-        return {key: found[key] for key in keys if found}, found.get("numbers", np.empty(0))
+    def series(name: str, column: str) -> dict[str, Any]:
+        return dict(table.line(name, labels, column, years).get("series", {}))
 
-    numbers = np.concatenate([line("", column)[1] for column in ("p5", "p95", "reference")])
+    found = (table.line("", labels, column, years) for column in ("p5", "p95", "reference"))
+    numbers = np.concatenate([line.get("numbers", []) for line in found])
     numbers = numbers[np.isfinite(numbers)]
     if not numbers.size:
         return None
     chart = book.file.add_chart({"type": "area", "subtype": "stacked"})
     bare = {"border": {"none": True}}
-    chart.add_series(line("5th percentile", "p5")[0] | bare | {"fill": {"none": True}})
+    chart.add_series(series("5th percentile", "p5") | bare | {"fill": {"none": True}})
     for column, (_, _, colour, name) in _BANDS.items():
         # The table leaves out a band that has no width, as with one draw.
-        if band := line(name, column)[0]:
+        if band := series(name, column):
             chart.add_series(band | bare | {"fill": {"color": colour}})
     lines = book.file.add_chart({"type": "line"})
-    lines.add_series(line("Middle", "p50")[0] | {"line": {"color": "#08306B", "width": 1.75}})
+    lines.add_series(series("Middle", "p50") | {"line": {"color": "#08306B", "width": 1.75}})
     dashed = {"color": COLOURS[2], "width": 1.25, "dash_type": "dash"}
-    lines.add_series(line("Nothing varied", "reference")[0] | {"line": dashed})
+    lines.add_series(series("Nothing varied", "reference") | {"line": dashed})
     chart.combine(lines)
     # An area chart would start its axis at zero.
     low, high = numbers.min(), numbers.max()

@@ -1,18 +1,16 @@
 """A sweep's report.xlsx, and the same numbers as draws.csv and fans.csv."""
 
-import csv
-import io
 import os
 from pathlib import Path
 from typing import Any
 
-from ...data.files.writing import csv_text, write_atomically
+from ...data.files.writing import write_atomically
 from ...data.inputs.draws import USUAL_SHOCKS
 from ...model.measures.fairness import NOT_COMPARABLE
 from ...solve.glossary import INDICATORS
 from ...solve.provenance import versions
 from ...solve.sweeps.spread import SweepResults
-from ..files.store import long_csv
+from ..files.store import long_csv, rows_csv
 from ..report import REPORT
 from ..sheets.book import LAST_ROW, Book, Table, print_extract
 from . import sensitivity
@@ -35,13 +33,8 @@ def sweep_files(results: SweepResults) -> dict[str, bytes]:
     rows = results.rows()
     last = ("message", "warnings")
     headings = [*dict.fromkeys(key for row in rows for key in row if key not in last), *last]
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(headings)
-    for cells in (map(row.get, headings) for row in rows):
-        writer.writerow(csv_text(each) if isinstance(each, str) else each for each in cells)
     return {
-        "draws.csv": text.getvalue().encode(),
+        "draws.csv": rows_csv(headings, rows),
         "fans.csv": long_csv(results.by_year),
         REPORT: _report(results, headings, rows),
     }
