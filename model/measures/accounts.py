@@ -43,10 +43,12 @@ def total_accounts(ledger: Ledger, plan: Snapshot) -> dict[str, Quantity]:
     """Cells named accounts.TABLE.ROW.SECTOR, and the check that flows explain the stocks."""
     cells: Cells = defaultdict(float)
     for flow in ledger.flows:
-        row = _ROW.get(flow.payer) or _ROW.get(flow.receiver) or flow.total.local_name
         payer, receiver = (_SECTOR.get(party, party) for party in (flow.payer, flow.receiver))
-        for sector, sign in ((payer, -1), (receiver, 1)):
+        for side, other, sign in ((payer, receiver, -1), (receiver, payer, 1)):
+            # A flow from one market straight to another passes through a producer.
+            sector = FIRMS if side in _ROW and other in _ROW else side
             if sector not in _ROW and payer != receiver:
+                row = _ROW.get(other, flow.total.local_name)
                 cells[FLOWS, row, sector] += sign * plan[flow.total.name]
     cells[FLOWS, "goods", ABROAD] -= plan["market.trade_balance"]
 
