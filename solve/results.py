@@ -1,12 +1,13 @@
 """What a run returns. Numbers are in levels, with the trends put back."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..data.declarations import Array
+from ..model.units import Column
 from . import display
 from .glossary import capital, plain_name
 
@@ -15,13 +16,6 @@ if TYPE_CHECKING:
 
 YEARS_PLOTTED = 60
 _PLOTTED = ("public_debt", "primary_balance", "pension_spending", "old_age_dependency")
-
-
-@dataclass(frozen=True)
-class Column:
-    values: Array
-    unit: str
-    meaning: str
 
 
 @dataclass
@@ -36,6 +30,10 @@ class Panel:
 
     def __getitem__(self, name: str) -> Array:
         return self.columns[name].values
+
+    def at(self, *index: Any) -> dict[str, Column]:
+        """The columns at these positions on the first axes."""
+        return {name: replace(x, values=x.values[index]) for name, x in self.columns.items()}
 
     def wide(self) -> "pd.DataFrame":
         import pandas as pd
@@ -144,6 +142,11 @@ class Results(Mapping[str, ScenarioResult]):
     @property
     def solved(self) -> bool:
         return all(result.solved for result in self.values())
+
+    def base_of(self, result: ScenarioResult) -> ScenarioResult | None:
+        """The scenario that it is based on, if that is solved."""
+        base = self.get(result.based_on or "")
+        return base if base is not None and base.solved else None
 
     def plot(
         self,

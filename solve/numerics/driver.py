@@ -26,6 +26,9 @@ AIM = 1e-11
 WAYPOINT_AIM = 1e-4
 SMALLEST_PART = 1 / 64
 MOST_PARTS = 40
+# A start may be off by orders of magnitude, as marginal utility is at ages that few reach. Its
+# first part may then have to be tiny, and the parts grow from there.
+SMALLEST_FIRST_PART, MOST_PARTS_OF_A_START = 1e-9, 120
 QUIET_SECONDS = 4
 
 
@@ -141,7 +144,8 @@ def improve(model: Any, chosen: Callable[[Any], bool], effort: Effort) -> None:
         return
     start = system.read()
     try:
-        system.write(_in_parts(system, _method(system, effort), replace(effort, say=_quiet)))
+        quiet = replace(effort, say=_quiet)
+        system.write(_in_parts(system, _method(system, effort), quiet, is_rough=True))
     except SolveError:
         system.write(start)
 
@@ -152,7 +156,9 @@ def _method(system: System, effort: Effort, polishes: bool = False) -> Newton | 
     return Ipopt(system, effort.tick)
 
 
-def _in_parts(system: System, method: Newton | Ipopt, effort: Effort) -> Array:
+def _in_parts(
+    system: System, method: Newton | Ipopt, effort: Effort, is_rough: bool = False
+) -> Array:
     """The start solves the system less its own residuals; that offset is taken away in parts."""
     x = system.read()
     shock = system.residuals(x)
@@ -160,7 +166,7 @@ def _in_parts(system: System, method: Newton | Ipopt, effort: Effort) -> Array:
         text = worst_equations(system, _errors(system, x, 0))
         raise SolveError(f"some equations are undefined at the start. {text}")
     done, part = 0.0, 1.0
-    for _ in range(MOST_PARTS):
+    for _ in range(MOST_PARTS_OF_A_START if is_rough else MOST_PARTS):
         goal = min(done + part, 1.0)
         attempt = method(x, (1 - goal) * shock, AIM if goal == 1 else WAYPOINT_AIM)
         effort.iterations[method.name] += attempt.iterations
@@ -173,7 +179,8 @@ def _in_parts(system: System, method: Newton | Ipopt, effort: Effort) -> Array:
             effort.say(f"solved {done:.0%} of the shock")
         else:
             part = (goal - done) / 4
-            if part < SMALLEST_PART:
+            least = max(done * SMALLEST_PART, SMALLEST_FIRST_PART) if is_rough else SMALLEST_PART
+            if part < least:
                 break
     text = f"no solution found beyond {done:.0%} of the shock. {worst_equations(system, errors)}"
     if not done and (reason := singularity(system, x)):

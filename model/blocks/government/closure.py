@@ -11,6 +11,7 @@ from ...frame import Model
 from ...indices import Equation, Region, Sides, Term, Year
 from ...layout import Cells
 from ...ledger import RENTS, added
+from ...measures.declarations import Called
 from ...snapshot import Snapshot
 from ...units import RATE
 from .taxes import taxable_wages
@@ -22,6 +23,7 @@ FOLLOWS_AT_ONCE = 0.4
 ASSETS_AT_ONCE = 0.1
 # These closures move no instrument.
 _OPEN = ("none", "initial_debt")
+DECLARATIONS = [Called(several="a mix of measures")]
 
 
 def instrument_years(m: Model) -> np.ndarray:
