@@ -1,6 +1,6 @@
 """Names for what a rule takes and returns.
 
-The compiler may call a rule once, with placeholders that stand for all regions, sexes, ages
+A rule is usually read once, with placeholders that stand for all regions, sexes, ages
 and years at once.
 """
 

@@ -13,8 +13,8 @@ from ..data.problems import refuse, suggestion
 from ..model.build import steady_state, transition
 from ..model.components.formulas import FromRule
 from ..model.describe import Entry, as_text, entries
+from ..model.rules.proof import proved
 from ..model.rules.templates import NoTemplate
-from ..model.rules.watch import watched
 
 
 def models(book: Workbook) -> tuple[Any, Any]:
@@ -75,7 +75,7 @@ def formula(component: Any) -> str:
     template, text = templates[0], str(templates[0].body)
     if sides := getattr(component, "sides", None):
         with suppress(NoTemplate):
-            template = watched(sides[0], component)
+            template = proved(sides[0], component, ())
             text = sides[1].format(*template.body, 0)
     key = component.cells.keys[0]
     text = as_text(text, template.placeholders, component.cells.axes)

@@ -22,7 +22,6 @@ from ..rules.sources import origin
 from ..units import RATIO
 from .edits import absorb, show
 from .formulas import Constraint, Expression, FromRule
-from .indexing import OnCells
 from .numbers import Param, Var
 
 
@@ -63,8 +62,6 @@ def adopt(component: Any, m: Any) -> None:
             component.formula = component._rule._fcn if is_function else None
             if is_function:
                 del component._data
-    if isinstance(component, OnCells):
-        component.unproved = True
 
 
 def _cells(component: Any, m: Any) -> Cells | None:

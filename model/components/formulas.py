@@ -18,7 +18,6 @@ from ..rules.proof import proved
 from ..rules.registers import NotYet, running
 from ..rules.templates import NoTemplate, Rule, Template
 from ..rules.waiting import Waiting
-from ..rules.watch import watched
 from ..units import Unit
 from .indexing import OnCells, bare, blamed, existing
 
@@ -70,8 +69,6 @@ class FromRule(OnCells):
     formula: Rule | None
     # Why it has no templates, once that is known.
     doubt = ""
-    # Whether the rule is a modeller's, and so has to be proved.
-    unproved = False
     _templates: list[Template] | None = None
     _settled = _calling = False
     _waiting: Waiting | None = None
@@ -90,7 +87,7 @@ class FromRule(OnCells):
         self._constructed, self._rule = True, None
         for each in self._anonymous_sets or ():
             each.construct()
-        if self.unproved:
+        if self.own:
             self._declare(self.formula)
 
     def _declare(self, rule: Rule) -> None:
@@ -126,7 +123,7 @@ class FromRule(OnCells):
         try:
             if len(keys) > MOST_KEYS:
                 raise NoTemplate(f"its own sets have more than {MOST_KEYS} combinations")
-            found = [proved(rule, self, x) if self.unproved else watched(rule, self) for x in keys]
+            found = [proved(rule, self, key) for key in keys]
             if not all(isinstance(each.body, self._BODIES) for each in found):
                 raise NoTemplate("of what it returns")
         except NoTemplate as reason:

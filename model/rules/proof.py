@@ -1,4 +1,4 @@
-"""Templates for a modeller's rules, by reading them instead of running them.
+"""Templates for rules, by reading them instead of running them.
 
 This is an interpreter for a small part of Python, in which nothing can be changed and nothing
 can ask a question about a placeholder. A rule that it gets through does the same for every index,
@@ -10,16 +10,15 @@ import ast
 import builtins
 import inspect
 import operator
-from collections import ChainMap
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
+from functools import partial, reduce
 from itertools import count
 from types import FunctionType, MemberDescriptorType, MethodType, ModuleType, WrapperDescriptorType
 from typing import Any
 
 import pyomo.core as pyo
-from pyomo.core.base.set import SetData
+from pyomo.core.base.set import FiniteScalarRangeSet, OrderedScalarSet, SetData
 from pyomo.core.expr.template_expr import (
     IndexTemplate,
     Numeric_GetItemExpression,
@@ -68,32 +67,45 @@ _OPERATORS: dict[type, Any] = {
 _PARTS_OF_IF = ("IF", "THEN", "ELSE")
 _STORED = (FunctionType, MemberDescriptorType)
 _GOES_ON = object()
-Scope = ChainMap[str, Any]
+
+
+class Scope(dict[str, Any]):
+    """Names, with those of the code around them."""
+
+    def __init__(self, names: Any, outer: dict[str, Any]) -> None:
+        self.update(names)
+        self.outer = outer
+
+    def __missing__(self, name: str) -> Any:
+        return self.outer[name]
 
 
 def proved(rule: Rule, component: Any, key: tuple[Any, ...]) -> Template:
     """The rule's template for one key of the component's own sets, or NoTemplate."""
     reader, cells = _Reader(component), component.cells
-    symbols = tuple(reader.placeholder(cells.sets[axis], axis) for axis in cells.axes)
+    symbols = tuple(reader.placeholder(cells.sets[axis]) for axis in cells.axes)
     try:
         found = reader.call(rule, [component.parent_block(), *cells.joined(key, symbols)], {})
     except NoTemplate:
         raise
     except Exception as error:
         raise NoTemplate(NEEDS_VALUE) from error
-    body = found.expression if type(found) is Symbol else found
-    return Template(body, tuple(each.expression for each in symbols))
+    return Template(_unwrapped(found), _unwrapped(symbols))
+
+
+def _unwrapped(value: Any) -> Any:
+    if type(value) is tuple:
+        return tuple([x.expression if type(x) is Symbol else x for x in value])
+    return value.expression if type(value) is Symbol else value
 
 
 class _Reader:
     def __init__(self, component: Any) -> None:
         self.component, self.numbers = component, count(1)
-        self.axes = {id(each): axis for axis, each in component.cells.sets.items()}
-        self.axes[id(component.cells.model.adult_ages)] = "age"
 
-    def placeholder(self, members: Any, axis: str) -> Symbol:
+    def placeholder(self, members: Any) -> Symbol:
         number = next(self.numbers)
-        kind = "number" if axis in ("age", "year") else "label"
+        kind = "label" if type(members.first()) is str else "number"
         return Symbol(IndexTemplate(members, 0, number, number), kind)
 
     def call(self, function: Any, arguments: list[Any], keywords: dict[str, Any]) -> Any:
@@ -103,12 +115,19 @@ class _Reader:
             return self.call(function.func, given, function.keywords | keywords)
         if kind is _Inner and not keywords:
             names = dict(zip(function.names, arguments, strict=True))
-            return self.enter(function.node, function.scope.new_child(names))
+            return self.enter(function.node, Scope(names, function.scope))
+        if function is reduce and not keywords:
+            join, items, *start = arguments
+            return reduce(lambda *x: self.call(join, list(x), {}), plain(items, False), *start)
+        if kind is operator.itemgetter and list(map(type, arguments)) == [tuple]:
+            return function(*arguments, **keywords)
+        if function is getattr and list(map(type, arguments[1:])) == [str] and not keywords:
+            return _attribute(*arguments)
         if function is pyo.Expr_if:
             named = {name.upper().rstrip("_"): value for name, value in keywords.items()}
             arguments += [named.pop(name) for name in _PARTS_OF_IF[len(arguments) :]]
             keywords = named
-        if is_among(function, (*SUMS, *PRODUCTS)) and list(keywords) == ["start"]:
+        if list(keywords) == ["start"] and is_among(function, (*SUMS, *PRODUCTS)):
             return apply(function, *arguments, keywords["start"])
         if _is_harmless(function, owner) and not keywords:
             return apply(function, *arguments)
@@ -117,9 +136,8 @@ class _Reader:
         is_readable = kind is FunctionType and library_of(function) not in ("pyomo", "numpy")
         if not is_readable or function.__code__.co_flags & inspect.CO_GENERATOR:
             raise NoTemplate(f"it calls {getattr(function, '__name__', kind.__name__)}")
-        bound = inspect.signature(function, follow_wrapped=False).bind(*arguments, **keywords)
-        bound.apply_defaults()
-        return self.enter(syntax(function), ChainMap(dict(bound.arguments), _Outer(function)))
+        names = _bound(function, arguments, keywords)
+        return self.enter(syntax(function), Scope(names, _Outer(function)))
 
     def enter(self, function: ast.FunctionDef | ast.Lambda, scope: Scope) -> Any:
         if isinstance(function, ast.Lambda):
@@ -186,28 +204,29 @@ class _Reader:
         return found
 
     def value(self, node: ast.expr, scope: Scope) -> Any:
+        # The commonest come first, and without patterns, which take several times as long.
+        if type(node) is ast.Name:
+            return scope[node.id]
+        if type(node) is ast.Attribute:
+            return _attribute(self.value(node.value, scope), node.attr)
+        if type(node) is ast.Tuple:
+            return tuple(self.values(node.elts, scope))
+        if type(node) is ast.Subscript:
+            return self.item(self.value(node.value, scope), self.value(node.slice, scope))
         match node:
             case ast.Constant(constant):
                 return constant
-            case ast.Name(name):
-                return scope[name]
-            case ast.Attribute(owner, name):
-                return _attribute(self.value(owner, scope), name)
-            case ast.Subscript(owner, index):
-                return self.item(self.value(owner, scope), self.value(index, scope))
+            case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]):
+                pair = self.value(left, scope), self.value(right, scope)
+                if type(sign) in (ast.Is, ast.IsNot):
+                    return _same(*pair) == isinstance(sign, ast.Is)
+                return apply(_OPERATORS[type(sign)], *pair)
             case ast.Slice(lower, upper, step):
                 return slice(*(x and concrete(self.value(x, scope)) for x in (lower, upper, step)))
-            case ast.Tuple(parts):
-                return tuple(self.values(parts, scope))
             case ast.List(parts):
                 return self.values(parts, scope)
             case ast.UnaryOp(sign, operand) if type(sign) in _OPERATORS:
                 return apply(_OPERATORS[type(sign)], self.value(operand, scope))
-            case ast.BinOp(left, sign, right) | ast.Compare(left, [sign], [right]):
-                pair = self.values([left, right], scope)
-                if isinstance(sign, ast.Is | ast.IsNot):
-                    return _same(*pair) == isinstance(sign, ast.Is)
-                return apply(_OPERATORS[type(sign)], *pair)
             case ast.IfExp(test, then, otherwise):
                 return self.value(then if self.holds(test, scope) else otherwise, scope)
             case ast.BoolOp(sign, [*firsts, last]):
@@ -215,18 +234,22 @@ class _Reader:
                     if bool(found := plain(self.value(each, scope))) == isinstance(sign, ast.Or):
                         return found
                 return self.value(last, scope)
+            case ast.JoinedStr(parts):
+                return "".join(self.values(parts, scope))
+            case ast.FormattedValue(part, -1, None):
+                return format(concrete(self.value(part, scope)))
             case ast.Lambda():
                 return _Inner(node, scope)
             case ast.ListComp(element, clauses):
-                return list(self.generated(element, clauses, scope.new_child()))
+                return list(self.generated(element, clauses, Scope({}, scope)))
             case ast.Call(callee, arguments, keywords):
                 function = self.value(callee, scope)
                 match arguments, keywords:
                     case [ast.GeneratorExp(x, clauses) | ast.ListComp(x, clauses)], []:
                         if is_among(function, SUMS):
-                            return self.total(x, clauses, scope.new_child())
+                            return self.total(x, clauses, Scope({}, scope))
                         if is_among(function, (tuple, list, max, min, *PRODUCTS)):
-                            items = list(self.generated(x, clauses, scope.new_child()))
+                            items = list(self.generated(x, clauses, Scope({}, scope)))
                             return apply(function, items)
                 if not all(each.arg for each in keywords):
                     raise _unread(node)
@@ -253,22 +276,30 @@ class _Reader:
             return self.value(element, scope)
         clause, *inner = clauses
         items = plain(self.value(clause.iter, scope), deep=False)
-        if id(items) in self.axes and not clause.ifs:
-            placeholder = self.placeholder(items, self.axes[id(items)])
+        if self.is_standard_set(items) and not clause.ifs:
+            placeholder = self.placeholder(items)
             self.assign(clause.target, placeholder, scope)
             # If they are not, the terms may still be read one by one.
             with suppress(Exception):
-                body = term(self.total(element, inner, scope))
-                return Symbol(TemplateSumExpression((body,), [(placeholder.expression,)]))
+                body, loops = term(self.total(element, inner, scope)), [(placeholder.expression,)]
+                if inner and type(body) is TemplateSumExpression:
+                    body, loops = body.template_args()[0], loops + body.template_iters()
+                return Symbol(TemplateSumExpression((body,), loops))
         return apply(
             sum, [self.total(element, inner, scope) for _ in self.turns(clause, items, scope)]
         )
+
+    def is_standard_set(self, items: Any) -> bool:
+        """A modeller's own may yet change."""
+        if type(items) not in (OrderedScalarSet, FiniteScalarRangeSet) or hasattr(items, "own"):
+            return False
+        return items.dimen == 1 and len(items) > 0 and items.model() is self.component.cells.model
 
     def item(self, owner: Any, index: Any) -> Any:
         parts = index if type(index) is tuple else (index,)
         if owner is self.component:
             raise NoTemplate("it refers to itself")
-        if not any(type(each) is Symbol for each in parts):
+        if Symbol not in map(type, parts):
             return (owner if is_ours(owner) else plain(owner, deep=False))[concrete(index)]
         cells = getattr(owner, "cells", None) if is_ours(owner) else None
         if cells is None or not cells.axes:
@@ -279,8 +310,7 @@ class _Reader:
         for axis, label in zip(cells.axes, labels, strict=True):
             if type(label) is not str:
                 term(label, "number" if axis in ("age", "year") else "label")
-        found = [each.expression if type(each) is Symbol else each for each in parts]
-        return Symbol(Numeric_GetItemExpression((owner, *found)))
+        return Symbol(Numeric_GetItemExpression((owner, *_unwrapped(parts))))
 
 
 class _Inner:
@@ -307,7 +337,20 @@ class _Outer(dict[str, Any]):
             return (function.__closure__ or ())[code.co_freevars.index(name)].cell_contents
         if name in code.co_varnames + code.co_cellvars:
             raise KeyError(name)
-        return ChainMap(function.__globals__, vars(builtins))[name]
+        return (function.__globals__ if name in function.__globals__ else vars(builtins))[name]
+
+
+def _bound(function: FunctionType, arguments: list[Any], keywords: dict[str, Any]) -> Any:
+    """The arguments by name. Nearly all calls give them in order, which spares the signature."""
+    code = function.__code__
+    count, has_rest = code.co_argcount, bool(code.co_flags & inspect.CO_VARARGS)
+    is_simple = not (keywords or code.co_kwonlyargcount or code.co_flags & inspect.CO_VARKEYWORDS)
+    if is_simple and (len(arguments) >= count if has_rest else len(arguments) == count):
+        given = [*arguments[:count], tuple(arguments[count:])]
+        return zip(code.co_varnames[: count + has_rest], given, strict=False)
+    bound = inspect.signature(function, follow_wrapped=False).bind(*arguments, **keywords)
+    bound.apply_defaults()
+    return bound.arguments
 
 
 def _attribute(owner: Any, name: str) -> Any:

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache, partial
+from importlib.machinery import SourceFileLoader
 from types import CellType, CodeType, FunctionType, MethodType, SimpleNamespace
 from typing import Any
 
@@ -43,28 +44,47 @@ def names_in(function: FunctionType) -> set[str]:
     return {name for each in _codes(function.__code__) for name in each.co_names}
 
 
-@lru_cache(maxsize=64)
-def _parsed(text: str, file: str) -> tuple[list[Any], set[CodeType]]:
-    tree = ast.parse(text)
-    functions = [x for x in ast.walk(tree) if isinstance(x, ast.FunctionDef | ast.Lambda)]
-    return functions, set(_codes(compile(tree, file, "exec", dont_inherit=True)))
+@lru_cache(maxsize=128)
+def _parsed(text: str, file: str, is_ours: bool) -> tuple[ast.Module, list[CodeType]]:
+    """A file's tree, and its code as it is now. For our own, Python has that at hand."""
+    tree, loader = ast.parse(text), SourceFileLoader(PACKAGE, file)
+    code: Any = loader.get_code(PACKAGE) if is_ours else compile(tree, file, "exec", 0, True)
+    return tree, list(_codes(code))
 
 
 def syntax(function: FunctionType) -> ast.FunctionDef | ast.Lambda:
     code = function.__code__
-    text = function.__globals__.get(SOURCE) or "".join(linecache.getlines(code.co_filename))
-    functions, codes = _parsed(text, code.co_filename)
-    found = [each for each in functions if _defines(each, code)]
-    # The file may have changed since it was run. Lambdas inside each other come outermost first.
-    if code not in codes or not found:
+    source = function.__globals__.get(SOURCE)
+    if (found := _syntax(code, source, library_of(function) == PACKAGE)) is None:
         raise NoTemplate("its source cannot be read")
-    return found[-1]
+    return found
+
+
+@lru_cache(maxsize=4096)
+def _syntax(code: CodeType, source: str | None, is_ours: bool) -> Any:
+    text = source or "".join(linecache.getlines(code.co_filename))
+    tree, codes = _parsed(text, code.co_filename, is_ours and bool(text))
+    found = [each for each in _functions(tree, code.co_firstlineno) if _defines(each, code)]
+    # The file may have changed since it was run. Lambdas inside each other come outermost first.
+    return found[-1] if found and code in codes else None
+
+
+def _functions(node: ast.AST, line: int) -> Iterator[ast.AST]:
+    """Those that span the line."""
+    if isinstance(node, ast.FunctionDef | ast.Lambda):
+        yield node
+    for each in ast.iter_child_nodes(node):
+        if getattr(each, "end_lineno", line) >= line >= _first_line(each):
+            yield from _functions(each, line)
+
+
+def _first_line(node: Any) -> int:
+    return getattr((getattr(node, "decorator_list", None) or [node])[0], "lineno", 0)
 
 
 def _defines(node: Any, code: CodeType) -> bool:
     if isinstance(node, ast.FunctionDef):
-        first = node.decorator_list[0].lineno if node.decorator_list else node.lineno
-        return (node.name, first) == (code.co_name, code.co_firstlineno)
+        return (node.name, _first_line(node)) == (code.co_name, code.co_firstlineno)
     if (code.co_name, code.co_firstlineno) != ("<lambda>", node.lineno):
         return False
     body = node.body

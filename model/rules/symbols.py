@@ -48,6 +48,7 @@ _LISTS = {
     type({}.values()),
     type({}.items()),
 }
+_FUNCTIONS = {type(each) for each in HARMLESS}
 _LAZY = {zip, enumerate, reversed}
 # These move the items of a sequence about without looking at them.
 _ARRANGING = {*_LAZY, len, list, tuple, operator.add, operator.mul}
@@ -123,7 +124,8 @@ def term(value: Any, kind: str = "number") -> Any:
 
 
 def is_among(function: Any, functions: Any) -> bool:
-    return any(function is each for each in functions)
+    # Any other object could run the modeller's code as it is compared.
+    return type(function) in _FUNCTIONS and function in functions
 
 
 def apply(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -131,7 +133,7 @@ def apply(function: Callable[..., Any], *arguments: Any) -> Any:
     for functions, join, start in ((SUMS, operator.add, 0), (PRODUCTS, operator.mul, 1)):
         if is_among(function, functions):
             return reduce(partial(apply, join), plain(arguments[0]), *(arguments[1:] or [start]))
-    if not any(type(each) is Symbol for each in arguments):
+    if Symbol not in map(type, arguments):
         found = function(*map(plain if is_among(function, _ARRANGING) else concrete, arguments))
         return Once(found) if is_among(function, _LAZY) else found
     if function is pyo.Expr_if:

@@ -87,12 +87,12 @@ SLOW = {
     "membership": lambda b, r, s, a, t: 1 + (a + 1 in b.model().adult_ages),
     "type test": lambda b, r, s, a, t: 1 + isinstance(a, int),
     "filtered sum": lambda b, r, s, a, t: sum(b.x[r, s, i, t] for i in b.model().ages if i < a),
+}
+FAST = {
     "mixed sum": lambda b, r, s, a, t: sum(
         b.x[r, k, i, t] for i in (1, 2) for k in b.model().sexes
     ),
     "loop inside a sum": by_comprehension,
-}
-FAST = {
     "index as a number": lambda b, r, s, a, t: (a + t) * b.x[r, s, a, t + 1] ** b.p[r, s, a, t],
     "fixed label": lambda b, r, s, a, t: pyo.exp(b.x["south", "male", 3, t - 1]) / b.x[r, s, a, t],
     "sum of a constant": lambda b, r, s, a, t: sum(b.x[r, s, 4, t] for i in b.model().ages),

@@ -5,8 +5,6 @@ import pytest
 from economies import AGEING, solve_small, write_small
 
 from pyolg.data import read_workbook
-from pyolg.model import Block
-from pyolg.model.build import transition
 from pyolg.solve.numerics.driver import Effort
 from pyolg.solve.runs.idle import Search, idle_rows
 from pyolg.solve.runs.welfare import Compensation, solve_grants
@@ -32,19 +30,3 @@ def test_one_search_for_idle_rows_finds_what_a_search_for_each_scenario_does(tmp
     found = [list(idle_rows(book, [name], search)) for name in "abcab"]
     assert found == [list(idle_rows(book, [name])) for name in "abcab"]
     assert [len(each) for each in found[:3]] == [0, 0, 1]
-
-
-def test_foreign_code_that_interrupts_a_rule_once_does_not_cost_its_template(tmp_path):
-    def handler(number=0):
-        return 1 if number else 2
-
-    m = transition(read_workbook(write_small(tmp_path)).economy())
-    calls = iter([handler, int])
-    b = m.extra = Block()
-
-    @b.Expression(m.yearly, "")
-    def doubled(b, r, t):
-        calls.__next__()()
-        return 2 * m.firms.gdp[r, t]
-
-    assert doubled.templates() and not doubled.doubt
