@@ -4,17 +4,30 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
-from pyomo.core.base.set import SetProduct
+from pyomo.core.base.set import FiniteScalarRangeSet, SetProduct
 
 from ..data.declarations import AXES, Array
 from ..data.workbook.economy import Economy
 from .block import Adopting
 from .components.edits import refresh, settle
 from .components.numbers import Numbers
+from .components.tools import Pickler, unpickled
 from .indices import Region, Term, Year
 from .layout import Cells, Layout
 from .ledger import Ledger
 from .snapshot import Snapshot
+
+
+class _OneYear(FiniteScalarRangeSet):
+    """In a steady state, every position, lead and lag means its one year."""
+
+    def ord(self, item: Any) -> int:
+        return 1
+
+    def at(self, index: Any, step: int = 1) -> int:
+        return self.bounds()[0]
+
+    next = prev = at
 
 
 class Model(Adopting, pyo.ConcreteModel):
@@ -55,6 +68,8 @@ class Model(Adopting, pyo.ConcreteModel):
         self.adult_ages = pyo.RangeSet(settings["adult_age"], layout.last_age)
         # The same before and after news. Only `layout.years` are solved.
         self.years = pyo.RangeSet(economy.years[0], years[-1])
+        if len(self.years) == 1:
+            self.years.__class__ = _OneYear
         self._sets = dict(zip(AXES, (self.regions, self.sexes, self.ages, self.years), strict=True))
         self._products: dict[tuple[str, ...], Any] = {}
 
@@ -89,6 +104,11 @@ class Model(Adopting, pyo.ConcreteModel):
         shared = self.economy, self.base_economy, self.settings, self.past, self.layout
         memo.update({id(x): x for x in (*shared, self.compared_with)})
         return super().__deepcopy__(memo)
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        settle(self)
+        (pickler := Pickler(self)).dump(self)
+        return unpickled, (pickler.file.getvalue(),)
 
     def window(self, values: Array, lead: int = 0) -> Array:
         """The model's years of an array that covers the whole horizon, or the years after."""

@@ -22,6 +22,7 @@ from ..rules.sources import origin
 from ..units import RATIO
 from .edits import absorb, show
 from .formulas import Constraint, Expression, FromRule
+from .indexing import OnCells
 from .numbers import Param, Var
 
 
@@ -51,7 +52,9 @@ _ADOPTED: dict[type, type] = {
 
 
 def adopt(component: Any, m: Any) -> None:
-    """Before the component is constructed."""
+    """Before the component is constructed. One of ours that is only renamed stays what it was."""
+    if isinstance(component, OnCells) and component.is_constructed():
+        return
     component.own, component.origin = True, getattr(component, "origin", None) or origin()
     is_new = type(component) in _ADOPTED and not component.is_constructed()
     if is_new and not component.is_reference() and (cells := _cells(component, m)):

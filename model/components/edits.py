@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from ..rules.templates import is_operation
 from ..units import RATIO
 from .corners import complementary, fischer_burmeister, smaller
 from .formulas import FromRule
-from .indexing import Echo, OnCells, blamed, existing
+from .indexing import Echo, ModelError, OnCells, blamed, existing
 from .numbers import Numbers
+from .tools import introduce
 
 _SOLVED = (pyo.Var, pyo.Param, pyo.Expression, pyo.Constraint)
 # These leave the solution of a square system as it is.
@@ -34,8 +36,13 @@ def editing(m: Any, is_on: bool = True) -> Iterator[None]:
 
 def expand(m: Any) -> None:
     """Hand the model to a modeller, who may read and edit it as ordinary Pyomo."""
+    introduce()
     refresh(m)
     settle(m)
+    for variable in m.component_objects(pyo.Var):
+        # Its history must outlast a new name.
+        variable.past = getattr(variable, "past", "") or variable.name
+        variable.was_free = variable.free.copy()
     m.editing = m.handed_over = True
     m.flows_handed_over = len(m.ledger.flows)
 
@@ -43,8 +50,19 @@ def expand(m: Any) -> None:
 def settle(m: Any) -> None:
     """Let every rule that has waited run."""
     for component in m.component_objects((pyo.Expression, pyo.Constraint)):
-        if isinstance(component, FromRule) and component.cells.mask.any():
-            component.templates()
+        is_used = isinstance(component, FromRule) and component.cells.mask.any()
+        if is_used and not component.templates() and component.ctype is pyo.Expression:
+            _write_base_year(component)
+
+
+def _write_base_year(formula: Any) -> None:
+    """A lag may read it in a copy, which has no rule to ask."""
+    cells = formula.cells
+    is_needed = formula.formula and cells.is_past(0)
+    for place in range(0, prod(cells.extent), cells.extent[-1]) if is_needed else ():
+        with suppress(ModelError):
+            member = formula[cells.at(place)]
+            member.set_value(member.expr)
 
 
 def refresh(m: Any) -> None:

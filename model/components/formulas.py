@@ -16,7 +16,7 @@ from ...data.declarations import AXES
 from ..layout import Cells
 from ..rules.proof import proved
 from ..rules.registers import NotYet, running
-from ..rules.templates import NoTemplate, Rule, Template
+from ..rules.templates import NoTemplate, Rule, Template, has_placeholder
 from ..rules.waiting import Waiting
 from ..units import Unit
 from .indexing import OnCells, bare, blamed, existing
@@ -55,7 +55,7 @@ class _Member:
         return state  # type: ignore[return-value]
 
 
-class _ExpressionMember(_Member, ExpressionData):
+class ExpressionMember(_Member, ExpressionData):
     __slots__ = ("_body", "edited")
     _arg = _Member.body_slot
 
@@ -84,7 +84,7 @@ class FromRule(OnCells):
             self._settled = True
             with running(self):
                 return super().construct(data)
-        self._constructed, self._rule = True, None
+        self._constructed, self._rule = True, self._for_placeholders
         for each in self._anonymous_sets or ():
             each.construct()
         if self.own:
@@ -179,6 +179,14 @@ class FromRule(OnCells):
         except Exception as error:
             raise blamed(self, error) from error
 
+    def _for_placeholders(self, block: Any, index: Any) -> Any:
+        """What Pyomo's tools take for the rule, when they make a template of their own."""
+        if not (has_placeholder(index) and self.cells.mask.any()):
+            raise KeyError(f"{self.name} has no member {index}")
+        if (templates := self.templates()) and len(templates) == 1:
+            return templates[0].member(self.cells.split(index)[1])
+        return self._called(self.formula, block, index)  # type: ignore[arg-type]
+
     def forget(self) -> None:
         """Something that the rule has read has changed."""
         if self.formula is None:
@@ -191,10 +199,11 @@ class FromRule(OnCells):
         for member in existing(self):
             member._body = None
 
-    def __deepcopy_state__(self, memo: dict[Any, Any], new: Any) -> None:
-        super().__deepcopy_state__(memo, new)
-        # The rule would read the original.
-        new.formula = None
+    def __getstate__(self) -> Any:
+        state: Any = super().__getstate__()
+        # In a copy, the rule would read the original.
+        state[-1].update(formula=None, _rule=self._rule if self._templates else None)
+        return state
 
 
 class Expression(FromRule, IndexedExpression):
@@ -249,7 +258,7 @@ class Expression(FromRule, IndexedExpression):
         return self.covers(np.unravel_index(place, self.cells.extent)[1:])
 
     def _member(self, index: Any) -> Any:
-        return _ExpressionMember(self, index)
+        return ExpressionMember(self, index)
 
     def _called(self, rule: Rule, block: Any, index: Any) -> Any:
         return super()._called(rule, block, index) if self.applies(self.cells.place(index)) else 0

@@ -89,7 +89,7 @@ class OnCells(IndexedComponent):
                 return found
             self.cells.place(index)
         except (TypeError, KeyError):
-            if any(map(has_placeholder, parts)):
+            if has_placeholder(parts):
                 return Numeric_GetItemExpression((self, *parts))
             # A slice, an index to flatten, or a mistake.
             return super().__getitem__(index)

@@ -291,7 +291,7 @@ class _Reader:
 
     def is_standard_set(self, items: Any) -> bool:
         """A modeller's own may yet change."""
-        if type(items) not in (OrderedScalarSet, FiniteScalarRangeSet) or hasattr(items, "own"):
+        if not isinstance(items, OrderedScalarSet | FiniteScalarRangeSet) or hasattr(items, "own"):
             return False
         return items.dimen == 1 and len(items) > 0 and items.model() is self.component.cells.model
 

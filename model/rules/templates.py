@@ -6,7 +6,8 @@ from itertools import product
 from typing import Any
 
 import pyomo.core as pyo
-from pyomo.core.expr.numeric_expr import Expr_ifExpression, UnaryFunctionExpression
+from pyomo.core.expr.numeric_expr import Expr_ifExpression, SumExpression, UnaryFunctionExpression
+from pyomo.core.expr.relational_expr import EqualityExpression
 from pyomo.core.expr.template_expr import GetItemExpression, IndexTemplate, TemplateSumExpression
 
 Rule = Callable[..., Any]
@@ -44,32 +45,31 @@ def is_operation(expression: Any) -> bool:
 
 
 def has_placeholder(index: Any) -> bool:
-    if isinstance(index, IndexTemplate):
-        return True
-    return is_operation(index) and any(map(has_placeholder, index.args))
+    parts = index if type(index) is tuple else index.args if is_operation(index) else ()
+    return isinstance(index, IndexTemplate) or any(map(has_placeholder, parts))
 
 
 def _filled(node: Any, labels: dict[int, Any]) -> Any:
     if isinstance(node, IndexTemplate):
-        return labels[id(node)]
+        return labels.get(id(node), node)
     if not is_operation(node):
         return node
     if isinstance(node, GetItemExpression):
         component, *index = node.args
         return component[tuple([_filled(each, labels) for each in index])]
     if isinstance(node, TemplateSumExpression):
-        groups, terms = node.template_iters(), []
-        names = [id(each) for group in groups for each in group]
-        for chosen in product(*(group[0]._set for group in groups)):
-            flat = [x for each in chosen for x in (each if type(each) is tuple else (each,))]
-            terms.append(
-                _filled(node.template_args()[0], labels | dict(zip(names, flat, strict=True)))
-            )
-        return sum(terms)
+        body, loops = node.template_args()[0], node.template_iters()
+        if has_placeholder(tuple(labels.values())):
+            return TemplateSumExpression((_filled(body, labels),), loops)
+        names, every = [id(x) for (x,) in loops], product(*(x._set for (x,) in loops))
+        return sum([_filled(body, labels | dict(zip(names, x, strict=True))) for x in every])
     arguments = [_filled(each, labels) for each in node.args]
     if isinstance(node, UnaryFunctionExpression):
         name = node.getname()
         return abs(*arguments) if name == "abs" else getattr(pyo, name)(*arguments)
     if isinstance(node, Expr_ifExpression):
         return pyo.Expr_if(*arguments)
-    return node._apply_operation(arguments)
+    if isinstance(node, EqualityExpression):
+        # `==` may swap the sides, and with them the sign of the dual.
+        return EqualityExpression(tuple(arguments))
+    return sum(arguments) if isinstance(node, SumExpression) else node._apply_operation(arguments)
