@@ -43,7 +43,7 @@ def expand(m: Any) -> None:
         # Its history must outlast a new name.
         variable.past = getattr(variable, "past", "") or variable.name
         variable.was_free = variable.free.copy()
-    m.editing = m.handed_over = True
+    m.editing, m.handed_over, m.is_standard = True, True, False
     m.flows_handed_over = len(m.ledger.flows)
 
 
