@@ -59,6 +59,11 @@ class ExpressionMember(_Member, ExpressionData):
     __slots__ = ("_body", "edited")
     _arg = _Member.body_slot
 
+    @property
+    def value(self) -> float:
+        """Programs read some formulas as the Params that they once were."""
+        return self()
+
 
 class _ConstraintMember(_Member, ConstraintData):
     __slots__ = ("_body", "edited")
