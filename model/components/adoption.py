@@ -52,7 +52,9 @@ _ADOPTED: dict[type, type] = {
 
 
 def adopt(component: Any, m: Any) -> None:
-    """Before the component is constructed."""
+    """Before the component is constructed. One of ours that is only renamed stays what it was."""
+    if isinstance(component, OnCells) and component.is_constructed():
+        return
     component.own, component.origin = True, getattr(component, "origin", None) or origin()
     is_new = type(component) in _ADOPTED and not component.is_constructed()
     if is_new and not component.is_reference() and (cells := _cells(component, m)):
@@ -63,8 +65,6 @@ def adopt(component: Any, m: Any) -> None:
             component.formula = component._rule._fcn if is_function else None
             if is_function:
                 del component._data
-    if isinstance(component, OnCells):
-        component.unproved = True
 
 
 def _cells(component: Any, m: Any) -> Cells | None:

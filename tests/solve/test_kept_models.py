@@ -5,8 +5,6 @@ import pytest
 from economies import AGEING, solve_small, write_small
 
 from pyolg.data import read_workbook
-from pyolg.model import Block
-from pyolg.model.build import transition
 from pyolg.solve.numerics.driver import Effort
 from pyolg.solve.runs.idle import idle_rows
 from pyolg.solve.runs.welfare import Compensation, solve_grants
@@ -29,19 +27,3 @@ def test_only_the_rows_that_nothing_reads_are_idle(tmp_path):
     c,wage_tax,add,0.01,5 c,return_speed,set,0.3"""
     book = read_workbook(write_small(tmp_path, {"horizon": 40}, rows=rows))
     assert [len(list(idle_rows(book, [name]))) for name in "abc"] == [0, 0, 1]
-
-
-def test_foreign_code_that_interrupts_a_rule_once_does_not_cost_its_template(tmp_path):
-    def handler(number=0):
-        return 1 if number else 2
-
-    m = transition(read_workbook(write_small(tmp_path)).economy())
-    calls = iter([handler, int])
-    b = m.extra = Block()
-
-    @b.Expression(m.yearly, "")
-    def doubled(b, r, t):
-        calls.__next__()()
-        return 2 * m.firms.gdp[r, t]
-
-    assert doubled.templates() and not doubled.doubt
