@@ -33,6 +33,8 @@ class Adopting(BlockData):
     def del_component(self, name_or_object: Any) -> None:
         found = self.component(name_or_object)
         editing = getattr(self.model(), "editing", False)
+        # Pyomo renames a variable by deleting it and adding it again.
+        editing &= not (isinstance(name_or_object, pyo.Var) and self.model().handed_over)
         if editing and found is not None and found.ctype in _READ and not hasattr(found, "origin"):
             raise ModelError(
                 f"{found.name} exists already, and standard equations read it; "

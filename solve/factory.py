@@ -22,6 +22,7 @@ from ..model.components import ModelError
 from ..model.components.edits import editing, refresh, take_edits
 from ..model.frame import Model
 from ..model.measures.generations import generational_accounts
+from ..model.measures.leaks import explain
 from .compiler.system import take_snapshot
 from .numerics.driver import Effort, SolveError, solve
 from .objective import NoOptimum, Search
@@ -213,12 +214,14 @@ def _rescale(model: Model, power: int) -> None:
 
 def _check(model: Model) -> None:
     if model.steady:
-        return require_checks(measured_checks(take_snapshot(model)))
+        state = take_snapshot(model)
+        return require_checks(measured_checks(state), lambda: explain(model, state))
     plan = plan_of(model)
     path = model.past.continued_by(plan) if model.past and model.layout.earlier else plan
     errors = np.abs(generational_accounts(path)[1])
     largest = float(errors[np.isfinite(errors)].max(initial=0))
-    require_checks([*measured_checks(plan), ("generational_accounts", largest)])
+    checks = [*measured_checks(plan), ("generational_accounts", largest)]
+    require_checks(checks, lambda: explain(model, plan))
 
 
 def _numbers(model: Model) -> list[Any]:

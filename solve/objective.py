@@ -13,6 +13,7 @@ from scipy.sparse import csgraph
 from ..data.declarations import Array
 from ..model.components.indexing import bare, existing
 from .compiler.program import Program
+from .compiler.structure import matching
 from .compiler.translate import Translator, deep_recursion
 from .numerics.driver import Effort, SolveError, solve
 from .numerics.ipopt import library
@@ -62,7 +63,7 @@ def hold_freed(model: Any, aim: Any) -> list[tuple[Any, int]]:
         return []
     others = slopes([part for _, part in parts if not part.is_equation] + translator.parts(aim))
     matrix, read = left + right, np.concatenate([x.indices for x in (left, right, *others)])
-    if csgraph.structural_rank(matrix) < matrix.shape[0]:
+    if len(matching(matrix)[0]) < matrix.shape[0]:
         # Some slopes are zero only at the start.
         left.data[:] = right.data[:] = 1
         matrix = left + right
@@ -104,8 +105,8 @@ def _merits(model: Any, columns: dict[int, np.ndarray], count: int) -> Array:
 def _left_over(matrix: Any, merit: Array) -> list[int]:
     """The columns of most merit without which each row still has a column of its own."""
     by_column, found = sparse.csr_array(matrix.T), []
-    own = csgraph.maximum_bipartite_matching(matrix, "column")
-    if (own < 0).any():
+    _, own = matching(matrix)
+    if len(own) < matrix.shape[0]:
         # Some equations are surplus. `System` names them.
         return []
     for start in np.setdiff1d(np.arange(len(merit)), own):

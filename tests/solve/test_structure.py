@@ -148,7 +148,8 @@ def test_a_share_is_an_expression_of_its_age(tmp_path):
 
 @pytest.mark.full
 def test_germany_compiles_once_for_each_of_its_settings(tmp_path, compiled):
-    assert main(["new", "--country", "Germany", str(file := tmp_path / "germany.xlsx")]) == 0
+    file = tmp_path / "germany.xlsx"
+    assert main(["new", "--country", "Germany", str(file)]) == 0
     book = read_workbook(file)
     same = [x for x in book.scenarios if "higher_taxes" not in book.lineage(x)]
     assert len(same) > 6 and run(book, same).solved
