@@ -3,10 +3,13 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from .names import keys_by_name
 
 Array = NDArray[np.float64]
 
@@ -95,6 +98,9 @@ class OwnBlock:
 
     file: str
     source: str
+    path: str = ""
+    # Each reading runs the file anew, since what it imports or reads may have changed.
+    reading: str = ""
 
 
 @dataclass(frozen=True)
@@ -106,5 +112,10 @@ class Catalogue:
     targets: dict[str, Input]
     lines: tuple[Line, ...]
     blocks: tuple[OwnBlock, ...] = ()
-    # The standard inputs whose names a block's or a line's own input has taken.
-    displaced: Mapping[str, Input] = field(default_factory=dict)
+    # Those of the first release and the workbook's own, as KIND.NAME. Nobody can take these over.
+    reserved: frozenset[str] = frozenset()
+
+    @cached_property
+    def keys(self) -> dict[str, str]:
+        """What each name in the workbook stands for."""
+        return keys_by_name([*self.targets, *self.settings, *self.inputs])

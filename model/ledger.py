@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..data.declarations import AXES
+from ..data.names import as_written
 from ..data.problems import suggestion
 from .block import Block
 from .components.edits import editing
@@ -101,9 +102,9 @@ class Ledger:
         m = self._model
         ages = m.ages if (amount.cells.mask & ~m.is_adult).any() else m.adult_ages
         name, own = name or amount.local_name, m.editing
-        if own and hasattr(m.totals, name):
-            name = f"{amount.parent_block().local_name}_{name}"
-            name = re.sub(r"\W+", "_", name).replace("__", "_")
+        if own and hasattr(m.totals, name := m.totals._claim(as_written(name))):
+            name = as_written(f"{amount.parent_block().local_name}_{name}")
+            name = m.totals._claim(re.sub(r"\W+", "_", name).replace("__", "_"))
 
         def total(b: Block, r: Region, t: Year) -> Term:
             share = m.population.share

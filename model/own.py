@@ -7,8 +7,10 @@ from typing import Any
 import pyomo.core as pyo
 
 from ..data.declarations import AXES, OwnBlock
+from ..data.names import OWN, as_written, mentions
 from ..data.problems import refuse
 from ..data.workbook.own_blocks import load, where
+from ..data.workbook.own_files import beside
 from .components import ModelError
 from .components.edits import editing, refresh, take_edits
 from .frame import Model
@@ -21,13 +23,17 @@ MOST_CONSTANTS = 24
 
 def add_own(block: OwnBlock, m: Model) -> None:
     refresh(m)
+    module = load(block)
+    m._replacing = getattr(module, "REPLACES", None) is not None
     with editing(m):
         try:
-            load(block).build(m)
+            with beside(module):
+                module.build(m)
         except Exception as error:
             kind = "" if isinstance(error, ModelError) else f"{type(error).__name__}: "
             raise refuse(where(block, error), f"{kind}{error}") from None
         take_edits(m)
+    m._replacing = False
 
 
 def result_names(m: Model) -> Iterator[tuple[Any, int, str, str]]:
@@ -36,9 +42,11 @@ def result_names(m: Model) -> Iterator[tuple[Any, int, str, str]]:
     reported = [each for each in every if getattr(each, "report", None)]
     if not any(each.own for each in reported):
         return
-    taken = {(_is_by_age(each), each.local_name) for each in reported if not each.own}
+    standard = {(_is_by_age(x), as_written(x.local_name)) for x in reported if not x.own}
+    standard |= {(False, name) for name in m.economy.population.series()}
+    reserved = m.economy.known.reserved
+    taken = {(by_age, name) for by_age, name in standard if f"series.{name}" in reserved}
     taken |= {(by_age, name) for by_age in (False, True) for name in _COLUMNS}
-    taken |= {(False, name) for name in m.economy.population.series()}
     for component in filter(lambda each: each.own, reported):
         keys, by_age = component.cells.keys, _is_by_age(component)
         source = getattr(component, "named_for", component)
@@ -49,12 +57,14 @@ def result_names(m: Model) -> Iterator[tuple[Any, int, str, str]]:
         outer = block.index() if type(block.index()) is tuple else (block.index(),)
         for number, key in enumerate(keys):
             labels = [_word(label) for label in (*outer, *key) if label is not None]
-            name = "_".join([component.local_name, *labels * (source is component)])
-            wanted = "_".join([source.local_name, *labels])
+            name = as_written("_".join([component.local_name, *labels * (source is component)]))
+            wanted = as_written("_".join([source.local_name, *labels]))
             while (by_age, name) in taken:
-                name = f"{_word(block.parent_component().name)}_{name}"
+                name = f"{_word(as_written(block.parent_component().name))}_{name}"
             taken.add((by_age, name))
-            yield component, number, name, wanted
+            is_later = (by_age, name) in standard or mentions(name)
+            mark = OWN if is_later and f"series.{name}" not in reserved else ""
+            yield component, number, mark + name, mark + wanted
 
 
 def _is_by_age(component: Any) -> bool:

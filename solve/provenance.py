@@ -1,13 +1,19 @@
-"""Which code a result came from."""
+"""Which code and files a result came from."""
 
 import hashlib
 import os
 import platform
 import re
+from dataclasses import replace
 from functools import cache
 from glob import glob
 from importlib import import_module, metadata
 from pathlib import Path
+from typing import Any
+
+from ..data import Workbook
+from ..data.names import as_written
+from ..data.workbook.own_blocks import files_read
 
 
 @cache
@@ -38,6 +44,18 @@ def code_hash() -> str:
     """A hash of that source and of the numerical libraries' versions."""
     libraries = [each for each in versions().items() if each[0] != "python"]
     return hashlib.sha256(repr((source_hash(), libraries)).encode()).hexdigest()
+
+
+def finished(result: Any, book: Workbook, calibration: Any) -> Any:
+    """The result in the modeller's names, with the files that their blocks have read."""
+    for panel in (result.by_year, result.by_age, result.by_cohort):
+        columns = as_written(panel.columns).items()
+        panel.columns = {x: replace(y, meaning=as_written(y.meaning)) for x, y in columns}
+    # What was read for the base year travels with the calibration, to other processes too.
+    read = calibration.files_read if calibration else {}
+    read |= files_read(book.known)
+    vars(result).update(as_written(vars(result)), files_read=dict(read))
+    return result
 
 
 # Now, as the files may be edited while this process still runs what it has imported.

@@ -1,8 +1,9 @@
-"""Every setting, input and target, declared once, by sector. Imports only `declarations`."""
+"""Every setting, input and target, declared once, by sector. Imports `declarations`, `names`."""
 
 from collections.abc import Iterable
 
 from ..declarations import Catalogue, Line
+from ..names import as_written, first_release
 from . import demography, economy, firms, markets, pensions
 from .government import budget, schedules, spending
 from .households import optimising, propensities
@@ -19,6 +20,11 @@ TOPICS = {
     "pensions": pensions,
     "schedules": schedules,
 }
+# What the first release named after a line. Never add any.
+OF_A_LINE = (
+    *("inputs.{}", "inputs.{}_growth", "inputs.{}_per_death", "settings.{}_indexation"),
+    *("totals.{}_spending", "totals.{}_revenue", "series.{}_spending", "series.{}_revenue"),
+)
 
 
 def catalogue(lines: Iterable[Line] = ()) -> Catalogue:
@@ -32,5 +38,5 @@ def catalogue(lines: Iterable[Line] = ()) -> Catalogue:
         inputs={each.name: each for each in (*inputs, *spending.inputs(lines))},
         targets={each.name: each for each in (*targets, *spending.targets(lines))},
         lines=lines,
-        displaced={x.name: x for x in inputs if x.name in {line.name for line in lines}},
+        reserved=first_release() | {x.format(as_written(y.name)) for x in OF_A_LINE for y in lines},
     )

@@ -77,8 +77,8 @@ def declared_target(target: str, known: Catalogue) -> Input:
 
 
 def is_target(cell: Cell, known: Catalogue) -> bool:
-    name = plain(_parts(cell)[0])
-    return name in known.targets and name not in known.inputs and name not in known.settings
+    key = known.keys.get(plain(_parts(cell)[0]))
+    return key in known.targets and key not in known.inputs and key not in known.settings
 
 
 def is_stock(target: Input) -> bool:

@@ -1,27 +1,21 @@
 """The Spending sheet: a workbook's own lines of consumption and transfers."""
 
 import re
+from dataclasses import replace
 
 from ..catalogue import catalogue
-from ..catalogue.economy import SERIES
+from ..catalogue.government import spending
 from ..catalogue.government.spending import KINDS, PRIVATE
-from ..catalogue.later import YIELDING
 from ..declarations import Line
 from ..files.cells import Cell, plain
 from ..files.sheets import Sheet
 from ..files.tables import find_table
+from ..names import first_release, free_key
 from ..problems import Problems, refuse
 
 COLUMNS = ("line", "kind", "indexation", "taxed", "age_related")
-_SUFFIXES = (
-    "growth",
-    "per_death",
-    "share",
-    "indexation",
-    "paid_to",
-    "cost_elasticity",
-    "healthy_years",
-)
+# The first release refused a line if one of these endings made a name that was in use.
+_SUFFIXES = ("", "_growth", "_per_death", "_share", "_indexation")
 # Names of sheets and results that a line's own sheet and series would collide with.
 _TAKEN = (
     "contents",
@@ -53,8 +47,16 @@ def read_lines(sheet: Sheet | None, problems: Problems) -> tuple[list[Line], dic
                     raise refuse(record["age_related"].place, text)
                 lines.append(Line(name, kind, taxed, record["meaning"].text, age_related))
                 if not record["indexation"].blank:
-                    indexation[f"{name}_indexation"] = record["indexation"]
-    return lines, indexation
+                    indexation[name] = record["indexation"]
+    keyed: dict[str, Line] = {}
+    # The shorter first, so that a line's own name wins over one that another line brings.
+    for line in sorted(lines, key=lambda line: len(line.name)):
+        kinds = (spending.settings, spending.inputs, spending.targets)
+        brought = {x.name for kind in kinds for x in kind((line,)) if x.name.startswith(line.name)}
+        key = free_key(line.name, brought, catalogue(keyed.values()).keys)
+        keyed[line.name] = replace(line, name=key)
+    rules = {f"{keyed[name].name}_indexation": cell for name, cell in indexation.items()}
+    return [keyed[line.name] for line in lines], rules
 
 
 def _says_yes(cell: Cell) -> bool:
@@ -65,12 +67,9 @@ def _read_name(cell: Cell, lines: list[Line]) -> str:
     name = plain(cell.text)
     if not re.fullmatch(r"[a-z][a-z0-9_]{0,23}", name):
         raise refuse(cell.place, "a line needs a name of up to 24 letters, digits and underscores")
-    known = catalogue(lines)
-    # A line may replace the targets that workbooks of format 1 could not know of.
-    targets = {x for x, each in known.targets.items() if each not in SERIES}
-    targets -= {"interest_share", "pension_guarantee_share"}
-    free = YIELDING - known.displaced.keys()
-    taken = {*(known.inputs.keys() - free), *known.settings, *targets, *_TAKEN}
-    if taken & {name, *(f"{name}_{suffix}" for suffix in _SUFFIXES)}:
+    kinds = ("inputs.", "settings.", "targets.")
+    taken = {*_TAKEN, *(line.name + suffix for line in lines for suffix in _SUFFIXES)}
+    taken |= {x.split(".")[1] for x in first_release() if x.startswith(kinds)}
+    if taken & {name + suffix for suffix in _SUFFIXES}:
         raise refuse(cell.place, f"the name '{name}' is already in use")
     return name

@@ -12,6 +12,7 @@ from ..declarations import Setting
 from ..files.cells import Cell, plain
 from ..files.sheets import Sheet
 from ..files.tables import find_table
+from ..names import keys_by_name
 from ..problems import InputError, Problems, nearest, refuse
 from .grid import Grid, read_group
 
@@ -107,10 +108,11 @@ def read_settings(
         if name in declared:
             with problems.collect():
                 store(name, None, cell)
+    names = keys_by_name(declared)
     # Rows for single regions come last, when the regions are known.
     for record in sorted(records, key=lambda record: not record["region"].blank):
         word = plain(record["setting"].text)
-        if word not in declared and (meant := nearest(word, declared.keys() - named, 0.75)):
+        if word not in names and (meant := nearest(word, declared.keys() - named, 0.75)):
             settings.unknown.add(meant)
         with problems.collect():
             name = record["setting"].choice(declared, "setting")

@@ -18,6 +18,7 @@ from .calibration import Pairing
 from .economy import Economy, assemble
 from .money import keeps_own_unit
 from .notes import Notes
+from .own_files import location
 
 
 @dataclass
@@ -105,7 +106,7 @@ class Workbook:
             [(line.name, line.kind, line.taxed) for line in self.known.lines]
             + [line.name for line in self.known.lines if line.age_related],
             profiles,
-            [block.source for block in self.known.blocks],
+            [(block.source, location(block)) for block in self.known.blocks],
             sorted(astuple(replace(each, place="")) for each in self.pairings),
             [
                 [{**vars(row), "place": ""} for row in self.scenarios[each].changes]

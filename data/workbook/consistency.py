@@ -19,7 +19,6 @@ from .fiscal_checks import (
     schedule_faults,
 )
 from .groups import family_faults
-from .own_blocks import displacement_faults, standard_part
 
 # Choices that only work with some choices of another setting.
 _NEEDS = (
@@ -130,21 +129,16 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
     for name in ("gift_weight", "bequest_weight"):
         if (inputs[name].sum(axis=(1, 2)) == 0).any():
             problems.add(place(name), f"{name} must be above zero at some adult age")
-    standard = standard_part(economy)
-    faults = (*_paygo_faults(standard), *_propensity_faults(standard), *_opening_faults(standard))
-    faults += (*schedule_faults(standard), *family_faults(standard))
-    faults += (*interest_faults(standard), *public_good_faults(book, standard))
-    given = {*book.profiles, *economy.determined, *(change.parameter for change in changes)}
-    faults += tuple(displacement_faults(book.known, given))
-    for name, text in (*_work_faults(book, standard), *faults):
+    faults = (*_paygo_faults(economy), *_propensity_faults(economy), *_opening_faults(economy))
+    faults += (*schedule_faults(economy), *family_faults(economy))
+    faults += (*interest_faults(economy), *public_good_faults(book, economy))
+    for name, text in (*_work_faults(book, economy), *faults):
         problems.add(place(name), text)
     for pairing in economy.pairings:
-        is_standard = pairing.parameter not in book.known.displaced
-        if is_standard and is_data(pairing.parameter):
+        if is_data(pairing.parameter, economy):
             text = f"{pairing.parameter} is data; calibration cannot determine it"
             problems.add(pairing.place, text)
-        fixed = is_standard and "depletion_age" in inputs
-        if fixed and pairing.parameter in _NOT_WITH_FIXED_PROPENSITIES:
+        if "depletion_age" in inputs and pairing.parameter in _NOT_WITH_FIXED_PROPENSITIES:
             text = f"households 'fixed_propensities' need {pairing.parameter} to be zero"
             problems.add(pairing.place, text)
         region = settings["regions"].index(pairing.region)
@@ -168,9 +162,10 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
             problems.add(settings.place("budget_instrument", region), text)
 
 
-def is_data(name: str) -> bool:
+def is_data(name: str, economy: Economy) -> bool:
     """Whether an input is read before the equations are built, so that no target can move it."""
-    return name in (*_AGE_RULES, *OPENING, *PUBLIC_GOODS) or name.endswith("_healthy_years")
+    of_lines = (f"{line.name}_healthy_years" for line in economy.known.lines)
+    return name in (*_AGE_RULES, *OPENING, *PUBLIC_GOODS, *of_lines)
 
 
 def _work_faults(book: Workbook, economy: Economy) -> Iterator[tuple[str, str]]:

@@ -44,7 +44,7 @@ def public_good_faults(book: Workbook, economy: Economy) -> Iterator[tuple[str, 
     """Both effects are measured from the base year, which must have what they measure."""
     capital, value, _ = PUBLIC_GOODS
     if economy.settings["households"] == "fixed_propensities":
-        if value in book.profiles.keys() - book.known.displaced.keys():
+        if value in book.profiles:
             yield value, f"households 'fixed_propensities' have no utility, so no {value}"
         return
     on = [name for name in (capital, value) if economy.inputs[name].any()]

@@ -21,6 +21,7 @@ from ..inputs.lines import read_lines
 from ..inputs.profiles import Entry, Profile, read_profile, read_value
 from ..inputs.scenarios import BASELINE, read_scenarios
 from ..inputs.settings import read_settings
+from ..names import keys_by_name
 from ..problems import InputError, Problems, nearest, refuse
 from .book import Workbook
 from .calibration import Pairing, read_calibration
@@ -81,6 +82,8 @@ def _read_sheets(
     optimise = _take_optimise(sheets)
     lines, indexation = read_lines(sheets.get("spending"), problems)
     known = with_blocks(catalogue(lines), blocks)
+    keys = keys_by_name(known.inputs)
+    sheets = {keys.get(name, name): sheet for name, sheet in sheets.items()}
     replaced = _read_overrides(overrides, known, problems)
     settings = read_settings(sheets["settings"], known.settings, indexation, replaced, problems)
     grid = settings.grid
@@ -178,12 +181,13 @@ def _read_profiles(
                 profiles[name] = Profile(declared, "Parameters", [], error.problems, placed=False)
         return profiles
     records = list(table.records(["parameter", "value"], grid.columns([*LABELS, "year"])))
-    named = {plain(record["parameter"].text) for record in records} | profiles.keys()
-    for record in records:
+    keys = keys_by_name([*known.settings, *known.inputs])
+    words = [keys.get(x := plain(record["parameter"].text), x) for record in records]
+    named = {*words, *profiles}
+    for record, word in zip(records, words, strict=True):
         found = Problems()
         with found.collect():
             record["parameter"].choice(known.inputs, "parameter")
-        word = plain(record["parameter"].text)
         if word in known.settings:
             found = Problems()
             found.add(record["parameter"].place, f"{word} belongs on the sheet Settings")

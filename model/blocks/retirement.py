@@ -4,7 +4,6 @@ import numpy as np
 
 from ...data.declarations import Array
 from ...data.workbook.economy import Economy
-from ...data.workbook.own_blocks import standard_part
 from ..frame import Model
 
 
@@ -15,7 +14,6 @@ def working_share(economy: Economy) -> Array:
 
 def share_before_pension(economy: Economy) -> Array:
     """The share that draws no pension yet."""
-    economy = standard_part(economy)
     return _younger(economy, _in_force(economy, "pension_age", economy.base_pension_age))
 
 

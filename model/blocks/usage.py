@@ -9,8 +9,7 @@ from ..frame import Model
 
 
 def has(m: Model, name: str) -> bool:
-    """Whether the economy has this standard input, and not a modeller's own of that name."""
-    return name in m.economy.inputs and name not in m.economy.known.displaced
+    return name in m.economy.inputs
 
 
 def is_moved(m: Model, name: str) -> bool:

@@ -71,7 +71,9 @@ def _with_own_results(model: Any, found: dict[str, Quantity]) -> dict[str, Quant
         if (name, axes) == (component.local_name, quantity.axes):
             results[component.name] = quantity
         else:
-            results[f"results.{name}"] = Quantity(values, axes, quantity.doc, quantity.report)
+            results[f"results.{axes[1]}.{name}"] = Quantity(
+                values, axes, quantity.doc, quantity.report
+            )
     for name in (each.name for each in model.component_objects() if getattr(each, "own", False)):
         if name in found:
             found[name] = replace(found[name], report=None)

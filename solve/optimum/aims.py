@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ...data.declarations import Array
 from ...data.files.cells import Cell, plain
+from ...data.names import as_written
 from ...data.problems import refuse, suggestion
 from ...model import aims
 from ...model.frame import Model
@@ -97,7 +98,7 @@ class Aims:
 
     @cached_property
     def _known(self) -> dict[str, tuple[aims.Series, str]]:
-        return aims.series_of(self.m)
+        return as_written(aims.series_of(self.m))
 
     def _series(self, cell: Cell) -> tuple[aims.Series, str]:
         m, known = self.m, {plain(name): each for name, each in self._known.items()}
@@ -111,8 +112,8 @@ class Aims:
         given = population_panels(m.economy.population, m.settings)[0].columns
         if name in given:
             return aims.add_given_series(m, given[name].values), given[name].unit
-        if name in m.economy.inputs:
-            return aims.add_average(m, name), aims.unit_of(m, name)
+        if (key := m.economy.known.keys.get(name, name)) in m.economy.inputs:
+            return aims.add_average(m, key), aims.unit_of(m, key)
         hint = suggestion(name, [*self._known, *ginis, *given, *m.economy.inputs, "loss"])
         if name.endswith("_gap"):
             hint = "; a closure such as tax_smoothing closes the gap"

@@ -16,6 +16,7 @@ from ...data.files.sheets import Sheet
 from ...data.files.tables import find_table
 from ...data.files.writing import csv_text
 from ...data.inputs.scenarios import COLUMNS, OPERATIONS, REQUIRED, Change, read_scenarios
+from ...data.names import as_written
 from ...data.problems import Problems, refuse
 
 OPTIMUM = "optimum"
@@ -181,7 +182,7 @@ def _line(row: Change, first_year: int) -> dict[str, Any]:
     group = row.group
     return {
         "scenario": OPTIMUM,
-        "parameter": row.parameter,
+        "parameter": as_written(row.parameter),
         "operation": row.operation,
         "value": row.value,
         "from_year": row.from_year if row.from_year > row.announced else None,

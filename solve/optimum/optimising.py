@@ -13,6 +13,7 @@ import numpy as np
 from ...data import Workbook
 from ...data.declarations import Array
 from ...data.files.writing import write_atomically
+from ...data.names import as_written
 from ...model.build import transition
 from ...model.components import ModelError
 from ..numerics.driver import Effort, SolveError
@@ -260,6 +261,7 @@ class _Task:
         )
 
     def _with(self, result: ScenarioResult, status: str, message: str, rows: str = "") -> Optimum:
+        self.found = as_written(self.found)
         result.about = result.about | {OPTIMUM: {"status": status, "message": message} | self.found}
         result.warnings[:0] = self.found["warnings"]
         self._add(result)

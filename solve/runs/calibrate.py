@@ -1,7 +1,7 @@
 """Solves the base year, and reads off the inputs that the baseline's targets determine."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,7 @@ class Calibration:
     found: Found
     # The best start for the baseline.
     guess: Snapshot
+    files_read: dict[str, str] = field(default_factory=dict)
 
 
 def calibrate(book: Workbook, effort: Effort) -> Calibration:

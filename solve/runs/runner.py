@@ -17,7 +17,7 @@ from ...model.measures.sustainability import fiscal_gaps
 from ..numerics.driver import SOLVERS, TOLERANCE, Effort, SolveError
 from ..numerics.ipopt import IpoptError
 from ..numerics.linear.reuse import Reuse
-from ..provenance import code_hash
+from ..provenance import code_hash, finished
 from ..results import Results, ScenarioResult
 from ..workers.jobs import Progress
 from . import collect, effects, fairness, plausibility
@@ -99,7 +99,7 @@ class Runner:
         result.iterations = dict(effort.iterations)
         result.warnings += effort.notes
         effort.say(f"{result.status} in {sum(effort.seconds.values()):.1f} s")
-        return result
+        return finished(result, self.book, self.calibration)
 
     def _tell(self, name: str, text: str) -> None:
         if self.say:

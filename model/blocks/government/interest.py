@@ -4,7 +4,6 @@ import numpy as np
 from pyomo.core import tanh
 
 from ....data.workbook.fiscal_checks import own_terms
-from ....data.workbook.own_blocks import standard_part
 from ...block import Block
 from ...components import Var, alias
 from ...frame import Model
@@ -21,7 +20,7 @@ def add_interest(m: Model) -> None:
     b, market = m.government, m.market
     b.average_coupon = Var(m.yearly, "Nominal interest on the debt, on average.", 0.04)
     had_own = m.past is not None and "government.debt_interest_rate" in m.past
-    own = had_own or bool(own_terms(standard_part(m.economy)))
+    own = had_own or bool(own_terms(m.economy))
     _add_new_debt(m)
 
     def averaged(b: Block, r: Region, t: Year) -> Equation:
@@ -118,7 +117,7 @@ def _charged_years(m: Model) -> np.ndarray:
     That debt comes to rest only if its interest ends below growth.
     """
     closure = m.by_region("closure")
-    last = {name: m.data(name)[..., -1:] for name in m.economy.inputs if has(m, name)}
+    last = {name: m.data(name)[..., -1:] for name in m.economy.inputs}
     bonds = on_bonds(last.get("world_interest_rate", 1), last["bond_share"], last["equity_premium"])
     growth = m.population.growth.array[..., -1:] * (1 + last["productivity_growth"]) - 1
     rests = np.isin(closure, ["tax_smoothing", "initial_debt"]) & (

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from ....data.workbook.own_blocks import standard_part
 from ...block import Block
 from ...components import Param, larger
 from ...frame import Model
@@ -90,7 +89,7 @@ def has_participation(m: Model) -> bool:
 
 
 def has_own_pension_age(m: Model) -> bool:
-    economy = standard_part(m.economy)
+    economy = m.economy
     return bool(
         (economy.inputs["pension_age"] != economy.inputs["retirement_age"]).any()
         or (economy.base_pension_age != economy.base_retirement_age).any()

@@ -1,7 +1,5 @@
 """Real financial saving by sector (GAMMA, table A.1). It adds up to the current account."""
 
-import pyomo.core as pyo
-
 from ...block import Block
 from ...components import Rule
 from ...frame import Model
@@ -20,13 +18,9 @@ _SECTORS = {
 
 def add_saving(m: Model) -> None:
     b = m.sector_saving = Block(doc="What each sector adds to its financial assets.")
-    # A modeller's block may report a series of the same name already.
-    own = {x.local_name for x in m.component_objects((pyo.Var, pyo.Expression)) if x.own}
     for name, (whose, *parties) in _SECTORS.items():
         doc = f"{whose} income with real returns, less all outlays."
-        b.Expression(m.yearly, doc, name, report=None if name in own else MONEY)(
-            _saving(m, parties)
-        )
+        b.Expression(m.yearly, doc, name, report=MONEY)(_saving(m, parties))
 
 
 def _saving(m: Model, parties: list[str]) -> Rule:
