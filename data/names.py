@@ -29,7 +29,7 @@ def as_written(value: Any) -> Any:
 
 def keys_by_name(keys: Collection[str]) -> dict[str, str]:
     """What each name means to the modeller."""
-    return {as_written(key): key for key in [*keys, *sorted(keys, key=len)]}
+    return {key.replace(OWN, ""): key for key in [*keys, *sorted(keys, key=len)]}
 
 
 def free_key(name: str, brought: Collection[str], keys: Mapping[str, str]) -> str:

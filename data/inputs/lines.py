@@ -67,9 +67,9 @@ def _read_name(cell: Cell, lines: list[Line]) -> str:
     name = plain(cell.text)
     if not re.fullmatch(r"[a-z][a-z0-9_]{0,23}", name):
         raise refuse(cell.place, "a line needs a name of up to 24 letters, digits and underscores")
-    kinds = ("inputs.", "settings.", "targets.")
+    brought = {name + suffix for suffix in _SUFFIXES}
     taken = {*_TAKEN, *(line.name + suffix for line in lines for suffix in _SUFFIXES)}
-    taken |= {x.split(".")[1] for x in first_release() if x.startswith(kinds)}
-    if taken & {name + suffix for suffix in _SUFFIXES}:
+    declared = {f"{kind}.{x}" for kind in ("inputs", "settings", "targets") for x in brought}
+    if brought & taken or declared & first_release():
         raise refuse(cell.place, f"the name '{name}' is already in use")
     return name
