@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Literal
 
+from .names import as_written
+
 # A slip is almost surely a mistake but can be solved: `check` fails on it and `run` only warns.
 Severity = Literal["error", "slip", "note"]
 
@@ -32,7 +34,7 @@ class InputError(Exception):
 
 
 def refuse(place: str, text: str) -> InputError:
-    return InputError([Problem(place, text)])
+    return InputError([Problem(place, as_written(text))])
 
 
 class Problems:
@@ -45,7 +47,7 @@ class Problems:
         return iter(self._found)
 
     def add(self, place: str, text: str, severity: Severity = "error") -> None:
-        self._found[Problem(place, text, severity)] = None
+        self._found[Problem(place, as_written(text), severity)] = None
 
     def extend(self, found: Iterable[Problem]) -> None:
         self._found.update(dict.fromkeys(found))

@@ -4,6 +4,7 @@ import atexit
 import io
 import shutil
 import tempfile
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from textwrap import wrap
@@ -21,6 +22,7 @@ from .files.tables import find_table
 from .files.writing import new_xlsx, write_atomically
 from .inputs import forecast, lines, scenarios
 from .inputs.goals import declared_target
+from .names import as_written
 from .problems import refuse, suggestion
 from .workbook import calibration, notes
 from .workbook.book import Workbook
@@ -146,8 +148,10 @@ def _write(
 
 class _Writer:
     def __init__(self, source: Workbook, known: Catalogue) -> None:
-        self.source, self.known = source, known
-        self.own = [x for x in known.inputs.values() if x.name not in source.known.inputs]
+        own = [x for x in known.inputs.values() if x.name not in source.known.inputs]
+        self.own = [replace(x, name=as_written(x.name)) for x in own]
+        inputs = source.known.inputs | {x.name: x for x in self.own}
+        self.source, self.known = source, replace(known, inputs=inputs)
         self.topics = {x.name: "own" for x in self.own} | {
             x.name: name for name, each in TOPICS.items() for x in (*each.SETTINGS, *each.INPUTS)
         }
@@ -306,7 +310,8 @@ class _Writer:
                 page.data_validation(number, 1, number, 1, rule)
 
     def _parameters(self, sheet: Sheet) -> None:
-        rows = _records(sheet, "parameter")
+        own = {x.name for x in self.own}
+        rows = [row for row in _records(sheet, "parameter") if row["parameter"] not in own]
         for each in self.own:
             value = "" if each.default is None else repr(each.default)
             rows.append({"parameter": each.name, "value": value, "source": "the block's default"})

@@ -1,5 +1,6 @@
 """The Pyomo model that blocks are added to: its sets, its cells and its data."""
 
+import sys
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,7 @@ from .components.tools import Pickler, unpickled
 from .indices import Region, Term, Year
 from .layout import Cells, Layout
 from .ledger import Ledger
+from .rules.callers import meant
 from .snapshot import Snapshot
 
 
@@ -142,7 +144,7 @@ class Model(Adopting, pyo.ConcreteModel):
         return values[..., start : start + len(self.layout.years)]
 
     def data(self, name: str) -> Array:
-        return self.window(self.economy.inputs[name])
+        return self.window(self.economy.inputs[meant(self.inputs, name, sys._getframe(1))])
 
     @property
     def as_data(self) -> set[str]:
@@ -156,15 +158,13 @@ class Model(Adopting, pyo.ConcreteModel):
 
     def uses(self, *names: str, usual: Any = 0) -> bool:
         """Whether any of these inputs is, was, or may be calibrated to be, other than usual."""
-        calibrated = self.economy.determined
-        # To a standard block, an input whose name a modeller's own has taken is off.
-        displaced = () if self.editing else self.economy.known.displaced
+        calibrated, caller = self.economy.determined, sys._getframe(1)
         return any(
             name in calibrated
             or np.any(self.glance.inputs[name] != usual)
             or np.any(self.inherited(f"inputs.{name}", usual) != usual)
-            for name in names
-            if name in self.economy.inputs and name not in displaced
+            for name in [meant(self.inputs, each, caller) for each in names]
+            if name in self.economy.inputs
         )
 
     def may_use(self, *names: str, usual: Any = 0) -> bool:
@@ -173,7 +173,6 @@ class Model(Adopting, pyo.ConcreteModel):
         It is for a mechanism that does nothing while its inputs are as usual.
         """
         varied = self.economy.common.varied.intersection(names, self.economy.inputs)
-        varied -= self.economy.known.displaced.keys()
         if is_used := bool(varied and not self.steady) or self.uses(*names, usual=usual):
             self.features.add(names)
         return is_used

@@ -9,6 +9,7 @@ import pyomo.core as pyo
 
 from ..data import Workbook
 from ..data.files.cells import plain
+from ..data.names import OWN, as_written
 from ..data.problems import refuse, suggestion
 from ..model.build import steady_state, transition
 from ..model.components.formulas import FromRule
@@ -26,7 +27,7 @@ def explain(book: Workbook, name: str | None = None) -> str:
     path, steady = models(book)
     blocks = {x.name: x for model in (steady, path) for x in model.component_objects(pyo.Block)}
     if name is None:
-        return "\n".join(_overview(path))
+        return as_written("\n".join(_overview(path)))
     name = plain(name)
     found = {
         entry.name: (entry, component)
@@ -35,8 +36,9 @@ def explain(book: Workbook, name: str | None = None) -> str:
         if model is path or block.name not in ("moves", "given")
         for entry, component in entries(block)
     }
-    matches = [each for key, each in found.items() if name in (key, key.partition(".")[2])]
+    matches = [x for key, x in found.items() if name in as_written([key, key.partition(".")[2]])]
     parts = [_component(*each) for each in matches]
+    name = OWN + name if OWN + name in blocks else name
     if name in blocks:
         lines = [
             f"  {x.kind:9} {x.name}[{x.indices}]: {x.meaning}" for x, _ in entries(blocks[name])
@@ -53,7 +55,7 @@ def explain(book: Workbook, name: str | None = None) -> str:
         names = [*blocks, *book.known.settings, *book.known.inputs]
         names += [*found, *(key.partition(".")[2] for key in found)]
         raise refuse(book.source, f"nothing is named '{name}'{suggestion(name, names)}")
-    return "\n\n".join(parts)
+    return as_written("\n\n".join(parts))
 
 
 def _overview(model: Any) -> Iterator[str]:

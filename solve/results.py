@@ -89,6 +89,8 @@ class ScenarioResult:
     about: dict[str, Any] = field(default_factory=dict, repr=False)
     # Region -> the budget's lines, the gap by line, and the effect against the base in its parts.
     budget: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
+    # A hash of each file that a modeller's blocks have read or imported.
+    files_read: dict[str, str] = field(default_factory=dict, repr=False)
 
     @property
     def solved(self) -> bool:

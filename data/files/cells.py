@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
+from ..names import as_written, keys_by_name
 from ..problems import refuse, suggestion
 from .numerals import parse_number
 
@@ -50,7 +51,7 @@ def _ordinary(text: str) -> str:
 
 @lru_cache(maxsize=64)
 def _by_plain_name(known: tuple[str, ...]) -> dict[str, str]:
-    return {plain(name): name for name in known}
+    return {plain(name): key for name, key in keys_by_name(known).items()}
 
 
 def column_letters(index: int) -> str:
@@ -105,7 +106,7 @@ class Cell:
 
     def choice(self, known: Iterable[str], what: str) -> str:
         names = _by_plain_name(tuple(known))
-        word = plain(self.checked())
+        word = plain(as_written(self.checked()))
         if word in names:
             return names[word]
         start = f"the {what} is missing" if self.blank else f"unknown {what} '{self.shown}'"

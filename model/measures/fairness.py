@@ -71,9 +71,7 @@ def differences(
         )
     for each in declared(Unfair, base.economy):
         yield from each.find(both)
-    if changed := both.changed(
-        [x for x in Tastes.of(base.economy) if x not in book.known.displaced]
-    ):
+    if changed := both.changed(Tastes.of(base.economy)):
         yield f"tastes differ ({changed})", "give both sides the same tastes"
 
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from ...data.declarations import Array
 from ...data.workbook.economy import Economy
-from ...data.workbook.own_blocks import standard_part
 from ..snapshot import Snapshot
 
 
@@ -33,7 +32,7 @@ class Outcome:
         return (total / self.path["firms.gdp"])[self.region, 0, 0]
 
     def is_on(self, name: str) -> bool:
-        inputs = standard_part(self.economy).inputs
+        inputs = self.economy.inputs
         return name in inputs and bool(inputs[name][self.region].any())
 
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ...data.problems import InputError
+from ...data.workbook.own_files import digest
 from ...solve.results import ScenarioResult
 from .store import load_scenario, save_scenario
 
@@ -45,6 +46,7 @@ class Folder:
             return None
         keys = ("name", "based_on", "inputs_hash", "code_hash", "solver")
         same = all(getattr(stored, key) == getattr(wanted, key) for key in keys)
+        same = same and all(digest(file) == old for file, old in stored.files_read.items())
         return stored if same and stored.solved else None
 
     def save(self, result: ScenarioResult) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...data.names import as_written
 from ...solve.glossary import capital, plain_name
 from ...solve.results import Results
 from ...solve.sweeps.spread import SweepResults
@@ -42,7 +43,7 @@ def factor_name(results: SweepResults, label: str) -> str:
     if factor is None:
         return plain_name(label)
     limits = ", ".join(f"{plain_name(key)} {x}" for key, x in factor.qualifiers.items())
-    return plain_name(factor.name) + f" ({limits})" * bool(limits)
+    return plain_name(as_written(factor.name)) + f" ({limits})" * bool(limits)
 
 
 class SweepBrief(Citing):

@@ -12,6 +12,7 @@ from ...data import InputError, Workbook
 from ...data.files.cells import Cell, plain
 from ...data.files.sheets import Sheet
 from ...data.inputs.scenarios import COLUMNS, REQUIRED, Change, read_scenarios
+from ...data.names import as_written
 from ...data.problems import Problems, refuse
 
 MOST_DRAWS = 100_000
@@ -68,7 +69,7 @@ def read_factor(text: str, flag: str, book: Workbook, before: Iterable[str]) -> 
     if early and (qualifiers or parts[3]):
         raise refuse(place, f"before calibration {name} can only be set, and only as a whole")
     limits = ",".join(f"{key}={value}" for key, value in qualifiers.items())
-    label = name + (f"[{limits}]" if limits else "") + parts[3]
+    label = as_written(name) + (f"[{limits}]" if limits else "") + parts[3]
     return Factor(label, place, name, _OPERATIONS[parts[3]], qualifiers, early)
 
 

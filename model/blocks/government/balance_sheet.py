@@ -10,7 +10,6 @@ from ...ledger import GOVERNMENT, PUBLIC_UNITS, Position, added
 from ...measures.declarations import Called, Rules
 from ...units import MONEY
 from ..returns import carried
-from ..usage import has
 
 _INCOMES = ("asset_revenue", "seigniorage", "land_lease_income")
 DECLARATIONS = [Rules("balance_sheet"), Called(asset_revenue="return on public assets")]
@@ -101,7 +100,7 @@ def _add_split_balance(m: Model) -> None:
 
 def _add_assets(m: Model) -> None:
     b, market, gdp = m.balance_sheet, m.market, m.firms.basic_gdp
-    bonds = m.inputs.public_bond_share if has(m, "public_bond_share") else m.inputs.bond_share
+    bonds = getattr(m.inputs, "public_bond_share", m.inputs.bond_share)
 
     @b.Expression(m.yearly, "Return on public assets.")
     def asset_return(b: Block, r: Region, t: Year) -> Term:
