@@ -112,8 +112,14 @@ class Catalogue:
     targets: dict[str, Input]
     lines: tuple[Line, ...]
     blocks: tuple[OwnBlock, ...] = ()
+    # The pay-as-you-go schemes that rows declare; and for each name they bring, the standard one.
+    schemes: tuple[str, ...] = ()
+    repeats: Mapping[str, str] = field(default_factory=dict)
     # Those of the first release and the workbook's own, as KIND.NAME. Nobody can take these over.
     reserved: frozenset[str] = frozenset()
+
+    def standard(self, name: str) -> str:
+        return self.repeats.get(name, name)
 
     @cached_property
     def keys(self) -> dict[str, str]:

@@ -135,7 +135,8 @@ def transition(
     `aims` are first-year targets and goals. They become equations, and their inputs unknowns.
     """
     m = Model(economy, past=past, first_year=first_year)
-    m.pairings, m.goals = map(tuple, aims or ((), ()))
+    if aims:
+        m.pairings, m.goals = tuple(aims[0]), tuple(aims[1])
     _assemble(m, compared_with)
     if aims:
         add_targets(m)

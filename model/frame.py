@@ -77,7 +77,8 @@ class Model(Adopting, pyo.ConcreteModel):
         layout = Layout(*labels, years, steady, earlier=start - economy.years[0])
         # Numbers that blocks work out from `economy` do not follow an input that moves. What only
         # picks cells or sets a switch is read from `glance`, since no slope is lost by that.
-        self.economy, self.glance = (replace(economy, inputs=Noting(economy.inputs)) for _ in "ab")
+        self.economy: Any = replace(economy, inputs=Noting(economy.inputs))
+        self.glance: Any = replace(economy, inputs=Noting(economy.inputs))
         self.settings, self.past = settings, past
         # The questions to `may_use` that were answered with yes.
         self.features: set[tuple[str, ...]] = set()

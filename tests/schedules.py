@@ -56,7 +56,7 @@ class Taxpayer:
 
     def pensions(self, insured):
         """Points and pensions in payment both follow the wage."""
-        retiring, accrual = self.of("paygo.retiring"), self.given("paygo_accrual")
+        retiring, accrual = self.of("households.claiming"), self.given("paygo_accrual")
         points, pension, paid = 0, 0, []
         for n, wage in enumerate(self.wage):
             pension += retiring[n] * accrual[n] * points

@@ -5,6 +5,12 @@ from collections.abc import Mapping
 from ..declarations import BY_AGE, BY_REGION, PER_PERSON, YES_OR_NO, Input, Setting
 
 SCHEMES = ("average_wage", "final_wage", "defined_contribution")
+# The block that rows can repeat. In its names, a scheme's own takes the place of this word.
+PAYGO = "paygo"
+PAYGO_RESULTS = (
+    *("pension", "contributions", "rate", "balance", "reserve", "points"),
+    *("benefit_factor", "sustainability_factor", "pensioners_per_worker"),
+)
 OPENING_PILLARS = ("paygo", "notional", "funded", "occupational")
 
 SETTINGS = (

@@ -240,8 +240,8 @@ def _read_timing(
     for column in given:
         if not yearly and column != "announced" and (column, start) != ("from_year", announced):
             hint = "; closure_year says when a closure starts" if "closure" in name else ""
-            if name == "paygo_balanced_by":
-                shares = "paygo_shortfall_to_rate or paygo_shortfall_to_benefit"
+            if (scheme := name.removesuffix("_balanced_by")) != name:
+                shares = f"{scheme}_shortfall_to_rate or {scheme}_shortfall_to_benefit"
                 hint = f"; to balance from a given year, set {shares} to 1"
             text = f"{name} does not vary by year; leave this cell blank{hint}"
             raise refuse(record[column].place, text)

@@ -53,7 +53,7 @@ class Inputs:
         if name in self.determined and (
             declared.default is None or self.determined[name] == "scale"
         ):
-            value = starting_value(declared, self.settings)
+            value = starting_value(self.known.inputs[self.known.standard(name)], self.settings)
         elif declared.default is not None:
             value = declared.default
         elif (declared.when or declared.optional) and self.rows(name):

@@ -106,7 +106,8 @@ class Workbook:
         parts = (
             [(key, [self.settings.of(key, each) for each in regions]) for key in self.settings],
             [(line.name, line.kind, line.taxed) for line in self.known.lines]
-            + [line.name for line in self.known.lines if line.age_related],
+            + [line.name for line in self.known.lines if line.age_related]
+            + [*self.known.schemes],
             profiles,
             [(block.source, location(block)) for block in self.known.blocks],
             sorted(astuple(replace(each, place="")) for each in self.pairings),

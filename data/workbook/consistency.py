@@ -129,7 +129,8 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
     for name in ("gift_weight", "bequest_weight"):
         if (inputs[name].sum(axis=(1, 2)) == 0).any():
             problems.add(place(name), f"{name} must be above zero at some adult age")
-    faults = (*_paygo_faults(economy), *_propensity_faults(economy), *_opening_faults(economy))
+    faults = tuple(x for name in economy.schemes for x in _paygo_faults(economy, name))
+    faults += (*_propensity_faults(economy), *_opening_faults(economy))
     faults += (*schedule_faults(economy), *family_faults(economy))
     faults += (*interest_faults(economy), *public_good_faults(book, economy))
     for name, text in (*_work_faults(book, economy), *faults):
@@ -153,7 +154,10 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
         if change.announced > economy.years[-1] - 2:
             text = f"news must come at least two years before the last, {economy.years[-1]}"
             problems.add(change.place, text)
-        if change.parameter in OPENING and change.announced > economy.years[0]:
+        if (
+            economy.known.standard(change.parameter) in OPENING
+            and change.announced > economy.years[0]
+        ):
             text = f"the row changes nothing: {change.parameter} is history by {change.announced}"
             problems.add(change.place, text, "slip")
     for number, region in enumerate(settings["regions"]):
@@ -165,7 +169,7 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
 def is_data(name: str, economy: Economy) -> bool:
     """Whether an input is read before the equations are built, so that no target can move it."""
     of_lines = (f"{line.name}_healthy_years" for line in economy.known.lines)
-    return name in (*_AGE_RULES, *OPENING, *PUBLIC_GOODS, *of_lines)
+    return economy.known.standard(name) in (*_AGE_RULES, *OPENING, *PUBLIC_GOODS, *of_lines)
 
 
 def _work_faults(book: Workbook, economy: Economy) -> Iterator[tuple[str, str]]:
@@ -188,7 +192,7 @@ def _work_faults(book: Workbook, economy: Economy) -> Iterator[tuple[str, str]]:
 
 def _given_by(economy: Economy, target: str, region: int) -> str | None:
     """The opening data, if any, that leave a target no room to move in the first year."""
-    sources = {"paygo_pension_share": "opening_paygo_rights"}
+    sources = {f"{x}_pension_share": f"opening_{x}_rights" for x in economy.schemes}
     if economy.settings["capital_market"] == "small_open":
         sources["wealth_ratio"] = "opening_wealth"
     name = sources.get(target)
@@ -204,24 +208,21 @@ def _opening_faults(economy: Economy) -> Iterator[tuple[str, str]]:
         yield "opening_wealth", "opening_wealth must add up to more than zero, to own the capital"
 
 
-def _paygo_faults(economy: Economy) -> Iterator[tuple[str, str]]:
+def _paygo_faults(economy: Economy, scheme: str) -> Iterator[tuple[str, str]]:
     settings, inputs = economy.settings, economy.inputs
-    if settings["paygo_pension"] == "no":
-        return
-    if (inputs["paygo_reference_years"] % 1).any():
-        yield "paygo_reference_years", "paygo_reference_years must be a whole number"
-    to_rate, to_benefit = (inputs[f"paygo_shortfall_to_{x}"] for x in ("rate", "benefit"))
-    if (to_rate + to_benefit > 1 + 1e-12).any():
-        text = "with paygo_shortfall_to_rate, it must not add up to more than one"
-        yield "paygo_shortfall_to_benefit", text
+    years, accrual, way = (f"{scheme}_{x}" for x in ("reference_years", "accrual", "balanced_by"))
+    to_rate, to_benefit = (f"{scheme}_shortfall_to_{x}" for x in ("rate", "benefit"))
+    if (inputs[years] % 1).any():
+        yield years, f"{years} must be a whole number"
+    if (inputs[to_rate] + inputs[to_benefit] > 1 + 1e-12).any():
+        yield to_benefit, f"with {to_rate}, it must not add up to more than one"
     for number, region in enumerate(settings["regions"]):
         calibrated = {each.parameter for each in economy.pairings if each.region == region}
-        unearned = "paygo_accrual" not in calibrated and not inputs["paygo_accrual"][number].all()
-        if unearned and settings.of("paygo_balanced_by", region) == "benefit":
-            text = f"paygo_balanced_by 'benefit' needs paygo_accrual above zero in {region}"
-            yield "paygo_accrual", text
-        elif unearned and to_benefit[number].any():
-            yield "paygo_accrual", "paygo_shortfall_to_benefit needs paygo_accrual above zero"
+        unearned = accrual not in calibrated and not inputs[accrual][number].all()
+        if unearned and settings.of(way, region) == "benefit":
+            yield accrual, f"{way} 'benefit' needs {accrual} above zero in {region}"
+        elif unearned and inputs[to_benefit][number].any():
+            yield accrual, f"{to_benefit} needs {accrual} above zero"
 
 
 def _propensity_faults(economy: Economy) -> Iterator[tuple[str, str]]:

@@ -66,6 +66,12 @@ class Economy:
         return {each.parameter for each in self.pairings} | {row.parameter for row in self.freed}
 
     @property
+    def schemes(self) -> dict[str, str]:
+        """The pay-as-you-go schemes, each with the name of its block."""
+        further = {name: f"paygo_{name}" for name in self.known.schemes}
+        return {"paygo": "paygo", **further} if self.settings["paygo_pension"] == "yes" else {}
+
+    @property
     def sexes(self) -> tuple[str, ...]:
         return SEXES if self.settings["sexes"] == "separate" else ("both",)
 

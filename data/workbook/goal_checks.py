@@ -40,8 +40,9 @@ def settled(target: str, parameter: str, settings: Settings, region: str, year: 
         return f"the closure {closure} sets {target}; choose 'none', or a later closure_year"
     if yearly and parameter == settings.of("budget_instrument", region):
         return f"{parameter} closes the budget, so the closure {closure} would undo its change"
-    if target == "paygo_balance_share" and settings.of("paygo_balanced_by", region) != "deficit":
-        return "on a path the pension balances, unless paygo_balanced_by is 'deficit'"
+    way = target.removesuffix("balance_share") + "balanced_by"
+    if way in settings and settings.of(way, region) != "deficit":
+        return f"on a path the pension balances, unless {way} is 'deficit'"
     if target == "foreign_asset_ratio" and settings["capital_market"] == "closed":
         return "a closed economy has no foreign assets"
     return None

@@ -14,6 +14,7 @@ from ..demography import DEMOGRAPHIC, project
 from ..files.cells import Cell, plain
 from ..files.sheets import Sheet, read_sheets
 from ..files.tables import Record, find_table
+from ..inputs import schemes
 from ..inputs.forecast import take_forecast
 from ..inputs.grid import FIRST_CALENDAR_YEAR, Grid, Group, read_group
 from ..inputs.layouts import LABELS
@@ -79,13 +80,16 @@ def _read_sheets(
 ) -> Workbook:
     problems = Problems()
     forecast, brief = take_forecast(sheets), take_brief(sheets)
-    optimise = _take_optimise(sheets)
+    optimise = _take(sheets, "optimise", ("role", "name"))
     lines, indexation = read_lines(sheets.get("spending"), problems)
-    known = with_blocks(catalogue(lines), blocks)
+    declared = schemes.read_schemes(_take(sheets, "schemes", schemes.COLUMNS), lines, problems)
+    known = with_blocks(catalogue(lines, [*declared]), blocks)
     keys = keys_by_name(known.inputs)
     sheets = {keys.get(name, name): sheet for name, sheet in sheets.items()}
     replaced = _read_overrides(overrides, known, problems)
     settings = read_settings(sheets["settings"], known.settings, indexation, replaced, problems)
+    for place in declared.values() if settings["paygo_pension"] == "no" else ():
+        raise refuse(place, "a further scheme needs a first one: set paygo_pension to yes")
     grid = settings.grid
     if {"regions", "groups"} & settings.unknown:
         problems.extend(sheets["settings"].problems)
@@ -123,11 +127,11 @@ def _read_sheets(
     return book
 
 
-def _take_optimise(sheets: dict[str, Sheet]) -> Sheet | None:
+def _take(sheets: dict[str, Sheet], name: str, columns: tuple[str, ...]) -> Sheet | None:
     """A sheet of this name with other columns is the user's own, and stays unread."""
     with suppress(KeyError, InputError):
-        find_table(sheets["optimise"], ("role", "name"))
-        return sheets.pop("optimise")
+        find_table(sheets[name], columns)
+        return sheets.pop(name)
     return None
 
 

@@ -21,7 +21,7 @@ def add_targets(m: Model) -> None:
     b = m.targets = Block(doc="Figures that calibration and forecasts can aim for.")
     m.calibration = Block(doc="The targets that the workbook sets for the base year.")
     known = m.economy.known
-    aimed = dict.fromkeys([each.target for each in (*m.economy.pairings, *m.goals)])
+    aimed = dict.fromkeys([x.target for x in m.economy.pairings] + [x.target for x in m.goals])
     rules = _measures(m)
     for name in [*rules, *(each for each in aimed if each not in rules)]:
         declared = declared_target(name, known)
@@ -216,8 +216,6 @@ def _measures(m: Model) -> dict[str, Rule]:
         "saving_share": named("national.national_saving"),
         "taxable_income_ratio": taxable_income_ratio if has_reference else of_gdp(),
         "pension_guarantee_share": flows("guaranteed_pension"),
-        "paygo_pension_share": named("totals.paygo_pension"),
-        "paygo_balance_share": named("paygo.paygo_balance"),
         "occupational_premium_share": named("totals.occupational_premiums"),
         "occupational_pension_share": named("totals.occupational_pension"),
         "primary_spending_share": of_gdp(government.primary_spending),
@@ -225,7 +223,6 @@ def _measures(m: Model) -> dict[str, Rule]:
         "interest_share": of_gdp(m.balance_sheet.interest_payments),
         "trade_balance_share": of_gdp(market.trade_balance),
         "pension_spending_share": of_gdp(*ledger.public_pensions),
-        "paygo_contribution_share": flows("paygo_contributions"),
         "notional_pension_share": flows("notional_pension"),
         "notional_contribution_share": flows(
             "notional_employee_contributions", "notional_employer_contributions"
@@ -235,4 +232,8 @@ def _measures(m: Model) -> dict[str, Rule]:
         "asset_revenue_share": flows("asset_revenue"),
         **{f"{name}_share": flows(f"{name}_revenue") for name in TAXES},
     }
+    for name, block in m.economy.schemes.items():
+        measures[f"{name}_pension_share"] = named(f"totals.{name}_pension")
+        measures[f"{name}_balance_share"] = named(f"{block}.paygo_balance")
+        measures[f"{name}_contribution_share"] = flows(f"{name}_contributions")
     return measures | {f"{name}_share": of_gdp(total) for name, total in ledger.lines.items()}

@@ -8,6 +8,10 @@ from ..components import Param
 from ..frame import Model
 
 
+def has(m: Model, name: str) -> bool:
+    return name in m.economy.inputs
+
+
 def is_moved(m: Model, name: str) -> bool:
     """Whether a target or the closure determines this input."""
     return not isinstance(m.inputs.component(name), Param)

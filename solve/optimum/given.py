@@ -101,8 +101,8 @@ class Responses:
             measure = self._of_data if is_data else self._of_inputs
             for name, *entries in measure(at, given, values, names):
                 parts[name].append(entries)
-        for name, entries in parts.items():
-            slots, values, slopes = map(np.concatenate, zip(*entries, strict=True))
+        for name, every in parts.items():
+            slots, values, slopes = map(np.concatenate, zip(*every, strict=True))
             shape = given.numbers[name].size, self.policy.size
             found[name] = sparse.csr_array((slopes, (slots, values)), shape)
         self.names |= found.keys()

@@ -72,8 +72,8 @@ class _Trial:
     def matters(self, row: Change) -> bool:
         name, others = row.parameter, [each for each in self.changes if each is not row]
         if name in self.settings:
-            ours, theirs = self.economy.settings, self.book.settings_after(others)
-            differs = any(ours.of(name, x) != theirs.of(name, x) for x in ours["regions"])
+            own, without = self.economy.settings, self.book.settings_after(others)
+            differs = any(own.of(name, x) != without.of(name, x) for x in own["regions"])
             return differs and (name in _REPORTED or name in self.model.settings.read)
         ours, theirs = self.economy, self._economy(others)
         if name in DEMOGRAPHIC:
@@ -99,7 +99,7 @@ class _Trial:
                 found = []
                 for given.array[...] in (other, own):
                     found.append(np.broadcast_to(program.evaluate(), mask.shape)[mask])
-                if not np.array_equal(*found, equal_nan=True):
+                if not np.array_equal(found[0], found[1], equal_nan=True):
                     return True
         return False
 
@@ -133,8 +133,9 @@ def idle_rows(book: Workbook, names: Iterable[str] | None = None) -> Iterator[Pr
     named = {each.place for each in book.warnings}
     for name in book.scenarios if names is None else names:
         rows = [row for row in book.scenarios[name].changes if row.place not in named]
+        rows = [row for row in rows if not isinstance(row, Freed)]
         # Opening stocks act through the past, which a trial has not.
-        rows = [x for x in rows if not isinstance(x, Freed) and x.parameter not in OPENING]
+        rows = [row for row in rows if book.known.standard(row.parameter) not in OPENING]
         # Naming the instrument beside a reform is clarity, not a slip.
         if len(book.scenarios[name].changes) > 1:
             rows = [row for row in rows if row.parameter != "budget_instrument"]

@@ -63,7 +63,7 @@ def _start(model: Any, pairing: Pairing, afresh: bool) -> None:
     declared, region = economy.known.inputs[name], model.layout.regions.index(pairing.region)
     sizes = gdp_per_head(economy.pairings, economy.settings, economy.people)
     size = sizes.get(pairing.region, economy.money.per_head) / economy.money.per_head
-    usual = usual_value(name, economy.settings)
+    usual = usual_value(economy.known.standard(name), economy.settings)
     if is_money := declared.unit.startswith("money"):
         own = pairing.target in (f"{name}_share", "debt_ratio")
         usual = size * (abs(pairing.value) if own and pairing.value else USUAL_SHARE)

@@ -85,7 +85,8 @@ def add_public_balance_sheet(m: Model) -> None:
 def _add_split_balance(m: Model) -> None:
     """The primary balance of the pillars with contributions of their own, and that of the rest."""
     b, ledger, share = m.balance_sheet, m.ledger, m.population.share
-    pillars = [x for x in ("notional_pension", "paygo_pension") if x in ledger.pensions]
+    pillars = [f"{name}_pension" for name in ("notional", *m.economy.schemes)]
+    pillars = [each for each in pillars if each in ledger.pensions]
     paid_in = [each for pillar in pillars for each in ledger.contributions[pillar]]
 
     @b.Expression(m.yearly, "Contributions to public pension pillars, less pensions.", report=MONEY)

@@ -10,6 +10,7 @@ from ...frame import Model
 from ...indices import Equation, Region, Sides, Term, Year
 from ...units import MONEY, RATE
 from ..returns import on_bonds
+from ..usage import has
 from .closure import instrument_years
 
 OWN_RATE = "government_interest_rate"
@@ -51,7 +52,7 @@ def add_interest(m: Model) -> None:
 
 def _values_at_own_rate(m: Model) -> bool:
     choice = m.settings["gaps_discounted_at"]
-    return choice == "government" or (choice == "automatic" and OWN_RATE in m.economy.inputs)
+    return choice == "government" or (choice == "automatic" and has(m, OWN_RATE))
 
 
 def _add_new_debt(m: Model) -> None:
@@ -72,7 +73,7 @@ def _add_new_debt(m: Model) -> None:
     def at_market(r: Region, t: Year) -> Term:
         return m.market.bond_return[r, t]
 
-    safe = own if OWN_RATE in m.economy.inputs else at_market
+    safe = own if has(m, OWN_RATE) else at_market
 
     @b.Expression(m.yearly, "Nominal interest on new debt.")
     def new_coupon(b: Block, r: Region, t: Year) -> Term:
@@ -117,7 +118,7 @@ def _charged_years(m: Model) -> np.ndarray:
     """
     closure = m.by_region("closure")
     names = "world_interest_rate", "bond_share", "equity_premium", "productivity_growth", OWN_RATE
-    last = {name: m.glimpse(name)[..., -1:] for name in names if name in m.economy.inputs}
+    last = {name: m.glimpse(name)[..., -1:] for name in names if has(m, name)}
     bonds = on_bonds(last.get("world_interest_rate", 1), last["bond_share"], last["equity_premium"])
     growth = m.population.growth.array[..., -1:] * (1 + last["productivity_growth"]) - 1
     rests = np.isin(closure, ["tax_smoothing", "initial_debt"]) & (

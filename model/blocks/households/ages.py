@@ -34,7 +34,9 @@ def add_shares(m: Model, is_apart: bool) -> None:
     doc = "Share of the cohort that draws no pension yet."
     b.Expression(m.adults, doc, "before_pension", keep=True)(waiting)
 
-    @b.Expression(m.adults, "Of the rights not drawn on last year, the share that is now.")
+    @b.Expression(
+        m.adults, "Of the rights not drawn on last year, the share that is now.", keep=True
+    )
     def claiming(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         before, now = b.before_pension[r, s, a - 1, t - 1], b.before_pension[r, s, a, t]
         # What is earned after the pension age becomes a pension in the next year.

@@ -5,6 +5,7 @@ They replace last year's closing stocks, so every account starts from the data a
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,8 +15,8 @@ from ...frame import Model
 from ...snapshot import Snapshot
 
 # By input: what it measures, the stocks behind that, and for a funded pillar the members' stakes.
-_RIGHTS = {
-    "opening_paygo_rights": ("paygo.opening_rights", ("service", "points", "entitlement"), None),
+_PAYGO_STOCKS = ("service", "points", "entitlement")
+_RIGHTS: dict[str, Any] = {
     "opening_notional_rights": (
         "notional.opening_rights",
         ("notional_account", "notional_pension"),
@@ -31,11 +32,13 @@ def with_opening_data(m: Model) -> Snapshot | None:
     past = m.past
     if past is None or m.layout.years[0] != m.economy.years[0]:
         return past
-    quantities = dict(past.quantities)
-    for name in ("opening_wealth", *_RIGHTS):
+    quantities, rights = dict(past.quantities), dict(_RIGHTS)
+    for scheme, block in m.economy.schemes.items():
+        rights[f"opening_{scheme}_rights"] = f"{block}.opening_rights", _PAYGO_STOCKS, None
+    for name in ("opening_wealth", *rights):
         if name in m.economy.inputs and (data := m.data(name)).any():
             given = data.any(axis=(1, 2), keepdims=True) & m.is_adult & ~m.is_oldest
-            found = _rights(past, name, data) if name in _RIGHTS else _wealth(m, past, data)
+            found = _rights(past, rights[name], data) if name in rights else _wealth(m, past, data)
             for stock, values in found:
                 values = np.where(given, values, past[stock])
                 quantities[stock] = replace(quantities[stock], values=values)
@@ -71,8 +74,8 @@ def _wealth(m: Model, past: Snapshot, data: Array) -> Iterator[tuple[str, Array]
         yield stock, saved * _ratio(_total(weight * past[stock]), _total(weight * saved))
 
 
-def _rights(past: Snapshot, name: str, data: Array) -> Iterator[tuple[str, Array]]:
-    measure, stocks, stake = _RIGHTS[name]
+def _rights(past: Snapshot, about: Any, data: Array) -> Iterator[tuple[str, Array]]:
+    measure, stocks, stake = about
     factor = _a_year_younger(_ratio(data, past[measure]))
     if stake is not None:
         # A fund's assets are given, and the data only share them out.

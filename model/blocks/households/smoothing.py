@@ -170,7 +170,7 @@ def _add_discount(m: Model, may_give: bool) -> None:
     def at_return(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return 1 / (own_return(m, r, s, a, t) * b.survivor_gain[r, s, a, t])
 
-    def either(b: Block, r: Region, *rest: Label) -> Term:
+    def either(b: Block, r: Region, *rest: Any) -> Term:
         return Expr_if(b.has_heirs[r] > 0, _own_discount(m, b, r, *rest), at_return(b, r, *rest))
 
     rule = either if may_give else at_return

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ....data.catalogue.pensions import PAYGO
 from ...block import Block
 from ...components import Param, Var, alias
 from ...frame import Model
@@ -18,10 +19,10 @@ from ...units import PER_PERSON, RATE
 from ..margins import covered, covered_at_margin, kept_of_pension
 from ..retirement import share_before_pension, working_share
 from ..usage import departs
-from .paygo_balance import add_balancing
+from .paygo_balance import add_balancing, parts_of
 
 DECLARATIONS = [
-    Rules("paygo"),
+    Rules(lambda economy: economy.schemes.values()),
     Called(
         paygo_contributions="pension contributions",
         paygo_accrual="build-up of public pensions",
@@ -37,29 +38,33 @@ DECLARATIONS = [
 ]
 
 
-def add_paygo_pension(m: Model) -> None:
-    b = m.paygo = Block(doc="The earnings-related pay-as-you-go pension.")
-    inputs, households, people, ledger = m.inputs, m.households, m.population, m.ledger
+def add_paygo_pension(m: Model, scheme: str = PAYGO) -> None:
+    m.add_component(
+        m.economy.schemes[scheme], Block(doc="The earnings-related pay-as-you-go pension.")
+    )
+    (b, law), households, people, ledger = parts_of(m, scheme), m.households, m.population, m.ledger
     doc = "Share of those not retired who retire now."
     b.Expression(m.adults, doc, "retiring")(alias(households.claiming))
     # Where all work has always earned points, service is nil and needs no unknowns.
-    served = departs(m, "paygo_points", 1) or np.any(m.inherited("paygo.service.free", 0))
+    served = departs(m, f"{scheme}_points", 1) or np.any(m.inherited(f"{b.name}.service.free", 0))
     b.service = Var(m.insured.where(bool(served)), "Years of service that are not yet a pension.")
     # Past pay is kept track of where any scenario, or a modeller's block, may ask for it.
-    asked = m.steady or served or m.may_use("paygo_points", usual=1) or bool(m.economy.known.blocks)
+    asked = (
+        m.steady or served or m.may_use(f"{scheme}_points", usual=1) or bool(m.economy.known.blocks)
+    )
     b.reference_wage = Var(m.adults.where(asked), "Average pay over the reference years so far.", 1)
     b.entitlement = Var(m.pensioners, "The pension, before any balancing.")
     b.paygo_rate = Var(m.yearly, "Contribution rate of the pay-as-you-go pension.", report=RATE)
     b.benefit_factor = Var(m.yearly, "Share of entitlements that is paid.", 1, report=RATE)
-    counted, latest = _reference_weights(m) if asked else (0, 1)
+    counted, latest = _reference_weights(m, scheme) if asked else (0, 1)
     b.counted = Param(m.people, counted, "Reference years so far.")
     b.latest = Param(m.people, latest, "Weight of this year's pay in the reference wage.")
-    _add_points(m)
+    _add_points(m, scheme)
 
     @b.Constraint(b.service.cells, "Service adds up until retirement.")
     def serving(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         kept = (1 - b.retiring[r, s, a, t]) * b.service[r, s, a - 1, t - 1]
-        new = (1 - inputs.paygo_points[r, t]) * households.service[r, s, a, t]
+        new = (1 - law.points[r, t]) * households.service[r, s, a, t]
         return b.service[r, s, a, t] == kept + covered(m, new, r, s, a, t)
 
     @b.Expression(m.adults, "The reference wage up to last year. Past pay is not revalued.")
@@ -73,17 +78,17 @@ def add_paygo_pension(m: Model) -> None:
 
     @b.Expression(m.adults, "Pension that a year of service turns into this year.")
     def awarded(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        return b.retiring[r, s, a, t] * inputs.paygo_accrual[r, t] * b.past_wage[r, s, a, t]
+        return b.retiring[r, s, a, t] * law.accrual[r, t] * b.past_wage[r, s, a, t]
 
     @b.Expression(m.yearly, "Indexation since last year, beyond trend productivity.")
     def indexation(b: Block, r: Region, t: Year) -> Term:
-        return _following(m, inputs.paygo_indexation, r, t)
+        return _following(m, law.indexation, r, t)
 
     @b.Expression(m.adults, "The pension that past work would give if it started now.")
     def earned(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         by_service = b.past_wage[r, s, a, t] * b.service[r, s, a - 1, t - 1]
         by_points = b.revaluation[r, t] * b.points[r, s, a - 1, t - 1]
-        return inputs.paygo_accrual[r, t] * (by_service + by_points)
+        return law.accrual[r, t] * (by_service + by_points)
 
     @b.Expression(m.adults, "Last year's pension, indexed.")
     def indexed(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
@@ -113,14 +118,20 @@ def add_paygo_pension(m: Model) -> None:
     def paygo_contributions(b: Block, *index: Label) -> Term:
         return b.own_rate[index] * b.base[index]
 
-    ledger.add(b.paygo_contributions, HOUSEHOLDS, GOVERNMENT)
-    ledger.public_pensions.append(ledger.add(b.paygo_pension, GOVERNMENT, HOUSEHOLDS))
+    pension = f"{scheme}_pension"
+    ledger.add(b.paygo_contributions, HOUSEHOLDS, GOVERNMENT, f"{scheme}_contributions")
+    ledger.public_pensions.append(ledger.add(b.paygo_pension, GOVERNMENT, HOUSEHOLDS, pension))
     ledger.earnings_rates.append(b.own_rate)
-    ledger.pensions["paygo_pension"] = b.paygo_pension
-    ledger.contributions["paygo_pension"].append(b.paygo_contributions)
-    add_balancing(m)
+    ledger.pensions[pension] = b.paygo_pension
+    ledger.contributions[pension].append(b.paygo_contributions)
+    add_balancing(m, scheme)
     if m.settings["households"] != "fixed_propensities":
-        _add_reward(m)
+        _add_reward(m, scheme)
+    # Every scheme has the same components, and reports them under its own name.
+    for each in list(b.component_objects()) if scheme != PAYGO else ():
+        if unit := each.report:
+            each.report, name = None, f"{scheme}_{each.local_name.removeprefix('paygo_')}"
+            b.Expression(m.cells(*each.cells.axes), each.doc, name, report=unit)(alias(each))
 
 
 def _following(m: Model, share: Any, r: Region, t: Year) -> Term:
@@ -130,10 +141,10 @@ def _following(m: Model, share: Any, r: Region, t: Year) -> Term:
     return (1 + share[r, t] * growth) / trend
 
 
-def _add_points(m: Model) -> None:
+def _add_points(m: Model, scheme: str) -> None:
     """Points are held at their value in money: a year at average pay adds that pay."""
-    b, inputs, households = m.paygo, m.inputs, m.households
-    used = bool(m.uses("paygo_points") or np.any(m.inherited("paygo.points.free", 0)))
+    (b, law), households = parts_of(m, scheme), m.households
+    used = bool(m.uses(f"{scheme}_points") or np.any(m.inherited(f"{b.name}.points.free", 0)))
     b.points = Var(
         m.insured.where(used),
         "Revalued pay that has earned points and is not yet a pension.",
@@ -142,29 +153,30 @@ def _add_points(m: Model) -> None:
 
     @b.Expression(m.yearly, "Revaluation of points since last year, beyond trend productivity.")
     def revaluation(b: Block, r: Region, t: Year) -> Term:
-        return _following(m, inputs.paygo_revaluation, r, t)
+        return _following(m, law.revaluation, r, t)
 
     @b.Constraint(b.points.cells, "Points are revalued, and add up until they are drawn.")
     def scoring(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         index = r, s, a, t
         kept = (1 - b.retiring[index]) * b.revaluation[r, t] * b.points[r, s, a - 1, t - 1]
         pay = covered(m, households.service[index] * households.wage_rate[index], *index)
-        return b.points[index] == kept + inputs.paygo_points[r, t] * pay
+        return b.points[index] == kept + law.points[r, t] * pay
 
 
-def _reference_weights(m: Model) -> tuple[Any, Any]:
+def _reference_weights(m: Model, scheme: str) -> tuple[Any, Any]:
     """A year counts as far as the cohort works in it, and has retired the reference years on."""
+    b, _ = parts_of(m, scheme)
     working = np.minimum(working_share(m.economy), share_before_pension(m.economy))
     ages, years = (np.arange(size) for size in working.shape[2:])
     then = np.zeros_like(working)
-    for region, span in enumerate(m.economy.inputs["paygo_reference_years"].astype(int).flat):
+    for region, span in enumerate(m.economy.inputs[f"{scheme}_reference_years"].astype(int).flat):
         later = np.minimum(years + span * (not m.steady), years[-1])
         within = ages[ages + span <= ages[-1]]
         then[region][:, within] = working[region][:, within + span][..., later]
     weight = m.window(np.maximum(working - then, 0))
     before = weight[..., :1].cumsum(axis=2)
     if m.past is not None:
-        before = m.past.at("paygo.counted", range(m.layout.years[0] - 1, m.layout.years[0]))
+        before = m.past.at(f"{b.name}.counted", range(m.layout.years[0] - 1, m.layout.years[0]))
     counted = np.concatenate([before, weight], axis=3)
     for age in ages[1:]:
         counted[:, :, age, 1:] += counted[:, :, age - 1, :-1]
@@ -173,9 +185,9 @@ def _reference_weights(m: Model) -> tuple[Any, Any]:
     return counted, np.divide(weight, counted, out=np.ones_like(counted), where=counted > 0)
 
 
-def _add_reward(m: Model) -> None:
+def _add_reward(m: Model, scheme: str) -> None:
     """What work earns in rights, for households that choose their hours."""
-    b, households, young = m.paygo, m.households, ~m.is_oldest
+    (b, law), households, young = parts_of(m, scheme), m.households, ~m.is_oldest
     b.pension_value = Var(m.pensioners, "What a unit of entitlement is worth, from this year on.")
     b.service_value = Var(
         b.service.cells.where(young), "What a year of service is worth to its owner."
@@ -205,14 +217,14 @@ def _add_reward(m: Model) -> None:
     @b.Constraint(b.point_value.cells, "So are points.")
     def point_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         later = r, s, a + 1, t + 1
-        as_pension = m.inputs.paygo_accrual[r, t + 1] * b.pension_value[later]
+        as_pension = law.accrual[r, t + 1] * b.pension_value[later]
         worth = b.retiring[later] * as_pension + (1 - b.retiring[later]) * b.point_value[later]
         growth = households.discount[r, s, a, t] * b.revaluation[r, t + 1]
         return b.point_value[r, s, a, t] == growth * worth
 
     @b.Expression(m.adults, "Rights earned by a unit of wages, less the contribution.", keep=True)
     def reward(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        index, points = (r, s, a, t), m.inputs.paygo_points[r, t]
+        index, points = (r, s, a, t), law.points[r, t]
         by_service = b.service_value[index] / households.wage_rate[index]
         net = (1 - points) * by_service + points * b.point_value[index] - b.own_rate[index]
         return covered_at_margin(m, net, *index)

@@ -50,8 +50,8 @@ def add_pensions(m: Model) -> None:
         return relative * workers
 
     add_ceiling(m)
-    if m.settings["paygo_pension"] == "yes":
-        add_paygo_pension(m)
+    for scheme in m.economy.schemes:
+        add_paygo_pension(m, scheme)
     if m.settings["notional_accounts"] == "yes":
         add_notional_accounts(m)
     if m.settings["funded_accounts"] == "yes":
