@@ -8,6 +8,8 @@ from collections.abc import Hashable
 from dataclasses import is_dataclass, replace
 from typing import Any
 
+import pyomo.core as pyo
+
 from .frame import Model
 
 # No other block's rules depend on which targets a model meets, and which inputs move for that.
@@ -62,6 +64,15 @@ class Structure:
         if isinstance(entry, list) or is_dataclass(entry):
             return tuple(map(self._outline, vars(entry).values() if is_dataclass(entry) else entry))
         return entry if isinstance(entry, str | int | float | None) else object()
+
+
+def structure_of(m: Model) -> Structure:
+    """Worked out again only if the model has grown, or a modeller has it."""
+    blocks = m.component_objects(pyo.Block, descend_into=False)
+    size = sum(len(each.component_map()) for each in blocks), m.is_standard
+    if m.editing or vars(m).get("_structure", (0,))[0] != size:
+        vars(m)["_structure"] = size, Structure(m)
+    return vars(m).pop("_structure")[1] if m.editing else m._structure[1]
 
 
 class _Once(tuple[Hashable, ...]):

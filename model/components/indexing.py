@@ -69,6 +69,14 @@ class OnCells(IndexedComponent):
         return {x: made.pop(x) if x in made else self._member(x) for x in self._listed()}
 
     @property
+    def name(self) -> str:
+        """Asked for thousands of times in a run, and Pyomo's way allows for any nesting."""
+        block = self.parent_block()
+        if self.own or block is None or block.parent_block() is None:
+            return super().name
+        return f"{block.local_name}.{self._name}"
+
+    @property
     def filled(self) -> bool:
         return "_data" in vars(self)
 

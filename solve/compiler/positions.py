@@ -23,6 +23,7 @@ class Index:
     def __init__(self, values: np.ndarray, known: "Indices") -> None:
         self.values, self.known = values, known
         self.axes = tuple(n for n, length in enumerate(values.shape) if length > 1)
+        self.is_kept = values.size <= LARGEST_KEPT
         self._derived: dict[Any, Index] = {}
 
     def shifted(self, step: float) -> "Index":
@@ -115,7 +116,7 @@ def _kept_window(indices: tuple[Index, ...]) -> Window:
 
 
 def window(indices: tuple[Index, ...]) -> Window:
-    is_small = all([each.values.size <= LARGEST_KEPT for each in indices])  # noqa: C419
+    is_small = all([each.is_kept for each in indices])  # noqa: C419
     return _kept_window(indices) if is_small else Window(indices)
 
 

@@ -19,20 +19,20 @@ from pyomo.core.expr.numeric_expr import NumericExpression, SumExpression
 from pyomo.core.expr.relational_expr import RangedExpression
 
 from ...model.rules.templates import NoTemplate, is_operation
-from ...model.structure import Structure
+from ...model.structure import structure_of
 from .forms import operation_of
 
 Term = tuple[Any, ...]
 # By id, the slot of each placeholder.
 Slots = dict[int, int]
-MOST_STRUCTURES = 16
+MOST_STRUCTURES, MOST_PLACES = 16, 60
 
 
 class Rules:
     """One model's way to the compiled rules of its workbook."""
 
     def __init__(self, model: Any) -> None:
-        self.structure = structure = Structure(model)
+        self.structure = structure = structure_of(model)
         self._own: dict[Hashable, list[Term] | None] = {}
         kept = model.economy.common.compiled
         self._shared = kept.pop(structure.key, {})
@@ -40,6 +40,18 @@ class Rules:
             kept[structure.key] = self._shared
             if len(kept) > MOST_STRUCTURES:
                 del kept[next(iter(kept))]
+
+    def component(self, name: Any) -> Any:
+        return self.structure.components[name] if type(name) is str else name
+
+    def placed(self, component: Any) -> dict[Any, Term]:
+        """Where the forms of its rule on particular labels are kept."""
+        shared = self.structure.shared.get(id(component))
+        found = self._shared.setdefault(("placed", shared), {}) if shared else {}
+        # Each year of news has its own labels.
+        if len(found) > MOST_PLACES:
+            found.clear()
+        return found
 
     def of(self, component: Any) -> list[Term] | None:
         """A term for each key of its own sets, or None if its members are all there is."""

@@ -30,6 +30,7 @@ class Terms:
         self.graph, self.forms, self.indices = Graph(), Forms(model), indices(model.layout)
         self.rules = Rules(model)
         self._found: dict[Any, Node] = {}
+        self._covers: dict[Any, np.ndarray] = {}
         self._arrays: dict[int, np.ndarray] = {}
         # The axes of sex and age, where the component in hand has none, for its sums to run along.
         # Their terms then share nodes with the equations by age.
@@ -56,48 +57,78 @@ class Terms:
         note = f"{component.name} is built the slow way, because {reason}{origin}"
         self.notes += [note] * (note not in self.notes)
 
-    def _node(self, term: Term, scope: Scope, depth: int) -> Node:
+    def _rule(self, component: Any, key: int, labels: Positions, depth: int) -> Term:
+        """Its compiled rule, placed on these labels."""
+        placed = self.rules.placed(component) if all([x.is_kept for x in labels]) else {}  # noqa: C419
+        if (found := placed.get(where := (key, labels, self._spare, depth))) is None:
+            term, scope = self._compiled(component)[key], dict(enumerate(labels))
+            found = placed[where] = self._place(term, scope, depth)
+        return found
+
+    def _place(self, term: Term, scope: Scope, depth: int) -> Term:
+        """The term with positions for its indices, and an axis of the graph for each sum."""
         kind = term[0]
         if kind == "item":
-            return self._item(term[1], term[2], scope, depth)
-        if kind == "number":
-            return self.graph.number(term[1])
+            return kind, term[1], self._positions(term[1], term[2], scope, depth), depth
         if kind == "sum":
-            return self._sum(term[1], term[2], dict(scope), depth)
+            return self._place_sum(term[1], term[2], dict(scope), depth)
         if kind == "index":
-            return self.graph.constant(self._label(term, scope, depth).values.astype(float))
-        if kind != "scalar":
-            return self.graph.apply(kind, *[self._node(each, scope, depth) for each in term[1]])
-        row: list[float] = []
-        form = self.forms.of(term[1], row)
-        if form is NUMBER:
-            return self.graph.number(row[0])
-        return self._from_form(form, np.reshape(row, (1,) * NDIM + (-1,)), depth)
+            return "labels", self._label(term, scope, depth).values.astype(float)
+        if kind in ("number", "scalar"):
+            return *term, depth
+        return kind, [self._place(each, scope, depth) for each in term[1]]
 
     def _label(self, index: Term, scope: Scope, depth: int) -> Index:
         if index[0] == "index":
             return scope[index[1]].shifted(index[2]) if index[2] else scope[index[1]]
         if index[0] == "text":
             return self.indices.along(index[1])
-        node = self._node(index, scope, depth)
+        node = self._node(self._place(index, scope, depth))
         if not node.constant:
             raise ValueError("an index depends on an unknown")
         return self.indices.of(node.value)
 
-    def _item(self, name: Any, index: tuple[Term, ...], scope: Scope, depth: int) -> Node:
+    def _positions(self, name: Any, index: tuple[Term, ...], scope: Scope, depth: int) -> Positions:
         if type(name) is not str:
             self.forms.require(name)
-        component = self.rules.structure.components[name] if type(name) is str else name
-        cells = component.cells
+        cells = self.rules.component(name).cells
         key, labels = cells.split(index)
-        key = tuple([each[1] for each in key])
-        positions = [
-            self._label(label, scope, depth).positions(axis)
-            for axis, label in zip(cells.axes, labels, strict=True)
-        ]
-        return self._lookup(
-            component, (self.indices.number(cells.key_numbers[key]), *positions), depth
-        )
+        number = self.indices.number(cells.key_numbers[tuple([each[1] for each in key])])
+        pairs = zip(cells.axes, labels, strict=True)
+        return number, *[self._label(x, scope, depth).positions(axis) for axis, x in pairs]
+
+    def _place_sum(self, loops: Any, term: Term, scope: Scope, depth: int) -> Term:
+        lengths: dict[int, int] = {}
+        for length, columns in loops:
+            if depth == SUM_AXES:
+                raise NoTemplate("its sums are nested too deeply")
+            axis = SUM_AXES + (1 if isinstance(columns[0][1][0], str) else 2)
+            taken = [*lengths, *(n for each in scope.values() for n in each.axes)]
+            if axis not in self._spare or axis in taken:
+                axis, depth = SUM_AXES - 1 - depth, depth + 1
+            lengths[axis] = length
+            scope.update({slot: self.indices.number(labels, axis) for slot, labels in columns})
+        return "sum", lengths, self._place(term, scope, depth)
+
+    def _node(self, term: Term) -> Node:
+        """A placed term, with this model's numbers and unknowns."""
+        kind = term[0]
+        if kind == "item":
+            return self._lookup(self.rules.component(term[1]), term[2], term[3])
+        if kind == "number":
+            return self.graph.number(term[1])
+        if kind == "sum":
+            self._loans += max(term[1]) >= SUM_AXES
+            return self.graph.total(self._node(term[2]), term[1])
+        if kind == "labels":
+            return self.graph.constant(term[1])
+        if kind != "scalar":
+            return self.graph.apply(kind, *map(self._node, term[1]))
+        row: list[float] = []
+        form = self.forms.of(term[1], row)
+        if form is NUMBER:
+            return self.graph.number(row[0])
+        return self._from_form(form, np.reshape(row, (1,) * NDIM + (-1,)), term[2])
 
     def _lookup(self, component: Any, positions: Positions, depth: int) -> Node:
         """Members of a component, given by its key's number and its position on each axis."""
@@ -162,17 +193,23 @@ class Terms:
             self._written[id(component)] = {component.cells.place(x._index): x for x in found}
         return self._written[id(component)]
 
+    def _covered(self, component: Any, positions: Positions) -> np.ndarray:
+        """Where its rule applies. Most components lie on the same few cells."""
+        cells = component.cells
+        if (key := (id(component if component.own else cells), *positions)) not in self._covers:
+            sizes = [component.covered.shape[AXES.index(axis)] for axis in cells.axes]
+            self._covers[key] = narrowed(window(positions)(component.covered.reshape(1, *sizes)))
+        return self._covers[key]
+
     def _by_rule(self, component: Any, positions: Positions, depth: int) -> Node:
         graph, keys, axes = self.graph, positions[0].values, component.cells.axes
-        if id(component) not in self._arrays:
-            sizes = [component.covered.shape[AXES.index(axis)] for axis in axes]
-            self._arrays[id(component)] = component.covered.reshape(1, *sizes)
-        found, covered = graph.number(0), window(positions)(self._arrays[id(component)])
+        found, covered = graph.number(0), self._covered(component, positions)
 
         def inline(key: int, at: Iterable[Index]) -> Node:
-            scope = dict(enumerate(map(Index.labels, at, axes)))
-            return self._node(self._compiled(component)[key], scope, depth)
+            return self._node(self._rule(component, key, tuple(map(Index.labels, at, axes)), depth))
 
+        if covered.size == keys.size == 1 and covered.item():
+            return inline(keys.item(), positions[1:])
         for key in np.unique(keys).tolist() if keys.size > 1 else [keys.item()]:
             if (wanted := covered & (keys == key) if keys.size > 1 else covered).any():
                 try:
@@ -217,21 +254,6 @@ class Terms:
             row: list[float] = []
             self._rows[key] = self.forms.of(body, row), row
         return self._rows[key]
-
-    def _sum(self, loops: Any, term: Term, scope: Scope, depth: int) -> Node:
-        lengths: dict[int, int] = {}
-        for length, columns in loops:
-            if depth == SUM_AXES:
-                raise NoTemplate("its sums are nested too deeply")
-            axis = SUM_AXES + (1 if isinstance(columns[0][1][0], str) else 2)
-            taken = [*lengths, *(n for each in scope.values() for n in each.axes)]
-            if axis in self._spare and axis not in taken:
-                self._loans += 1
-            else:
-                axis, depth = SUM_AXES - 1 - depth, depth + 1
-            lengths[axis] = length
-            scope.update({slot: self.indices.number(labels, axis) for slot, labels in columns})
-        return self.graph.total(self._node(term, scope, depth), lengths)
 
     def _each(self, forms: list[Form], data: np.ndarray, depth: int) -> list[Node]:
         nodes, start = [], 0

@@ -135,8 +135,8 @@ class Translator(Terms):
     def _by_template(self, component: Any, key: int, box: _Box) -> Part:
         self._spare = box.spare
         if component.ctype is pyo.Constraint:
-            (relation, sides), scope = self._compiled(component)[key], dict(enumerate(box.labels))
-            sides = tuple(self._node(each, scope, 0) for each in sides)
+            relation, terms = self._rule(component, key, tuple(box.labels), 0)
+            sides = tuple(map(self._node, terms))
             return Part(sides, box.mask, box.places, relation == "equal")
         at = map(Index.positions, box.labels, component.cells.axes)
         found = self._lookup(component, (self.indices.number(key), *at), 0)

@@ -22,7 +22,7 @@ from .paths import Stage
 from .runner import Detail, Runner, check_solver, in_order, unsolved_base
 from .welfare import Compensation
 
-FEWEST_SHARING = 4
+FEWEST_SHARING = 3
 
 
 class Store(Protocol):

@@ -39,9 +39,8 @@ DECLARATIONS = [
 
 
 def add_paygo_pension(m: Model, scheme: str = PAYGO) -> None:
-    m.add_component(
-        m.economy.schemes[scheme], Block(doc="The earnings-related pay-as-you-go pension.")
-    )
+    doc = "The earnings-related pay-as-you-go pension."
+    m.add_component(m.economy.schemes[scheme], Block(doc=doc))
     (b, law), households, people, ledger = parts_of(m, scheme), m.households, m.population, m.ledger
     doc = "Share of those not retired who retire now."
     b.Expression(m.adults, doc, "retiring")(alias(households.claiming))
@@ -49,9 +48,8 @@ def add_paygo_pension(m: Model, scheme: str = PAYGO) -> None:
     served = departs(m, f"{scheme}_points", 1) or np.any(m.inherited(f"{b.name}.service.free", 0))
     b.service = Var(m.insured.where(bool(served)), "Years of service that are not yet a pension.")
     # Past pay is kept track of where any scenario, or a modeller's block, may ask for it.
-    asked = (
-        m.steady or served or m.may_use(f"{scheme}_points", usual=1) or bool(m.economy.known.blocks)
-    )
+    asked = m.may_use(f"{scheme}_points", usual=1) or served
+    asked |= m.steady or bool(m.economy.known.blocks)
     b.reference_wage = Var(m.adults.where(asked), "Average pay over the reference years so far.", 1)
     b.entitlement = Var(m.pensioners, "The pension, before any balancing.")
     b.paygo_rate = Var(m.yearly, "Contribution rate of the pay-as-you-go pension.", report=RATE)
