@@ -1,6 +1,9 @@
 """Settings and inputs of the population projection."""
 
+from functools import partial
+
 from ..declarations import BY_AGE_AND_YEAR, BY_REGION, BY_SEX_AND_YEAR, Input, Setting
+from . import kinds
 
 # Each of these settings picks among inputs that describe the same thing, most detailed first.
 SOURCES = {
@@ -16,8 +19,7 @@ BY_GROUP = (*SOURCES["mortality_from"], "group_share", "relative_mortality")
 
 def _source(name: str, what: str, *more: str) -> Setting:
     meaning = f"The input that gives {what}. Automatic: the only one in the workbook."
-    choices = ("automatic", *SOURCES[name], *more)
-    return Setting(name, meaning, "automatic", choices, structural=True)
+    return kinds.structural_choice(name, meaning, ("automatic", *SOURCES[name], *more))
 
 
 SETTINGS = (
@@ -25,118 +27,91 @@ SETTINGS = (
     _source("mortality_from", "mortality"),
     _source("births_from", "births"),
     _source("migration_from", "migration", "none"),
-    Setting(
+    kinds.structural_choice(
         "population_path",
         "Whether births and migration are those that reproduce the later years of population. "
         "Automatic: yes, if it has later years and nothing else gives births.",
-        "automatic",
         ("automatic", "yes", "no"),
-        structural=True,
     ),
-    Setting(
+    kinds.structural_choice(
         "long_run",
         "What settles the population from long_run_year: a constant number of births, migration "
         "that holds growth at zero, or constant rates.",
-        "constant_births",
         ("constant_births", "zero_growth", "constant_rates"),
-        structural=True,
     ),
-    Setting(
+    kinds.optional_year(
         "long_run_year",
         "First year of the long_run rule. Blank: the last year with demographic data, and at "
         "least 50 years after the first.",
-        None,
-        high=20_000,
         structural=True,
     ),
-    Setting(
+    kinds.yes_or_no(
         "relative_years",
         "Whether years below 1000 count from the base year, so that 1 means first_year.",
-        "no",
-        ("yes", "no"),
         structural=True,
     ),
 )
 
-
-def _by_age(name: str, meaning: str, unit: str, low: float, high: float = 1e12) -> Input:
-    return Input(name, meaning, unit, BY_AGE_AND_YEAR, low, high, optional=True)
-
+_optional = partial(Input, optional=True)
+_by_age = partial(_optional, axes=BY_AGE_AND_YEAR, low=0, high=1e12)
+_by_mothers_age = partial(_optional, axes=("region", "age", "year"), low=0)
 
 INPUTS = (
-    Input(
+    _optional(
         "total_population",
         "Size of the stationary population in the first year.",
         "people",
         BY_REGION,
         low=1e-9,
-        optional=True,
     ),
-    _by_age("population", "Population. A row holds the total of its ages and sexes.", "people", 0),
-    _by_age("mortality", "Chance of not living from this year to the next.", "probability", 0, 1),
-    _by_age("death_rate", "Central death rate, as in a life table.", "per person-year", 0, 10),
-    Input(
+    _by_age("population", "Population. A row holds the total of its ages and sexes.", "people"),
+    _by_age("mortality", "Chance of not living from this year to the next.", "probability", high=1),
+    _by_age("death_rate", "Central death rate, as in a life table.", "per person-year", high=10),
+    _optional(
         "life_expectancy",
         "Period life expectancy at birth.",
         "years",
         BY_SEX_AND_YEAR,
-        25,
-        100,
-        optional=True,
+        low=25,
+        high=100,
     ),
-    Input(
+    _optional(
         "group_share",
         "An income group's share of those born. If it is not given, the groups are equally large.",
         "share",
         BY_SEX_AND_YEAR,
-        1e-6,
-        1,
-        optional=True,
+        low=1e-6,
+        high=1,
         predetermined=True,
     ),
-    Input(
+    kinds.adult_path(
         "relative_mortality",
         "An income group's death rate against the other groups'. Their average stays as it is.",
         "index",
-        BY_AGE_AND_YEAR,
-        0.01,
-        100,
+        low=0.01,
+        high=100,
         default=1,
-        adults_only=True,
     ),
-    Input(
+    _optional(
         "births",
         "People aged 0. With no fertility either: as many as in the first year.",
         "people",
         low=1e-9,
-        optional=True,
         predetermined=True,
     ),
-    Input(
-        "fertility",
-        "Births in a year per woman of this age.",
-        "per woman",
-        ("region", "age", "year"),
-        0,
-        0.6,
-        optional=True,
-    ),
-    Input(
+    _by_mothers_age("fertility", "Births in a year per woman of this age.", "per woman", high=0.6),
+    _optional(
         "total_fertility",
         "Children per woman at this year's rates.",
         "children",
         low=0.1,
         high=10,
-        optional=True,
     ),
-    Input(
+    _by_mothers_age(
         "fertility_share",
         "Share of total_fertility at these ages. It takes the place of mean_age_at_childbearing.",
         "share",
-        ("region", "age", "year"),
-        0,
-        1,
-        optional=True,
+        high=1,
     ),
     Input(
         "mean_age_at_childbearing",
@@ -160,25 +135,23 @@ INPUTS = (
         "Immigrants less emigrants from this year to the next. "
         "A row holds the total of its ages and sexes.",
         "people a year",
-        -1e12,
+        low=-1e12,
     ),
-    Input(
+    _optional(
         "total_net_migration",
         "Immigrants less emigrants from this year to the next, of all ages and both sexes.",
         "people a year",
         low=-1e12,
         high=1e12,
-        optional=True,
     ),
     _by_age(
         "immigration",
         "Immigrants. A row holds the total of its ages and sexes.",
         "people a year",
-        0,
     ),
     _by_age(
-        "emigration", "Emigrants. A row holds the total of its ages and sexes.", "people a year", 0
+        "emigration", "Emigrants. A row holds the total of its ages and sexes.", "people a year"
     ),
-    _by_age("immigration_rate", "Immigrants per resident of this age and sex.", "per year", 0, 1),
-    _by_age("emigration_rate", "Emigrants per resident of this age and sex.", "per year", 0, 1),
+    _by_age("immigration_rate", "Immigrants per resident of this age and sex.", "per year", high=1),
+    _by_age("emigration_rate", "Emigrants per resident of this age and sex.", "per year", high=1),
 )

@@ -1,34 +1,30 @@
 """The capital market: who sets interest, and with fixed portfolio shares, what goes abroad."""
 
-from ..declarations import BY_REGION, BY_YEAR, Input, Setting
+from functools import partial
+
+from ..declarations import BY_REGION, Input
+from . import kinds
 
 # The shares of new and of base-year claims that are placed in other regions.
 ABROAD = ("pension_abroad", "financial_abroad", "base_pension_abroad", "base_financial_abroad")
 _OPEN = {"capital_market": ("small_open",)}
 _SHARES = {"capital_market": ("fixed_portfolio_shares",)}
 
-
-def _share(
-    name: str, meaning: str, default: float | None = 0, axes: tuple[str, ...] = BY_YEAR
-) -> Input:
-    return Input(name, meaning, "share", axes, 0, 1, default, when=_SHARES)
-
+_share = partial(kinds.share, default=0, when=_SHARES)
 
 SETTINGS = (
-    Setting(
+    kinds.choice(
         "capital_market",
         "Who sets the interest rate: each region's own saving, a given world rate, or the saving "
         "of all regions together; or fixed shares of saving go abroad, and rates differ.",
-        "closed",
         ("closed", "small_open", "world", "fixed_portfolio_shares"),
     ),
 )
 
 INPUTS = (
-    Input(
+    kinds.per_year(
         "world_interest_rate",
         "Real return on households' portfolios, from this year to the next.",
-        "per year",
         low=-0.2,
         high=0.5,
         when=_OPEN,
@@ -43,24 +39,27 @@ INPUTS = (
         default=0,
         when=_OPEN,
     ),
-    Input(
-        "equity_premium",
-        "Real return on shares, less that on bonds.",
-        "per year",
-        low=0,
-        high=0.2,
-        default=0,
+    kinds.per_year(
+        "equity_premium", "Real return on shares, less that on bonds.", high=0.2, default=0
     ),
-    Input("bond_share", "Bonds in households' portfolios.", "share", BY_REGION, 0, 1, default=0.5),
-    _share(
+    kinds.constant_share("bond_share", "Bonds in households' portfolios.", default=0.5),
+    kinds.share(
         "dividend_payout",
         "Share paid out of firms' earnings before tax, and of earnings brought home.",
-        None,
+        when=_SHARES,
     ),
     _share("pension_abroad", "Share of the change in private pension assets placed abroad."),
     _share("financial_abroad", "Share of the change in other claims on firms placed abroad."),
-    _share("base_pension_abroad", "Private pension assets abroad in the base year.", 0, BY_REGION),
-    _share("base_financial_abroad", "Other claims on firms abroad in the base year.", 0, BY_REGION),
+    _share(
+        "base_pension_abroad",
+        "Private pension assets abroad in the base year.",
+        axes=BY_REGION,
+    ),
+    _share(
+        "base_financial_abroad",
+        "Other claims on firms abroad in the base year.",
+        axes=BY_REGION,
+    ),
     _share("direct_investment", "Share of those other claims abroad that is direct investment."),
     _share("reinvestment", "Share of direct investment's earnings, before tax, that stays abroad."),
     Input(
@@ -75,6 +74,6 @@ INPUTS = (
 )
 
 TARGETS = (
-    Input("interest_rate", "Real interest rate.", "per year", BY_REGION, -0.2, 0.5),
-    Input("foreign_asset_ratio", "Net foreign assets.", "multiple of GDP", BY_REGION, -10, 10),
+    kinds.target("interest_rate", "Real interest rate.", "per year", low=-0.2, high=0.5),
+    kinds.multiple_of_gdp("foreign_asset_ratio", "Net foreign assets.", low=-10, high=10),
 )

@@ -1,8 +1,10 @@
 """The pension pillars beyond the flat benefit, which is a spending line."""
 
 from collections.abc import Mapping
+from functools import partial
 
-from ..declarations import BY_AGE, BY_REGION, PER_PERSON, YES_OR_NO, Input, Setting
+from ..declarations import BY_REGION, PER_PERSON, Input
+from . import kinds
 
 SCHEMES = ("average_wage", "final_wage", "defined_contribution")
 # The block that rows can repeat. In its names, a scheme's own takes the place of this word.
@@ -14,55 +16,40 @@ PAYGO_RESULTS = (
 OPENING_PILLARS = ("paygo", "notional", "funded", "occupational")
 
 SETTINGS = (
-    Setting(
+    kinds.yes_or_no(
         "paygo_pension",
         "Whether there is an earnings-related public pension, paid as you go.",
-        "no",
-        YES_OR_NO,
         structural=True,
     ),
-    Setting(
+    kinds.choice(
         "paygo_balanced_by",
         "What gives way when its pensions and contributions differ. A deficit falls on the budget.",
-        "contribution_rate",
         ("contribution_rate", "benefit", "deficit"),
         regional=True,
     ),
-    Setting(
+    kinds.yes_or_no(
         "notional_accounts",
         "Whether there is a public pension with notional accounts.",
-        "no",
-        YES_OR_NO,
         structural=True,
     ),
-    Setting(
+    kinds.yes_or_no(
         "automatic_balancing",
         "Whether notional accounts are indexed less while liabilities exceed assets.",
-        "no",
-        YES_OR_NO,
     ),
-    Setting(
+    kinds.yes_or_no(
         "funded_accounts",
         "Whether employers pay into funded individual accounts.",
-        "no",
-        YES_OR_NO,
         structural=True,
     ),
-    Setting(
+    kinds.structural_choice(
         "occupational_scheme",
         "The occupational pension fund's scheme in the base year.",
-        "none",
         ("none", *SCHEMES),
-        structural=True,
     ),
-    Setting(
-        "occupational_new_scheme", "The scheme that it switches to.", "same", ("same", *SCHEMES)
-    ),
-    Setting(
+    kinds.choice("occupational_new_scheme", "The scheme that it switches to.", ("same", *SCHEMES)),
+    kinds.optional_year(
         "occupational_switch_year",
         "First year of the new scheme. Blank: the first year.",
-        None,
-        high=20_000,
     ),
 )
 
@@ -71,66 +58,50 @@ _NOTIONAL = {"notional_accounts": ("yes",)}
 _FUNDED = {"funded_accounts": ("yes",)}
 _FUND = {"occupational_scheme": SCHEMES}
 
+_contribution = partial(kinds.share, unit="share of wages", default=0)
+_ratio = partial(Input, unit="ratio", high=5)
+
 
 def _opening(pillar: str, what: str, when: Mapping[str, tuple[str, ...]]) -> Input:
     meaning = f"{what}, at the start of the first year. Zero at all ages: as in the steady state."
     name = f"opening_{pillar}_rights"
-    return Input(name, meaning, PER_PERSON, BY_AGE, 0, default=0, when=when, adults_only=True)
+    return kinds.adult_profile(name, meaning, PER_PERSON, low=0, default=0, when=when)
 
 
-INPUTS = (
-    Input(
+_PAYGO_INPUTS = kinds.only_with(
+    _PAYGO,
+    kinds.per_year(
         "paygo_accrual",
         "First pension per year of work, as a share of its reference wage or revalued pay.",
-        "per year",
-        low=0,
         high=0.2,
-        when=_PAYGO,
     ),
-    Input(
+    kinds.share(
         "paygo_contribution",
         "Households' contribution rate in the base year, and later unless it balances the scheme.",
-        "share of earnings",
-        low=0,
-        high=1,
-        when=_PAYGO,
+        unit="share of earnings",
     ),
-    Input(
+    kinds.share(
         "paygo_indexation",
         "Share of real wage growth that pensions in payment follow.",
-        "share",
-        low=0,
-        high=1,
         default=1,
-        when=_PAYGO,
     ),
-    Input(
+    kinds.constant(
         "paygo_reference_years",
         "Number of years before retirement whose pay is averaged for the reference wage.",
         "years",
-        BY_REGION,
-        1,
-        130,
+        low=1,
+        high=130,
         default=10,
-        when=_PAYGO,
     ),
-    Input(
+    kinds.share(
         "paygo_points",
         "Share of the year's work that earns points by its own pay, in place of service.",
-        "share",
-        low=0,
-        high=1,
         default=0,
-        when=_PAYGO,
     ),
-    Input(
+    kinds.share(
         "paygo_revaluation",
         "Share of real wage growth that points follow until they become a pension.",
-        "share",
-        low=0,
-        high=1,
         default=1,
-        when=_PAYGO,
     ),
     Input(
         "paygo_level",
@@ -139,7 +110,6 @@ INPUTS = (
         low=0,
         high=5,
         default=1,
-        when=_PAYGO,
     ),
     Input(
         "paygo_sustainability",
@@ -148,133 +118,81 @@ INPUTS = (
         low=0,
         high=1,
         default=0,
-        when=_PAYGO,
     ),
-    Input(
+    kinds.share(
         "paygo_shortfall_to_rate",
         "Share of its shortfall or surplus that the contribution rate takes.",
-        "share",
-        low=0,
-        high=1,
         default=0,
-        when=_PAYGO,
     ),
-    Input(
+    kinds.share(
         "paygo_shortfall_to_benefit",
         "Share that its pensions take. The rest goes as paygo_balanced_by says.",
-        "share",
-        low=0,
-        high=1,
         default=0,
-        when=_PAYGO,
     ),
-    _opening("paygo", "Yearly pension earned so far, or in payment", _PAYGO),
-    _opening("notional", "The notional account, or the pension times its divisor", _NOTIONAL),
-    _opening("funded", "The funded account", _FUNDED),
-    _opening("occupational", "Yearly occupational pension earned so far, or in payment", _FUND),
-    Input(
+)
+
+_NOTIONAL_INPUTS = kinds.only_with(
+    _NOTIONAL,
+    _contribution(
         "notional_employee_rate",
         "Employees' contribution to notional accounts; not deductible.",
-        "share of wages",
-        low=0,
-        high=1,
-        default=0,
-        when=_NOTIONAL,
     ),
-    Input(
-        "notional_employer_rate",
-        "Employers' contribution to notional accounts.",
-        "share of wages",
-        low=0,
-        high=1,
-        default=0,
-        when=_NOTIONAL,
-    ),
-    Input(
+    _contribution("notional_employer_rate", "Employers' contribution to notional accounts."),
+    kinds.per_year(
         "notional_norm",
         "Interest advanced in the first pension, and taken from later indexation.",
-        "per year",
         low=-0.05,
         high=0.1,
         default=0.016,
-        when=_NOTIONAL,
     ),
-    Input(
+    kinds.constant(
         "buffer_fund",
         "The notional system's reserves, already subtracted in public_debt.",
         "multiple of base-year GDP",
-        BY_REGION,
-        -5,
-        5,
+        low=-5,
+        high=5,
         default=0,
-        when=_NOTIONAL,
     ),
-    Input(
+    kinds.constant_share(
         "buffer_bond_share",
         "Share of the buffer fund in government bonds, which Maastricht debt nets out.",
-        "share",
-        BY_REGION,
-        0,
-        1,
         default=0,
-        when=_NOTIONAL,
     ),
-    Input(
+    kinds.constant_share(
         "buffer_short_debt",
         "The notional system's short-term debt.",
-        "share of GDP",
-        BY_REGION,
-        0,
-        1,
+        unit="share of GDP",
         default=0,
-        when=_NOTIONAL,
     ),
-    Input(
+    kinds.constant_share(
         "balancing_speed",
         "Share of a shortfall that automatic balancing takes in a year.",
-        "share",
-        BY_REGION,
-        0.01,
-        1,
+        low=0.01,
         default=1 / 3,
-        when=_NOTIONAL,
     ),
-    Input(
-        "funded_rate",
-        "Employers' contribution to funded accounts.",
-        "share of wages",
-        low=0,
-        high=1,
-        default=0,
-        when=_FUNDED,
-    ),
-    Input(
+)
+
+_FUND_INPUTS = kinds.only_with(
+    _FUND,
+    kinds.per_year(
         "accrual_rate",
         "Yearly pension earned per unit of pensionable wage.",
-        "per year",
-        low=0,
         high=0.2,
         default=0.02,
-        when=_FUND,
     ),
-    Input(
+    _ratio(
         "past_accrual",
         "Accrual before the base year, relative to accrual_rate.",
-        "ratio",
-        BY_REGION,
-        0.01,
-        5,
+        axes=BY_REGION,
+        low=0.01,
         default=1,
-        when=_FUND,
     ),
-    Input(
+    kinds.share(
         "pensionable_share",
         "Share of the wage that the fund counts, such as pay without employers' charges.",
-        "share",
         low=0.01,
         high=2,
         default=1,
-        when=_FUND,
     ),
     Input(
         "franchise",
@@ -282,128 +200,68 @@ INPUTS = (
         "efficiency units",
         low=0,
         default=0,
-        when=_FUND,
     ),
-    Input(
-        "coverage",
-        "Share of workers in the fund.",
-        "share",
-        low=0.01,
-        high=1,
-        default=1,
-        when=_FUND,
-    ),
-    Input(
-        "fund_bond_share",
-        "Bonds in the fund's portfolio.",
-        "share",
-        BY_REGION,
-        0,
-        1,
-        default=0.5,
-        when=_FUND,
-    ),
-    Input(
+    kinds.share("coverage", "Share of workers in the fund.", low=0.01, default=1),
+    kinds.constant_share("fund_bond_share", "Bonds in the fund's portfolio.", default=0.5),
+    kinds.share(
         "wage_indexation",
         "Share of real wage growth in full indexation, on top of prices.",
-        "share",
-        low=0,
-        high=1,
         default=1,
-        when=_FUND,
     ),
-    Input(
+    _ratio(
         "base_funding_ratio",
         "Assets over nominal liabilities in the base year.",
-        "ratio",
-        BY_REGION,
-        0.1,
-        5,
+        axes=BY_REGION,
+        low=0.1,
         default=1.35,
-        when=_FUND,
     ),
-    Input(
+    _ratio(
         "target_funding_ratio",
         "The ratio that premiums aim for, and that gives full indexation.",
-        "ratio",
         low=0.5,
-        high=5,
         default=1.35,
-        when=_FUND,
     ),
-    Input(
-        "lowest_funding_ratio",
-        "The ratio below which nothing is indexed.",
-        "ratio",
-        low=0.1,
-        high=5,
-        default=1,
-        when=_FUND,
-    ),
-    Input(
+    _ratio("lowest_funding_ratio", "The ratio below which nothing is indexed.", low=0.1, default=1),
+    _ratio(
         "minimum_funding_ratio",
         "The ratio that premiums restore within the year, as far as their cap allows.",
-        "ratio",
         low=0,
-        high=5,
         default=0,
-        when=_FUND,
     ),
-    Input(
+    kinds.share(
         "catching_up_speed",
         "Share of the distance to the target ratio made up in a year.",
-        "share",
         low=0.01,
-        high=1,
         default=0.15,
-        when=_FUND,
     ),
-    Input(
+    kinds.share(
         "highest_premium",
         "Cap on the premium.",
-        "share of pensionable wages",
+        unit="share of pensionable wages",
         low=0.01,
-        high=1,
         default=0.5,
-        when=_FUND,
     ),
 )
 
+INPUTS = (
+    *_PAYGO_INPUTS,
+    _opening("paygo", "Yearly pension earned so far, or in payment", _PAYGO),
+    _opening("notional", "The notional account, or the pension times its divisor", _NOTIONAL),
+    _opening("funded", "The funded account", _FUNDED),
+    _opening("occupational", "Yearly occupational pension earned so far, or in payment", _FUND),
+    *_NOTIONAL_INPUTS,
+    _contribution("funded_rate", "Employers' contribution to funded accounts.", when=_FUNDED),
+    *_FUND_INPUTS,
+)
+
 TARGETS = (
-    Input(
-        "paygo_pension_share",
-        "Earnings-related public pensions.",
-        "share of GDP",
-        BY_REGION,
-        0,
-        1,
-        when=_PAYGO,
-    ),
-    Input(
+    kinds.share_of_gdp("paygo_pension_share", "Earnings-related public pensions.", when=_PAYGO),
+    kinds.share_of_gdp(
         "paygo_balance_share",
         "Contributions to them, less the pensions.",
-        "share of GDP",
-        BY_REGION,
-        -1,
-        1,
+        low=-1,
         when=_PAYGO,
     ),
-    Input(
-        "occupational_premium_share",
-        "Occupational premiums.",
-        "share of GDP",
-        BY_REGION,
-        0,
-        1,
-        when=_FUND,
-    ),
-    Input(
-        "occupational_pension_share",
-        "Occupational pensions paid.",
-        "share of GDP",
-        BY_REGION,
-        0,
-        1,
-        when=_FUND,
-    ),
+    kinds.share_of_gdp("occupational_premium_share", "Occupational premiums.", when=_FUND),
+    kinds.share_of_gdp("occupational_pension_share", "Occupational pensions paid.", when=_FUND),
 )

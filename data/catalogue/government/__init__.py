@@ -1,1 +1,1 @@
-"""Inputs of the blocks in `model/blocks/government`. Imports only `declarations`."""
+"""Inputs of the blocks in `model/blocks/government`. Imports `kinds` and `declarations`."""

@@ -1,6 +1,9 @@
 """Taxes, public debt and assets, and the closure."""
 
-from ...declarations import BY_AGE_AND_YEAR, BY_REGION, PER_PERSON, YES_OR_NO, Input, Setting
+from functools import partial
+
+from ...declarations import BY_REGION, PER_PERSON, Input
+from .. import kinds
 
 INSTRUMENTS = (
     "consumption_tax",
@@ -18,163 +21,126 @@ FISCAL_RULES = ("deficit_ceiling", "gradual_return")
 
 
 SETTINGS = (
-    Setting(
+    kinds.choice(
         "closure",
         "How the public budget is closed.",
-        "debt_path",
         (*CLOSURES, *FISCAL_RULES),
         regional=True,
     ),
-    Setting(
+    kinds.optional_year(
         "closure_year",
         "First year in which the instrument moves. Blank: the first year.",
-        None,
-        high=20_000,
         regional=True,
     ),
-    Setting(
+    kinds.choice(
         "budget_instrument",
         "The tax or spending that closes the budget, or several by their weights.",
-        "consumption_tax",
         (*INSTRUMENTS, SEVERAL),
         regional=True,
     ),
-    Setting(
+    kinds.yes_or_no(
         "keep_base_closure",
         "Whether a scenario keeps the change that closed the budget in the one it is based on, "
         "and closes only the rest.",
-        "no",
-        YES_OR_NO,
     ),
-    Setting(
+    kinds.structural_choice(
         "debt_trend",
         "What public_debt grows with. Automatic: productivity, and population too unless "
         "births are a given number.",
-        "automatic",
         ("automatic", "productivity", "productivity_and_population"),
-        structural=True,
     ),
-    Setting(
+    kinds.choice(
         "gaps_discounted_at",
         "The interest rate at which gaps and closures value the future. Automatic: the "
         "government's if government_interest_rate is given, else the market's.",
-        "automatic",
         ("automatic", "market", "government"),
     ),
-    Setting(
+    kinds.choice(
         "generational_accounts",
         "Whether they hold only what is paid to or by a person, or also impute taxes on firms, "
         "seigniorage, transfers abroad and the services of public capital.",
-        "traced",
         ("traced", "imputed"),
     ),
-    Setting(
+    kinds.choice(
         "public_assets_follow",
         "Whether public_assets keep their real value, or their share of GDP.",
-        "prices",
         ("prices", "gdp"),
     ),
-    Setting("wage_tax_on_pensions", "Whether wage_tax also falls on pensions.", "yes", YES_OR_NO),
-    Setting(
+    kinds.yes_or_no(
+        "wage_tax_on_pensions", "Whether wage_tax also falls on pensions.", default="yes"
+    ),
+    kinds.optional_year(
         "debt_target_year",
         "Year by whose start S1 reaches debt_target. Blank: 50 years after the first.",
-        None,
-        high=20_000,
     ),
 )
 
-
-def _rate(name: str, meaning: str, low: float = -1, high: float = 1) -> Input:
-    return Input(name, meaning, "rate", low=low, high=high, default=0)
-
+# It comes on top of a price or a wage, so it may exceed one.
+_tax_on_top = partial(kinds.tax_rate, low=-0.9, high=2)
+_debt_level = partial(kinds.share_of_gdp, low=-2, high=2, default=0.6)
+_asset = partial(Input, unit="multiple of GDP", low=0, high=10, default=0)
 
 INPUTS = (
-    _rate("consumption_tax", "Tax on private consumption.", -0.9, 2),
-    _rate("wage_tax", "Tax that households pay on wages."),
-    _rate("payroll_tax", "Tax that employers pay on wages.", -0.9, 2),
-    _rate("profit_tax", "Tax on profits after depreciation and interest."),
-    _rate("pension_tax", "Tax on pensions, on top of any wage_tax on them."),
-    _rate("transfer_tax", "Tax on the taxed transfers."),
-    _rate("capital_income_tax", "Tax on the nominal return to households' savings."),
-    _rate("wealth_tax", "Yearly tax on households' savings.", -0.1, 0.2),
-    _rate("investment_tax", "Indirect tax on firms' investment.", -0.9, 2),
-    _rate("output_tax", "Tax on firms' output."),
-    _rate("output_subsidy", "Subsidy to firms' output, such as public investment in kind."),
-    _rate("public_input_tax", "Tax included in the price of public consumption.", -0.9, 2),
-    Input(
+    _tax_on_top("consumption_tax", "Tax on private consumption."),
+    kinds.tax_rate("wage_tax", "Tax that households pay on wages."),
+    _tax_on_top("payroll_tax", "Tax that employers pay on wages."),
+    kinds.tax_rate("profit_tax", "Tax on profits after depreciation and interest."),
+    kinds.tax_rate("pension_tax", "Tax on pensions, on top of any wage_tax on them."),
+    kinds.tax_rate("transfer_tax", "Tax on the taxed transfers."),
+    kinds.tax_rate("capital_income_tax", "Tax on the nominal return to households' savings."),
+    kinds.tax_rate("wealth_tax", "Yearly tax on households' savings.", low=-0.1, high=0.2),
+    _tax_on_top("investment_tax", "Indirect tax on firms' investment."),
+    kinds.tax_rate("output_tax", "Tax on firms' output."),
+    kinds.tax_rate(
+        "output_subsidy", "Subsidy to firms' output, such as public investment in kind."
+    ),
+    _tax_on_top("public_input_tax", "Tax included in the price of public consumption."),
+    kinds.elasticity(
         "pension_tax_progression",
         "Elasticity of the tax on pensions to the average pension, relative to wages.",
-        "elasticity",
-        BY_REGION,
-        0,
-        5,
+        low=0,
+        high=5,
         default=1,
     ),
-    Input(
-        "lump_sum_tax", "Tax per adult.", PER_PERSON, BY_AGE_AND_YEAR, default=0, adults_only=True
-    ),
+    kinds.adult_path("lump_sum_tax", "Tax per adult.", PER_PERSON, default=0),
     Input(
         "public_debt",
         "Public debt at the start of the year, interest included, before trend growth.",
         "money",
         default=0,
     ),
-    Input(
+    kinds.constant(
         "public_assets",
         "Financial assets apart from public_debt. Their return is revenue, less the purchases "
         "that public_assets_follow calls for.",
         "multiple of base-year GDP",
-        BY_REGION,
-        0,
-        10,
+        low=0,
+        high=10,
         default=0,
     ),
-    Input(
+    kinds.constant_share(
         "public_bond_share",
         "Bonds in public_assets; the rest is shares. Blank: as in households' portfolios.",
-        "share",
-        BY_REGION,
-        0,
-        1,
         optional=True,
     ),
     *(
-        Input(
-            name,
-            f"{what}. The pool of rents pays the government the nominal bond rate on it.",
-            "multiple of GDP",
-            low=0,
-            high=10,
-            default=0,
-        )
+        _asset(name, f"{what}. The pool of rents pays the government the nominal bond rate on it.")
         for name, what in (
             ("central_bank_assets", "What backs notes and coins"),
             ("public_land", "Land that is leased to firms"),
         )
     ),
-    Input(
+    _asset(
         "netted_assets",
         "Financial assets already subtracted in public_debt. They affect only gross debt.",
-        "multiple of GDP",
-        low=0,
-        high=10,
-        default=0,
     ),
-    Input(
+    _debt_level(
         "debt_target",
         "Debt that the S1 indicator and the closure gradual_return aim for.",
-        "share of GDP",
-        BY_REGION,
-        -2,
-        2,
-        default=0.6,
     ),
-    Input(
+    kinds.per_year(
         "return_speed",
         "Share of the distance to debt_target that gradual_return covers in a year.",
-        "per year",
-        low=0,
-        high=1,
         default=0.05,
     ),
     Input(
@@ -186,95 +152,63 @@ INPUTS = (
         default=0.03,
     ),
     *(
-        Input(
+        kinds.constant(
             f"{name}_weight",
             f"The part of {name} in the yield of several instruments.",
             "weight",
-            BY_REGION,
-            0,
-            1e6,
+            low=0,
+            high=1e6,
             default=0,
         )
         for name in INSTRUMENTS
     ),
-    Input(
+    kinds.per_year(
         "government_interest_rate",
         "Real interest on new public debt, from this year to the next. Blank: that on bonds.",
-        "per year",
         low=-0.2,
         high=0.5,
         optional=True,
     ),
-    Input(
+    kinds.share(
         "refinanced_share",
         "Share of the debt that takes on the rate of new debt each year.",
-        "share",
         low=0.01,
-        high=1,
         default=1,
     ),
-    Input(
+    kinds.per_year(
         "old_debt_spread",
         "Average interest on the base year's debt, less that on new debt.",
-        "per year",
-        BY_REGION,
-        -0.2,
-        0.2,
-        default=0,
-    ),
-    Input(
-        "debt_premium",
-        "Rise in the rate on new debt for each 100% of GDP beyond debt_premium_from.",
-        "per year",
-        low=0,
+        axes=BY_REGION,
+        low=-0.2,
         high=0.2,
         default=0,
     ),
-    Input(
-        "debt_premium_from",
-        "Debt at which the premium starts.",
-        "share of GDP",
-        BY_REGION,
-        -2,
-        2,
-        default=0.6,
+    kinds.per_year(
+        "debt_premium",
+        "Rise in the rate on new debt for each 100% of GDP beyond debt_premium_from.",
+        high=0.2,
+        default=0,
     ),
-    Input(
+    _debt_level("debt_premium_from", "Debt at which the premium starts."),
+    kinds.per_year(
         "highest_debt_premium",
         "The most that the premium reaches.",
-        "per year",
-        BY_REGION,
-        0.001,
-        0.2,
+        axes=BY_REGION,
+        low=0.001,
+        high=0.2,
         default=0.03,
     ),
 )
 
 TARGETS = (
-    Input("debt_ratio", "Public debt.", "multiple of GDP", BY_REGION, -10, 10),
-    Input(
-        "budget_gap",
-        "Primary surplus beyond what holds the debt ratio steady.",
-        "share of GDP",
-        BY_REGION,
-        -1,
-        1,
+    kinds.multiple_of_gdp("debt_ratio", "Public debt.", low=-10, high=10),
+    kinds.share_of_gdp(
+        "budget_gap", "Primary surplus beyond what holds the debt ratio steady.", low=-1
     ),
-    Input(
-        "primary_balance_share", "Revenue less primary spending.", "share of GDP", BY_REGION, -1, 1
-    ),
-    Input("interest_share", "Nominal interest on public debt.", "share of GDP", BY_REGION, -1, 1),
-    Input("revenue_share", "Primary revenue.", "share of GDP", BY_REGION, 0, 1),
-    Input(
-        "indirect_tax_share",
-        "Taxes on consumption and investment.",
-        "share of GDP",
-        BY_REGION,
-        0,
-        1,
-    ),
-    Input("profit_tax_share", "Tax on profits and rents.", "share of GDP", BY_REGION, 0, 1),
-    Input(
-        "consumption_lines_share", "Public consumption, all lines.", "share of GDP", BY_REGION, 0, 1
-    ),
+    kinds.share_of_gdp("primary_balance_share", "Revenue less primary spending.", low=-1),
+    kinds.share_of_gdp("interest_share", "Nominal interest on public debt.", low=-1),
+    kinds.share_of_gdp("revenue_share", "Primary revenue."),
+    kinds.share_of_gdp("indirect_tax_share", "Taxes on consumption and investment."),
+    kinds.share_of_gdp("profit_tax_share", "Tax on profits and rents."),
+    kinds.share_of_gdp("consumption_lines_share", "Public consumption, all lines."),
 )

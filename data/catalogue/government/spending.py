@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from ...declarations import BY_AGE, BY_AGE_AND_YEAR, BY_REGION, PER_PERSON, Input, Line, Setting
+from ...declarations import BY_AGE, BY_AGE_AND_YEAR, Input, Line, Setting
+from .. import kinds
 
 PUBLIC = ("consumption", "investment", "transfer", "family_transfer", "subsidy", "abroad", "levy")
 # Pensions outside the public budget, which only taxes them.
@@ -20,56 +21,45 @@ STANDARD_LINES = (
 def settings(lines: tuple[Line, ...]) -> Iterator[Setting]:
     for line in lines:
         meaning = f"What {line.name} per person grows with."
-        yield Setting(f"{line.name}_indexation", meaning, "productivity", INDEXATION)
+        yield kinds.choice(f"{line.name}_indexation", meaning, INDEXATION)
         if line.kind == "transfer":
             meaning = f"Who gets {line.name}; its amount is per recipient."
-            yield Setting(f"{line.name}_paid_to", meaning, "everyone", RECIPIENTS, structural=True)
-    yield Setting(
+            yield kinds.structural_choice(f"{line.name}_paid_to", meaning, RECIPIENTS)
+    yield kinds.optional_year(
         "indexation_until",
         "Year after which lines tied to prices or fixed growth follow productivity, and all "
         "cost elasticities are one. Blank: the last year solved.",
-        None,
-        high=20_000,
     )
 
 
 def inputs(lines: tuple[Line, ...]) -> Iterator[Input]:
     for line in lines:
-        yield Input(
+        yield kinds.amount(
             line.name,
             line.meaning or f"Spending on {line.name}.",
-            PER_PERSON,
-            BY_AGE_AND_YEAR,
-            low=0,
+            axes=BY_AGE_AND_YEAR,
             default=0 if line in STANDARD_LINES else None,
             adults_only=line.kind in ("transfer", "levy", "pension", *PRIVATE),
         )
         if line.kind in PRIVATE:
             meaning = f"Tax on the benefits of {line.name}."
-            yield Input(f"{line.name}_benefit_tax", meaning, "rate", low=-1, high=1, default=0)
+            yield kinds.tax_rate(f"{line.name}_benefit_tax", meaning)
         if line.kind == "annuity":
-            yield Input(
+            yield kinds.amount(
                 f"{line.name}_paid_in",
                 f"Premiums for {line.name}, deductible at the rate on its benefits.",
-                PER_PERSON,
-                BY_AGE_AND_YEAR,
-                low=0,
-                default=0,
+                axes=BY_AGE_AND_YEAR,
                 adults_only=True,
             )
         if line.kind == "consumption":
-            yield Input(
+            yield kinds.amount(
                 f"{line.name}_per_death",
                 f"The part of {line.name} that goes with a death, so falls if mortality does.",
-                PER_PERSON,
-                BY_AGE,
-                low=0,
-                default=0,
+                axes=BY_AGE,
             )
-        yield Input(
+        yield kinds.per_year(
             f"{line.name}_growth",
             f"Real growth of {line.name} per person from this year to the next.",
-            "per year",
             low=-0.2,
             high=0.2,
             when={f"{line.name}_indexation": ("fixed_growth",)},
@@ -85,17 +75,13 @@ def inputs(lines: tuple[Line, ...]) -> Iterator[Input]:
             when={f"{line.name}_indexation": INDEXATION[:4]},
         )
         if line.kind in PUBLIC:
-            yield Input(
+            yield kinds.share(
                 f"{line.name}_healthy_years",
                 f"Share of a year's gain in life expectancy that postpones {line.name} by age.",
-                "share",
-                low=0,
-                high=1,
                 default=0,
             )
 
 
 def targets(lines: tuple[Line, ...]) -> Iterator[Input]:
     for line in lines:
-        meaning = f"Spending on the line {line.name}."
-        yield Input(f"{line.name}_share", meaning, "share of GDP", BY_REGION, 0, 1)
+        yield kinds.share_of_gdp(f"{line.name}_share", f"Spending on the line {line.name}.")

@@ -1,1 +1,1 @@
-"""Inputs of the blocks in `model/blocks/households`. Imports only `declarations`."""
+"""Inputs of the blocks in `model/blocks/households`. Imports `kinds` and `declarations`."""

@@ -1,125 +1,96 @@
 """Households: tastes, work, saving, gifts and bequests."""
 
-from ...declarations import (
-    BY_AGE,
-    BY_AGE_AND_YEAR,
-    BY_REGION,
-    BY_SEX_AND_YEAR,
-    PER_PERSON,
-    YES_OR_NO,
-    Input,
-    Setting,
-)
+from functools import partial
+
+from ...declarations import BY_AGE, BY_REGION, BY_SEX_AND_YEAR, PER_PERSON, Input
+from .. import kinds
 
 UTILITIES = ("separable", "no_income_effect", "log_with_bequests", "leisure_composite")
 
 SETTINGS = (
-    Setting(
+    kinds.structural_choice(
         "households",
         "Utility: separable in consumption and work; with no income effect on hours; logarithmic "
         "with leisure and a bequest motive; or of one composite of consumption and leisure. "
         "Or no utility: fixed propensities to work and consume.",
-        "separable",
         (*UTILITIES, "fixed_propensities"),
-        structural=True,
     ),
-    Setting(
+    kinds.structural_choice(
         "wealth_at_death",
         "Who gets it: heirs in the same year, heirs a year later, or the cohort's survivors.",
-        "bequests",
         ("bequests", "bequests_next_year", "annuities"),
-        structural=True,
     ),
-    Setting(
-        "borrowing_limit", "Whether savings must not be negative.", "no", YES_OR_NO, structural=True
-    ),
-    Setting(
+    kinds.yes_or_no("borrowing_limit", "Whether savings must not be negative.", structural=True),
+    kinds.structural_choice(
         "bequest_weight_per",
         "Whether bequest_weight is each person's, or is shared by all of an age.",
-        "person",
         ("person", "age"),
-        structural=True,
     ),
-    Setting(
+    kinds.structural_choice(
         "gifts_grow_with",
         "Whether total gifts follow the number of givers, or, like estates, that of deaths.",
-        "givers",
         ("givers", "deaths"),
-        structural=True,
     ),
-    Setting(
+    kinds.structural_choice(
         "base_year_survival",
         "Survival in the steady state that calibration solves: the first year's, or each age's "
         "average over all years solved.",
-        "first_year",
         ("first_year", "average"),
-        structural=True,
     ),
-    Setting(
+    kinds.structural_choice(
         "inheritance_from",
         "With income groups, whose bequests and gifts a person shares in.",
-        "own_group",
         ("own_group", "all_groups"),
-        structural=True,
     ),
-    Setting(
+    kinds.structural(
         "retirement_settled_at",
         "A cohort retires at the retirement_age of the year in which it reaches this age. "
         "Blank: each year's retirement_age applies to everyone.",
         None,
         high=130,
-        structural=True,
     ),
-    Setting(
+    kinds.optional_year(
         "retirement_link_year",
         "Year from which retirement_link counts the gain in life expectancy. Blank: the first.",
-        None,
-        high=20_000,
     ),
-    Setting(
+    kinds.structural_choice(
         "work_disutility_from",
         "The hours at which work costs no utility. At normal_hours, a longer career costs next to "
         "nothing. Automatic: zero_hours if the workbook gives participation, unemployment or a "
         "pension_age of its own.",
-        "automatic",
         ("automatic", "normal_hours", "zero_hours"),
-        structural=True,
     ),
 )
 
+OPTIMISING = {"households": UTILITIES}
 _POWER = {"households": ("separable", "no_income_effect")}
 _ELASTIC = {"households": ("separable", "no_income_effect", "leisure_composite")}
 _LEISURE = {"households": ("log_with_bequests", "leisure_composite")}
 _LOG = {"households": ("log_with_bequests",)}
 _COMPOSITE = {"households": ("leisure_composite",)}
 
+_age = partial(Input, unit="years", axes=BY_SEX_AND_YEAR, low=1, high=131)
+_claim = partial(kinds.adult_profile, unit="weight", low=0, default=1)
+_target_by_age = partial(Input, unit="ratio", axes=BY_AGE, low=1e-6)
+
 INPUTS = (
-    Input(
+    kinds.per_year(
         "time_preference",
         "Rate of time preference. With income groups it can differ by group and sex.",
-        "per year",
-        BY_REGION,
-        -0.5,
-        0.5,
-        when={"households": UTILITIES},
+        axes=BY_REGION,
+        low=-0.5,
+        high=0.5,
+        when=OPTIMISING,
     ),
-    Input(
+    kinds.elasticity(
         "intertemporal_elasticity",
         "Elasticity of substitution between consumption in different years.",
-        "elasticity",
-        BY_REGION,
-        0.05,
-        5,
+        low=0.05,
+        high=5,
         when=_ELASTIC,
     ),
-    Input(
-        "labour_elasticity",
-        "Frisch elasticity of hours.",
-        "elasticity",
-        BY_REGION,
-        0.001,
-        5,
-        when=_POWER,
+    kinds.elasticity(
+        "labour_elasticity", "Frisch elasticity of hours.", low=0.001, high=5, when=_POWER
     ),
     Input(
         "work_disutility",
@@ -130,11 +101,10 @@ INPUTS = (
         default=1,
         when=_POWER,
     ),
-    Input(
+    kinds.constant(
         "normal_hours",
         "Hours at which the disutility of work is set to zero.",
         "share of time",
-        BY_REGION,
         low=1e-6,
         when=_POWER,
     ),
@@ -146,86 +116,72 @@ INPUTS = (
         low=1e-12,
         when=_LEISURE,
     ),
-    Input(
+    kinds.constant(
         "leisure_curvature",
         "One over the price elasticity of leisure; not exactly one.",
         "exponent",
-        BY_REGION,
-        0.1,
-        50,
+        low=0.1,
+        high=50,
         when=_LEISURE,
     ),
-    Input(
+    kinds.adult_profile(
         "consumption_weight",
         "Weight of consumption in utility, for health and family size.",
         "index",
-        BY_AGE,
         low=1e-6,
         default=1,
         when=_LEISURE,
-        adults_only=True,
     ),
-    Input(
+    kinds.adult_path(
         "study_time",
         "Time spent on education.",
         "share of time",
-        BY_AGE_AND_YEAR,
-        0,
-        0.99,
+        low=0,
+        high=0.99,
         default=0,
         when=_LOG,
-        adults_only=True,
     ),
-    Input(
+    kinds.adult_profile(
         "bequest_motive",
         "Weight of the logarithm of a bequest.",
         "utility",
-        BY_AGE,
         low=0,
         when=_LOG,
-        adults_only=True,
     ),
-    Input(
+    kinds.adult_profile(
         "bequest_taste",
         "Weight of the utility of savings left at death, which is curved like that of consumption.",
         "utility",
-        BY_AGE,
         low=0,
         default=0,
         when=_ELASTIC,
-        adults_only=True,
     ),
-    Input(
+    kinds.constant(
         "public_services_value",
         "The private consumption that adults would give for one more unit of public consumption "
         "in the base year. One: it is worth its cost.",
         "ratio",
-        BY_REGION,
-        0,
-        10,
+        low=0,
+        high=10,
         default=0,
-        when={"households": UTILITIES},
+        when=OPTIMISING,
     ),
-    Input(
+    kinds.elasticity(
         "public_services_elasticity",
         "How slowly that value falls as there is more: by 1% for this many percent.",
-        "elasticity",
-        BY_REGION,
-        0.1,
-        100,
+        low=0.1,
+        high=100,
         default=1,
-        when={"households": UTILITIES},
+        when=OPTIMISING,
     ),
-    Input(
+    kinds.adult_path(
         "leisure_trend",
         "Leisure wanted at given prices, relative to the base year.",
         "index",
-        BY_AGE_AND_YEAR,
-        0.01,
-        10,
+        low=0.01,
+        high=10,
         default=1,
         when=_COMPOSITE,
-        adults_only=True,
     ),
     Input(
         "consumption_trend",
@@ -236,199 +192,121 @@ INPUTS = (
         default=1,
         when=_COMPOSITE,
     ),
-    Input(
+    kinds.adult_profile(
         "hours_profile",
         "Base-year hours of someone in work, for the target hours_by_age.",
         "share of time",
-        BY_AGE,
-        0.001,
-        0.999,
+        low=0.001,
+        high=0.999,
         default=0.5,
         when=_LEISURE,
-        adults_only=True,
     ),
-    Input(
+    kinds.adult_profile(
         "consumption_profile",
         "Base-year consumption, for the target consumption_by_age.",
         "index",
-        BY_AGE,
         low=1e-6,
         default=1,
         when=_LEISURE,
-        adults_only=True,
     ),
-    Input(
+    kinds.adult_profile(
         "consumption_tilt",
         "Growth from the age before, on top of consumption_profile.",
         "per year of age",
-        BY_AGE,
-        -0.1,
-        0.1,
+        low=-0.1,
+        high=0.1,
         default=0,
         when=_LEISURE,
-        adults_only=True,
     ),
-    Input(
+    kinds.adult_path(
         "productivity",
         "Efficiency units of labour in an hour of work.",
         "index",
-        BY_AGE_AND_YEAR,
         low=0,
         default=1,
-        adults_only=True,
     ),
-    Input(
+    _age(
         "retirement_age",
         "Age at which work ends. At 61.3, a share 0.3 of those aged 61 still work.",
-        "years",
-        BY_SEX_AND_YEAR,
-        1,
-        131,
     ),
-    Input(
+    kinds.share(
         "retirement_link",
         "Years added to retirement_age and pension_age for each year gained in life expectancy "
         "at the base year's retirement age.",
-        "share",
-        low=0,
         high=1.5,
         default=0,
     ),
-    Input(
+    _age(
         "pension_age",
         "Age from which every pillar pays. If it is not given, it is retirement_age.",
-        "years",
-        BY_SEX_AND_YEAR,
-        1,
-        131,
         optional=True,
         follows="retirement_age",
     ),
-    Input(
+    kinds.adult_share(
         "participation",
         "Share in the labour force, of those not retired. If it is not given, one stands for the "
         "base year's, and a scenario may go above one.",
-        "share",
-        BY_AGE_AND_YEAR,
-        0,
-        2,
+        high=2,
         default=1,
-        adults_only=True,
     ),
-    Input(
-        "retiree_participation",
-        "Share in the labour force, of those retired.",
-        "share",
-        BY_AGE_AND_YEAR,
-        0,
-        1,
-        default=0,
-        adults_only=True,
+    kinds.adult_share(
+        "retiree_participation", "Share in the labour force, of those retired.", default=0
     ),
-    Input(
+    kinds.adult_share(
         "unemployment_rate",
         "Share of the labour force without work.",
-        "share",
-        BY_AGE_AND_YEAR,
-        0,
-        0.99,
+        high=0.99,
         default=0,
-        adults_only=True,
     ),
-    Input(
+    kinds.constant_share(
         "participation_shift",
         "Years of age by which both rates of participation move, in later working life, for each "
         "year that retirement comes later than in the base year.",
-        "share",
-        BY_REGION,
-        0,
-        1,
         default=0,
     ),
-    Input(
+    kinds.adult_profile(
         "opening_wealth",
         "Assets at the start of the first year. Zero at all ages: those of the steady state.",
         PER_PERSON,
-        BY_AGE,
         default=0,
-        adults_only=True,
     ),
-    Input(
+    kinds.adult_path(
         "gifts",
         "Gifts made to other households; if negative, support from them.",
         PER_PERSON,
-        BY_AGE_AND_YEAR,
         default=0,
-        adults_only=True,
     ),
-    Input(
-        "gift_weight",
-        "A person's claim on the year's gifts.",
-        "weight",
-        BY_AGE,
-        low=0,
-        default=1,
-        adults_only=True,
-    ),
-    Input(
-        "bequest_weight",
-        "A person's claim on the year's bequests.",
-        "weight",
-        BY_AGE,
-        low=0,
-        default=1,
-        adults_only=True,
-    ),
+    _claim("gift_weight", "A person's claim on the year's gifts."),
+    _claim("bequest_weight", "A person's claim on the year's bequests."),
 )
 
 TARGETS = (
-    Input("labour_per_head", "Labour per inhabitant.", "efficiency units", BY_REGION, low=1e-9),
-    Input("average_hours", "Hours of those in work.", "share of time", BY_REGION, 1e-6, 2),
-    Input(
+    kinds.target("labour_per_head", "Labour per inhabitant.", "efficiency units", low=1e-9),
+    kinds.target("average_hours", "Hours of those in work.", "share of time", low=1e-6, high=2),
+    kinds.target(
         "frisch_elasticity",
         "Frisch elasticity at average hours, apart from study time.",
         "elasticity",
-        BY_REGION,
-        0.01,
-        20,
+        low=0.01,
+        high=20,
         when=_LEISURE,
     ),
-    Input("consumption_share", "Private consumption before tax.", "share of GDP", BY_REGION, 0, 2),
-    Input(
-        "consumer_spending_share", "Private consumption with tax.", "share of GDP", BY_REGION, 0, 2
-    ),
-    Input("wealth_ratio", "Household assets.", "multiple of GDP", BY_REGION, -5, 30),
-    Input(
+    kinds.share_of_gdp("consumption_share", "Private consumption before tax.", high=2),
+    kinds.share_of_gdp("consumer_spending_share", "Private consumption with tax.", high=2),
+    kinds.multiple_of_gdp("wealth_ratio", "Household assets.", low=-5, high=30),
+    kinds.target(
         "wealth_to_wages",
         "Savings per inhabitant, over wages per person aged 20 to 64.",
         "ratio",
-        BY_REGION,
-        -5,
-        30,
+        low=-5,
+        high=30,
     ),
-    Input("inheritance_rate", "Bequests over household assets.", "per year", BY_REGION, 0, 1),
-    Input(
-        "relative_hours",
-        "Hours over normal_hours, at every adult age.",
-        "ratio",
-        BY_AGE,
-        low=1e-6,
-        when=_POWER,
-    ),
-    Input(
-        "hours_by_age",
-        "Hours over hours_profile, at every adult age.",
-        "ratio",
-        BY_AGE,
-        low=1e-6,
-        when=_LEISURE,
-    ),
-    Input(
+    kinds.target("inheritance_rate", "Bequests over household assets.", "per year", low=0, high=1),
+    _target_by_age("relative_hours", "Hours over normal_hours, at every adult age.", when=_POWER),
+    _target_by_age("hours_by_age", "Hours over hours_profile, at every adult age.", when=_LEISURE),
+    _target_by_age(
         "consumption_by_age",
         "Growth of consumption from age to age, over that of consumption_profile.",
-        "ratio",
-        BY_AGE,
-        low=1e-6,
         when=_LEISURE,
     ),
 )

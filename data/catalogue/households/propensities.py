@@ -1,6 +1,7 @@
 """Households with fixed propensities: their work, consumption and four classes of assets."""
 
-from ...declarations import BY_AGE_AND_YEAR, BY_REGION, Input
+from ...declarations import Input
+from .. import kinds
 
 FIXED = {"households": ("fixed_propensities",)}
 # The classes that take a share of free saving. The fourth is the private pension.
@@ -8,30 +9,23 @@ FREE_CLASSES = ("housing", "business", "financial")
 CLASSES = (*FREE_CLASSES, "pension")
 
 
-def _by_age(
-    name: str, meaning: str, default: float | None = None, high: float = 1, unit: str = "share"
-) -> Input:
-    return Input(
-        name, meaning, unit, BY_AGE_AND_YEAR, 0, high, default, when=FIXED, adults_only=True
-    )
-
-
 def _propensity(source: str, what: str, default: float | None = None) -> Input:
-    return _by_age(f"propensity_{source}", f"Share consumed of {what}.", default, 1.5)
+    return kinds.adult_share(
+        f"propensity_{source}", f"Share consumed of {what}.", high=1.5, default=default
+    )
 
 
 SETTINGS = ()
 
-INPUTS = (
-    Input(
+INPUTS = kinds.only_with(
+    FIXED,
+    kinds.constant(
         "experience_premium",
         "Relative pay is one plus this, times the logarithm of one plus the years worked.",
         "coefficient",
-        BY_REGION,
-        0,
-        10,
+        low=0,
+        high=10,
         default=0,
-        when=FIXED,
     ),
     _propensity("wages", "wages, after tax and contributions"),
     _propensity("business_income", "unincorporated profits, after tax and contributions"),
@@ -41,37 +35,26 @@ INPUTS = (
     _propensity("other_income", "other transfers, less lump-sum taxes and levies", 1),
     *(_propensity(f"sold_{x}", f"{x} assets sold in retirement", 1) for x in FREE_CLASSES),
     *(_propensity(f"inherited_{x}", f"inherited {x} assets", 0) for x in CLASSES),
-    _by_age(
+    kinds.adult_share(
         "private_pension_rate",
         "Contribution to the funded private pension, until retirement.",
-        0,
         unit="share of earnings",
+        default=0,
     ),
-    Input(
-        "saving_in_housing",
-        "Share of saving outside the private pension that buys housing.",
-        "share",
-        low=0,
-        high=1,
-        when=FIXED,
+    kinds.share(
+        "saving_in_housing", "Share of saving outside the private pension that buys housing."
     ),
-    Input(
+    kinds.share(
         "saving_in_business",
         "Share of it that goes to unincorporated businesses. The rest buys financial assets.",
-        "share",
-        low=0,
-        high=1,
-        when=FIXED,
     ),
-    Input(
+    kinds.constant(
         "drawdown_delay",
         "Years from retirement_age until people start to run down their assets.",
         "years",
-        BY_REGION,
-        -20,
-        40,
+        low=-20,
+        high=40,
         default=0,
-        when=FIXED,
     ),
     Input(
         "depletion_age",
@@ -79,19 +62,11 @@ INPUTS = (
         "years",
         low=2,
         high=130,
-        when=FIXED,
     ),
 )
 
-TARGETS = (
-    Input(
-        "private_pension_ratio",
-        "Assets of private pensions.",
-        "multiple of GDP",
-        BY_REGION,
-        0,
-        10,
-        when=FIXED,
-    ),
-    Input("saving_share", "Net national saving.", "share of GDP", BY_REGION, -1, 1, when=FIXED),
+TARGETS = kinds.only_with(
+    FIXED,
+    kinds.multiple_of_gdp("private_pension_ratio", "Assets of private pensions.", high=10),
+    kinds.share_of_gdp("saving_share", "Net national saving.", low=-1),
 )
