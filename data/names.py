@@ -11,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 OWN = "own__"
+# The sheets of the first release, whose names no line can take.
+FIXED_SHEETS = ("contents", "settings", "parameters", "calibration", "spending", "scenarios")
 _MARK = re.compile(f"(?<![a-z]){OWN}")
 _HERE = Path(__file__).parent
 

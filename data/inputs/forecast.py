@@ -1,14 +1,13 @@
 """Reads targets by year, from the sheet Forecast and from scenario rows."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from ..declarations import Catalogue, Input
 from ..files.cells import Cell
 from ..files.sheets import Sheet
 from ..files.tables import Record, find_table
-from ..problems import InputError, Problems, refuse
+from ..problems import Problems, refuse
 from .goals import WAYS, Goal, declared_target, is_growth, is_stock, read_target
 from .grid import Grid, read_group
 from .layouts import year_columns
@@ -17,15 +16,7 @@ from .profiles import read_value
 
 COLUMNS = ("scenario", "target", "determines", "how", "since", "from_year", "fade_out")
 SELECTORS = ("region", "sex", "group", "ages", "announced")
-_NEEDED = ("target", "determines")
-
-
-def take_forecast(sheets: dict[str, Sheet]) -> Sheet | None:
-    """Takes out the sheet Forecast, unless it is somebody's notes of that name."""
-    with suppress(KeyError, InputError):
-        find_table(sheets["forecast"], _NEEDED)
-        return sheets.pop("forecast")
-    return None
+REQUIRED = ("target", "determines")
 
 
 @dataclass
@@ -39,7 +30,7 @@ class Forecast:
     def read_sheet(
         self, sheet: Sheet, scenario_of: Callable[[Record], str], problems: Problems
     ) -> None:
-        table = find_table(sheet, _NEEDED)
+        table = find_table(sheet, REQUIRED)
         columns = year_columns(table)
         periods = years_of(columns.values())
         wanted = [*COLUMNS, *(columns or ("year", "value"))]
@@ -76,10 +67,8 @@ class Forecast:
 
     def _add(self, goals: list[Goal], years: range, cell: Cell) -> None:
         for goal in goals:
-            values, target = (
-                self.values.setdefault(goal, {}),
-                declared_target(goal.target, self.known),
-            )
+            values = self.values.setdefault(goal, {})
+            target = declared_target(goal.target, self.known)
             if twice := values.keys() & years:
                 raise refuse(cell.place, f"{goal.target} has two values for {min(twice)}")
             if goal.since is not None:
@@ -132,19 +121,10 @@ def _read_goals(
     # A flow moves next year's stock; only an input that is a total is a stock itself.
     lag = int(is_stock(target) and freed[0].unit != "money")
     lag |= freed[0].acts_next_year and target.unit != "per year"
-    about = scenario, target.name, tuple(each.name for each in freed), how
-    return [
-        Goal(
-            *about,
-            replace(group, region=region),
-            announced,
-            since,
-            fade_out,
-            lag,
-            place=cell.place,
-        )
-        for region in ([group.region] if group.region else grid.regions)
-    ]
+    moved = tuple(each.name for each in freed)
+    goal = Goal(scenario, target.name, moved, how, group, announced, since, fade_out, lag)
+    regions = [group.region] if group.region else grid.regions
+    return [replace(goal, group=replace(group, region=x), place=cell.place) for x in regions]
 
 
 def _kind(declared: Input, how: str) -> tuple[object, ...]:

@@ -88,11 +88,10 @@ def read_group(
     """The region, sex, ages and income group in a row about `name`, which varies along `axes`."""
     cells = {"region": record["region"], "sex": record["sex"], "age": record[ages]}
     given = {axis: cell for axis, cell in cells.items() if plain(cell.checked()) not in _EVERYONE}
-    if "sex" not in axes and name.startswith("fertility") and "sex" in given:
+    of_mothers = "sex" not in axes and name.startswith("fertility")
+    if of_mothers and "sex" in given and read_sex(given["sex"]) == "female":
         # Mothers are women, so saying so is harmless.
-        given = {
-            axis: cell for axis, cell in given.items() if axis != "sex" or read_sex(cell) == "male"
-        }
+        del given["sex"]
     for axis, cell in given.items():
         if axis not in axes:
             raise refuse(cell.place, f"{name} does not vary by {axis}; leave this cell blank")

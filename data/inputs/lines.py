@@ -10,24 +10,14 @@ from ..declarations import Line
 from ..files.cells import Cell, plain
 from ..files.sheets import Sheet
 from ..files.tables import find_table
-from ..names import first_release, free_key
+from ..names import FIXED_SHEETS, first_release, free_key
 from ..problems import Problems, refuse
 
 COLUMNS = ("line", "kind", "indexation", "taxed", "age_related")
 # The first release refused a line if one of these endings made a name that was in use.
 _SUFFIXES = ("", "_growth", "_per_death", "_share", "_indexation")
 # Names of sheets and results that a line's own sheet and series would collide with.
-_TAKEN = (
-    "contents",
-    "settings",
-    "parameters",
-    "calibration",
-    "spending",
-    "scenarios",
-    "pension",
-    "primary",
-    "based_on",
-)
+_TAKEN = (*FIXED_SHEETS, "pension", "primary", "based_on")
 
 
 def read_lines(sheet: Sheet | None, problems: Problems) -> tuple[list[Line], dict[str, Cell]]:

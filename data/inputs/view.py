@@ -113,7 +113,7 @@ class Inputs:
     def _report_idle(self, row: Change, before: Array, after: Array, grid: Grid) -> None:
         declared = self.known.inputs[row.parameter]
         first_age, last_age = row.group.ages or (0, grid.last_age)
-        reason = None
+        neutral = (row.operation, row.value) in (("add", 0), ("multiply", 1))
         if first_age > grid.last_age:
             reason = f"the last age is {grid.last_age}"
         elif declared.adults_only and last_age < self.settings["adult_age"]:
@@ -122,13 +122,11 @@ class Inputs:
             reason = f"the last year solved is {grid.years[-2]}"
         elif not row.weights(grid.years, declared.predetermined).any():
             reason = f"{row.parameter} in {row.announced} is already history"
-        if reason:
-            self.problems.add(row.place, f"the row changes nothing: {reason}", "slip")
+        elif neutral or (row.parameter not in self.provisional and np.array_equal(before, after)):
+            reason = f"{row.parameter} stays as it was"
+        else:
             return
-        neutral = (row.operation, row.value) in (("add", 0), ("multiply", 1))
-        if neutral or (row.parameter not in self.provisional and np.array_equal(before, after)):
-            text = f"the row changes nothing: {row.parameter} stays as it was"
-            self.problems.add(row.place, text, "slip")
+        self.problems.add(row.place, f"the row changes nothing: {reason}", "slip")
 
 
 def _reaches(row: Change, position: tuple[int, ...], grid: Grid) -> bool:

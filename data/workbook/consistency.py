@@ -116,14 +116,11 @@ def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Pro
     for name in ("leisure_curvature", "substitution_elasticity"):
         if name in inputs and np.isclose(inputs[name], 1).any():
             problems.add(place(name), f"{name} cannot be exactly one; take a value near it")
-    if "coverage" in inputs and np.any(
-        inputs["lowest_funding_ratio"] >= inputs["target_funding_ratio"]
-    ):
-        problems.add(place("lowest_funding_ratio"), "it must be below target_funding_ratio")
-    if "coverage" in inputs and np.any(
-        inputs["minimum_funding_ratio"] > inputs["target_funding_ratio"]
-    ):
-        problems.add(place("minimum_funding_ratio"), "it must not exceed target_funding_ratio")
+    if (aim := inputs.get("target_funding_ratio")) is not None:
+        if (inputs["lowest_funding_ratio"] >= aim).any():
+            problems.add(place("lowest_funding_ratio"), "it must be below target_funding_ratio")
+        if (inputs["minimum_funding_ratio"] > aim).any():
+            problems.add(place("minimum_funding_ratio"), "it must not exceed target_funding_ratio")
     if (inputs["productivity"][:, :, settings["adult_age"] :] <= 0).any():
         problems.add(place("productivity"), "productivity must be above zero at every adult age")
     for name in ("gift_weight", "bequest_weight"):

@@ -14,15 +14,14 @@ from ..demography import DEMOGRAPHIC, project
 from ..files.cells import Cell, plain
 from ..files.sheets import Sheet, read_sheets
 from ..files.tables import Record, find_table
-from ..inputs import schemes
-from ..inputs.forecast import take_forecast
+from ..inputs import forecast, schemes
 from ..inputs.grid import FIRST_CALENDAR_YEAR, Grid, Group, read_group
 from ..inputs.layouts import LABELS
 from ..inputs.lines import read_lines
 from ..inputs.profiles import Entry, Profile, read_profile, read_value
 from ..inputs.scenarios import BASELINE, read_scenarios
 from ..inputs.settings import read_settings
-from ..names import keys_by_name
+from ..names import FIXED_SHEETS, keys_by_name
 from ..problems import InputError, Problems, nearest, refuse
 from .book import Workbook
 from .calibration import Pairing, read_calibration
@@ -32,7 +31,6 @@ from .notes import read_notes, take_brief
 from .own_blocks import BlockFiles, with_blocks
 from .sheet_names import unread_sheets
 
-FIXED_SHEETS = ("contents", "settings", "parameters", "calibration", "spending", "scenarios")
 # With one of these unknown, every age, year or region in the workbook could look wrong.
 _FRAME = {"regions", "first_year", "horizon", "adult_age", "last_age", "relative_years"}
 
@@ -79,7 +77,7 @@ def _read_sheets(
     blocks: BlockFiles,
 ) -> Workbook:
     problems = Problems()
-    forecast, brief = take_forecast(sheets), take_brief(sheets)
+    targets, brief = _take(sheets, "forecast", forecast.REQUIRED), take_brief(sheets)
     optimise = _take(sheets, "optimise", ("role", "name"))
     lines, indexation = read_lines(sheets.get("spending"), problems)
     declared = schemes.read_schemes(_take(sheets, "schemes", schemes.COLUMNS), lines, problems)
@@ -97,7 +95,7 @@ def _read_sheets(
     usual, known = known, with_patience_by_type(known) if grid.groups else known
     profiles = _read_profiles(sheets, known, grid, problems)
     names = [*known.inputs, *FIXED_SHEETS]
-    given = {*sheets, *profiles, *["forecast"] * bool(forecast)}
+    given = {*sheets, *profiles, *["forecast"] * bool(targets)}
     problems.extend(unread_sheets(sheets, names, given))
     pairings = read_calibration(sheets.get("calibration"), known, settings, problems)
     for name in [name for name in replaced if name in known.inputs]:
@@ -109,7 +107,7 @@ def _read_sheets(
             rows.append(_scenario_sheet(Path(scenarios)))
     if "first_year" in settings.unknown:
         grid = replace(grid, first_year=0)
-    found = read_scenarios(rows, known, grid, problems, forecast)
+    found = read_scenarios(rows, known, grid, problems, targets)
     for sheet in [*(sheets[name] for name in FIXED_SHEETS if name in sheets), *rows]:
         problems.extend(sheet.problems)
     book = Workbook(source, known, settings, profiles, pairings, found)
