@@ -20,7 +20,7 @@ from .files.cells import Cell, plain, tidy
 from .files.sheets import Sheet
 from .files.tables import find_table
 from .files.writing import new_xlsx, write_atomically
-from .inputs import forecast, lines, scenarios
+from .inputs import forecast, own_rows, scenarios
 from .inputs.goals import declared_target
 from .names import as_written
 from .problems import refuse, suggestion
@@ -335,7 +335,7 @@ class _Writer:
 
     def _spending(self, sheet: Sheet | None) -> None:
         rows = _records(sheet, "line") if sheet else []
-        columns = [*lines.COLUMNS, "meaning", "source"]
+        columns = [*own_rows.LINE_COLUMNS, "meaning", "source"]
         answers = dict.fromkeys(("taxed", "age_related"), ("yes", "no"))
         self._page("spending", columns, rows, kind=KINDS, indexation=INDEXATION, **answers)
 

@@ -12,7 +12,7 @@ from ..declarations import Catalogue
 from ..files.cells import Cell, age_label, plain
 from ..files.sheets import Sheet
 from ..files.tables import find_header, find_table
-from ..inputs.lines import read_lines
+from ..inputs.own_rows import read_lines
 from ..inputs.settings import Settings, read_settings
 from ..problems import InputError, Problem, Problems, refuse
 from ..workbook.reader import named_sheets, read_workbook

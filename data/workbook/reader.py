@@ -14,10 +14,10 @@ from ..demography import DEMOGRAPHIC, project
 from ..files.cells import Cell, plain
 from ..files.sheets import Sheet, read_sheets
 from ..files.tables import Record, find_table
-from ..inputs import forecast, schemes
+from ..inputs import forecast
 from ..inputs.grid import FIRST_CALENDAR_YEAR, Grid, Group, read_group
 from ..inputs.layouts import LABELS
-from ..inputs.lines import read_lines
+from ..inputs.own_rows import SCHEME_COLUMNS, read_lines, read_schemes
 from ..inputs.profiles import Entry, Profile, read_profile, read_value
 from ..inputs.scenarios import BASELINE, read_scenarios
 from ..inputs.settings import read_settings
@@ -80,7 +80,7 @@ def _read_sheets(
     targets, brief = _take(sheets, "forecast", forecast.REQUIRED), take_brief(sheets)
     optimise = _take(sheets, "optimise", ("role", "name"))
     lines, indexation = read_lines(sheets.get("spending"), problems)
-    declared = schemes.read_schemes(_take(sheets, "schemes", schemes.COLUMNS), lines, problems)
+    declared = read_schemes(_take(sheets, "schemes", SCHEME_COLUMNS), lines, problems)
     known = with_blocks(catalogue(lines, [*declared]), blocks)
     keys = keys_by_name(known.inputs)
     sheets = {keys.get(name, name): sheet for name, sheet in sheets.items()}
