@@ -28,7 +28,8 @@ FLOORS = ("cli", "data", "model", "reports", "solve")
 CARE = ROOT / "docs" / "blocks" / "long_term_care.py"
 SCENARIOS = ROOT / "benchmarks" / "scenarios.csv"
 SHOCKS = [f"--stochastic={name}" for name in ("mortality", "fertility", "migration")]
-SINGLE, BATCHES = ("ak-closed", "netherlands", "sweden", "world"), ("scenarios", "draws")
+COUNTRY = "Germany"
+SINGLE, BATCHES = ("ak-closed", "netherlands", "sweden", "world"), ("scenarios", "draws", COUNTRY)
 PHASES = ("calibration", "build", "compile", "newton", "ipopt", "welfare", "results")
 
 
@@ -56,7 +57,7 @@ class Copy:
 
     def book(self, example: str) -> Path:
         if not (path := self.folder / f"{example}.xlsx").exists():
-            self.olg("new", example, path)
+            self.olg("new", *["--country"] * (example == COUNTRY), example, path)
         return path
 
     def single(self, example: str) -> list[object]:
@@ -131,6 +132,8 @@ def compare(here: Copy, options: argparse.Namespace) -> int:
 def _command(copy: Copy, name: str, options: argparse.Namespace) -> tuple[str, list[object]]:
     if name in SINGLE:
         return f"`{name}`", copy.single(name)
+    if name == COUNTRY:
+        return f"All of {name}'s scenarios", ["run", copy.book(name)]
     book = copy.book("netherlands")
     if name == "draws":
         arguments = ["sweep", book, *SHOCKS, "--draws", options.draws]

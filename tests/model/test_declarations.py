@@ -18,7 +18,7 @@ from pyolg.model import Block, Input
 from pyolg.model.measures.declarations import Ratio, Rules, Tastes, Usual, not_negative
 
 INPUTS = [
-    Input("aid_share", "Aid.", "rate", default=0.01),
+    Input("aid_rate", "Aid.", "rate", default=0.01),
     Input("pity", "A taste for giving.", "ratio", default=1),
 ]
 
@@ -28,7 +28,7 @@ def build(m):
 
     @b.Constraint(m.regions, m.years)
     def rule(b, r, t):
-        return b.paid[r, t] == m.inputs.aid_share[r, t] * m.firms.gdp[r, t]
+        return b.paid[r, t] == m.inputs.aid_rate[r, t] * m.firms.gdp[r, t]
 
     m.ledger.add(b.paid, "government", "abroad")
 """
@@ -36,8 +36,8 @@ DECLARED = """
 DECLARATIONS = [
     Rules(lambda economy: ["grant"]),
     Tastes("pity"),
-    Usual("aid_share", 0, 0.02, "Give less."),
-    Ratio("aid is", ["grant.paid"], 0, 0.05, ("aid_share",)),
+    Usual("aid_rate", 0, 0.02, "Give less."),
+    Ratio("aid is", ["grant.paid"], 0, 0.05, ("aid_rate",)),
     not_negative("grant.paid", "aid is negative in {years}"),
 ]
 """
@@ -50,11 +50,11 @@ def solve_with(folder, text, rows):
 
 
 def test_a_new_block_declares_its_own_warnings(tmp_path):
-    rows = "back,aid_share,set,-0.01,3,6 back,pity,set,2"
+    rows = "back,aid_rate,set,-0.01,3,6 back,pity,set,2"
     solved = solve_with(tmp_path, GRANT + DECLARED, rows)
     assert not [text for text in solved["baseline"].warnings if "aid" in text]
     text = " ".join(solved["back"].warnings)
-    assert "aid is -1% of GDP in" in text and "aid_share, at -0.01. Give less." in text
+    assert "aid is -1% of GDP in" in text and "aid_rate, at -0.01. Give less." in text
     assert "Implausible: aid is negative in 3 to 6." in text
     assert "tastes differ (pity)" in text
 

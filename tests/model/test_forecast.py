@@ -93,7 +93,8 @@ def test_scenario_rows_can_be_targets_beside_a_first_year_one(tmp_path):
         (["", "health_share + employment", "health"], {}, "one unit"),
         (["", "health_share", "retirement_age"], {}, "is data"),
         (["", "health_share", "wealth_tax", "scale"], {}, "cannot be scaled"),
-        (["", "health_share", "pension_age"], {}, "no equation"),
+        (["", "health_share", "pension_age"], {}, "is data"),
+        (["", "health_share", "return_speed"], {}, "no equation"),
         (["", "health_share", "health", "", 2, "", 3], {}, "measured from 3 on"),
     ],
 )
