@@ -216,3 +216,14 @@ class Cells:
         for key, *positions in np.argwhere(self.mask.reshape(shape)).tolist():
             found = tuple([each[n] for each, n in zip(labels, positions, strict=True)])
             yield self.joined(self.keys[key], found)
+
+
+def narrowed(values: np.ndarray) -> np.ndarray:
+    """With length one along each axis on which they do not vary."""
+    for axis, length in enumerate(values.shape):
+        if length > 1:
+            before = (slice(None),) * axis
+            first, last = values[(*before, slice(1))], values[(*before, slice(-1, None))]
+            if (first == last).all() and (values == first).all():
+                values = first
+    return values

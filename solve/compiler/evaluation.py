@@ -39,7 +39,8 @@ def take_snapshot(model: Any) -> Snapshot:
             mask = _solved_years(model, component, cells.mask)
             quantities[f"{name}.cells"] = Quantity(mask, cells.axes, "Where its rule applied.")
         if hasattr(component, "array"):
-            values = _solved_years(model, component, component.array).copy()
+            values = _solved_years(model, component, component.array)
+            values = values.copy() if component.ctype is pyo.Var or model.editing else values
         elif getattr(component, "keep", False):
             translator.forget(MOST_HELD)
             values = evaluate(model, component, translator)

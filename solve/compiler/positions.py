@@ -58,6 +58,7 @@ class Indices:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self._kept: dict[Any, Index] = {}
+        self.boxes: dict[Any, Any] = {}
         self.number = cache(self.along)
 
     def of(self, values: np.ndarray) -> Index:
@@ -118,14 +119,3 @@ def _kept_window(indices: tuple[Index, ...]) -> Window:
 def window(indices: tuple[Index, ...]) -> Window:
     is_small = all([each.is_kept for each in indices])  # noqa: C419
     return _kept_window(indices) if is_small else Window(indices)
-
-
-def narrowed(values: np.ndarray) -> np.ndarray:
-    """With length one along each axis on which they do not vary."""
-    for axis, length in enumerate(values.shape):
-        if length > 1:
-            before = (slice(None),) * axis
-            first, last = values[(*before, slice(1))], values[(*before, slice(-1, None))]
-            if (first == last).all() and (values == first).all():
-                values = first
-    return values

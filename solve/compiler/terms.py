@@ -11,10 +11,11 @@ import pyomo.core as pyo
 from ...data.declarations import AXES
 from ...model.components.formulas import FromRule
 from ...model.components.indexing import bare, existing
+from ...model.layout import narrowed
 from ...model.rules.templates import NoTemplate
 from .forms import NUMBER, Form, Forms, width
 from .graph import NDIM, SUM_AXES, Graph, Node
-from .positions import Index, indices, narrowed, window
+from .positions import Index, indices, window
 from .rules import Rules, Term
 
 Scope = dict[int, Index]

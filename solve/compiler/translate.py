@@ -2,7 +2,7 @@
 
 import sys
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
@@ -21,6 +21,7 @@ from .terms import Terms
 
 # An Expression may read itself a year earlier, through all the years.
 _DEEPEST = 20_000
+MOST_BOXES = 60
 
 
 @dataclass
@@ -59,11 +60,6 @@ def deep_recursion() -> Iterator[None]:
 
 class Translator(Terms):
     """`columns` numbers each variable's unknowns; without it, everything is a constant."""
-
-    def __init__(self, model: Any, columns: Mapping[int, np.ndarray] | None = None) -> None:
-        super().__init__(model, columns)
-        # Most components are whole, and lie on the same few cells.
-        self._boxes: dict[int, tuple[Any, _Box | None]] = {}
 
     def parts(self, component: Any) -> list[Part]:
         try:
@@ -117,10 +113,14 @@ class Translator(Terms):
 
     def _whole(self, cells: Any) -> _Box | None:
         """The box of each key's cells, if there are any."""
-        if id(cells) not in self._boxes:
+        # Most components are whole, and lie on the same few cells in every model.
+        condition, boxes = np.asarray(cells.condition), self.indices.boxes
+        if (key := (cells.axes, condition.shape, condition.tobytes())) not in boxes:
             mask = cells.mask[: self.layout.shape(cells.axes)[0]]
-            self._boxes[id(cells)] = cells, self._box(cells, mask) if mask.any() else None
-        return self._boxes[id(cells)][1]
+            if len(boxes) > MOST_BOXES:
+                boxes.clear()
+            boxes[key] = self._box(cells, mask) if mask.any() else None
+        return boxes[key]
 
     def _box(self, cells: Any, mask: np.ndarray, key: int = 0) -> _Box:
         used = [np.flatnonzero(mask.any(axis=tuple({0, 1, 2, 3} - {n}))) for n in range(4)]

@@ -53,6 +53,8 @@ class Effort:
     notes: list[str] = field(default_factory=list)
     unknowns: int = 0
     reuse: Reuse | None = None
+    # The system that was solved last.
+    system: System | None = None
     _last_sign: float = field(default_factory=perf_counter)
 
     def note(self, text: str) -> None:
@@ -88,7 +90,7 @@ def solve(
     `is_last_try`, which by default is `finish`.
     """
     with effort.timed("compile"):
-        system = system or System(model)
+        effort.system = system = system or System(model)
     for note in system.notes:
         effort.note(note)
     effort.unknowns = max(effort.unknowns, system.size)

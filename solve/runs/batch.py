@@ -46,7 +46,7 @@ class Start:
     calibration: Calibration | None = None
     stages: dict[str, list[Stage]] = field(default_factory=dict)
     # Each start has its own.
-    reuse: Reuse = field(default_factory=Reuse, init=False)
+    reuse: Reuse = field(default_factory=Reuse)
     compensation: Compensation = field(default_factory=Compensation, init=False)
 
     def runner(self, say: Progress | None, shares: bool = False) -> Runner:
@@ -162,7 +162,7 @@ def solve_in_turn(
             if not pool.here:
                 seconds = sum(result.seconds.values())
                 tell(pool.say, f"{job.name}: {result.status} in {seconds:.1f} s")
-        onward = solution and replace(start, calibration=solution[0], stages=solution[1])
+        onward = solution and replace(start, **solution)
         if onward:
             release(job.name, onward)
         yield result, onward
@@ -173,6 +173,7 @@ def solve_in_turn(
 
 def _solve(start: Start, order: Order, say: Progress | None) -> tuple[ScenarioResult, Any]:
     runner, name = start.runner(say, order.shares), order.blank.name
+    runner.keeps_system = order.needed
     result = runner.solve(name, order.detail, order.blank.inputs_hash)
     result.code_hash = order.blank.code_hash
     if result.solved and order.detail == Detail.FULL and not _evident(runner, result):
@@ -183,7 +184,8 @@ def _solve(start: Start, order: Order, say: Progress | None) -> tuple[ScenarioRe
         result.rebuild = None
     if not (order.needed and result.solved):
         return result, None
-    return result, (runner.calibration, {name: runner.stages[name]})
+    stages, reuse = {name: runner.stages[name]}, Reuse(runner.system)
+    return result, {"calibration": runner.calibration, "stages": stages, "reuse": reuse}
 
 
 def _evident(runner: Runner, result: ScenarioResult) -> bool:

@@ -16,6 +16,7 @@ from ...model.components import ModelError, expand
 from ...model.measures import burdens, fairness, generations, plausibility
 from ...model.measures.leaks import explain
 from ...model.measures.sustainability import fiscal_gaps, smoothing
+from ..compiler.system import System
 from ..numerics.driver import SOLVERS, TOLERANCE, Effort, SolveError
 from ..numerics.ipopt import IpoptError
 from ..numerics.linear.reuse import Reuse
@@ -68,6 +69,8 @@ class Runner:
 
     # A benchmark may do without IPOPT's confirmation, or without equivalent variations.
     confirms = values_welfare = True
+    # Whether the last path's `system` stays, for the scenarios that rest on it.
+    keeps_system, system = False, None
 
     def __init__(self, book: Workbook, solver: str = "auto", say: Progress | None = None) -> None:
         check_solver(solver)
@@ -128,14 +131,15 @@ class Runner:
             result.warnings += plausibility.out_of_range(self.book, result.calibration)
         effort.say("solving")
         base = self.stages[result.based_on] if result.based_on else []
-        if base and self.reuse and self.solver == "auto":
-            effort.reuse = self.reuse
+        if base and (reuse := self.reuse) and self.solver == "auto":
+            effort.reuse = reuse
             if first_news(self.book, result.name) == base[-1].year:
                 with effort.timed("newton"):
-                    self.reuse.start_from("path", base[-1].model)
+                    reuse.start_from("path", lambda: reuse.solved or System(base[-1].model()))
         # A draw of a sweep does without IPOPT's confirmation; the same residual test applies.
         finish = detail == Detail.FULL and self.confirms
         stages = solve_stages(self.book, result.name, self.calibration, base, effort, finish)
+        self.system, effort.system = effort.system if self.keeps_system else None, None
         result.max_residual = max(stage.residual for stage in stages)
         for name, error in (check for stage in stages for check in stage.checks):
             result.checks[name] = float(np.maximum(result.checks.get(name, 0), error))

@@ -1,6 +1,5 @@
 """Equivalent variations: the households' own equations, solved again for a lump sum."""
 
-from functools import partial
 from typing import Any
 
 import pyomo.core as pyo
@@ -8,7 +7,7 @@ import pyomo.core as pyo
 from ...model.blocks.households.welfare import add_compensation, compensate_for
 from ...model.components.edits import refresh
 from ...model.snapshot import Quantity, Snapshot
-from ..compiler.system import evaluate
+from ..compiler.system import System, evaluate
 from ..numerics.driver import Effort, solve
 from .paths import Stage
 
@@ -19,9 +18,10 @@ class Compensation:
     def __init__(self) -> None:
         self._kept: tuple[Stage, int, Any, list[Any]] | None = None
 
-    def model(self, base: Stage, year: int, reform: Snapshot) -> Any:
+    def model(self, base: Stage, year: int, reform: Snapshot, solved: Any = None) -> Any:
+        """`solved` may be the base's own model, which is then used up."""
         if self._kept is None or self._kept[0] is not base or self._kept[1] != year:
-            self._kept, model = None, base.model(year)
+            self._kept, model = None, solved or base.model(year)
             add_compensation(model, base.path)
             variables = [x for x in model.component_objects(pyo.Var) if hasattr(x, "array")]
             self._kept = base, year, model, [(x, x.array.copy()) for x in variables]
@@ -38,8 +38,9 @@ def solve_grants(
 ) -> Snapshot:
     """The lump sums that, at the base's prices, are as good as the reform from `year` on."""
     kept = kept or Compensation()
-    if effort.reuse and year == base.year:
-        effort.reuse.start_from("welfare", partial(kept.model, base, year, base.path))
+    if (reuse := effort.reuse) and year == base.year:
+        solved, reuse.solved = reuse.solved and reuse.solved.model, None
+        reuse.start_from("welfare", lambda: System(kept.model(base, year, base.path, solved)))
     model = kept.model(base, year, reform)
     solve(model, effort, finish=False)
     grant = model.equivalence.grant

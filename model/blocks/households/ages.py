@@ -9,6 +9,7 @@ from ...block import Block
 from ...components import Param, larger
 from ...frame import Model
 from ...indices import Age, Label, Region, Sex, Term, Year
+from ...layout import narrowed
 from ...units import YEARS
 from ..retirement import aged_later, years_gained, years_postponed
 
@@ -79,7 +80,8 @@ def add_shifted(m: Model, name: str) -> tuple[Any, Any]:
     if m.steady or not m.may_use("participation_shift"):
         return given, 0
     years = m.glance.inputs["participation_shift"] * years_postponed(m.glance)
-    whole, profile = np.floor(years), m.economy.inputs[name]
+    whole, profile = narrowed(np.floor(years)), narrowed(m.economy.inputs[name])
+    profile = np.broadcast_to(profile, (*profile.shape[:2], m.age.size, profile.shape[3]))
     below, above = (aged_later(m.economy, profile, whole + n) - profile for n in (0, 1))
     if b.component("postponed") is None:
         by_sex, doc = m.cells("region", "sex"), "The retirement age of the base year."

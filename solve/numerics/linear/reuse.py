@@ -18,7 +18,9 @@ MOST_LAYOUTS = 2
 
 
 class Reuse:
-    def __init__(self) -> None:
+    def __init__(self, solved: System | None = None) -> None:
+        # The start's own system, if it was solved in this process.
+        self.solved = solved
         self._unused: list[tuple[Any, StepSolver]] = []
         # By name, a starting solution's members, and its Jacobian unless that is singular.
         self._starts: dict[str, tuple[Any, Jacobian] | None] = {}
@@ -27,11 +29,11 @@ class Reuse:
         # A worker is quicker to find it all again.
         return Reuse, ()
 
-    def start_from(self, name: str, model: Callable[[], Any]) -> None:
+    def start_from(self, name: str, bound: Callable[[], System]) -> None:
         """Factorises the Jacobian at a starting solution, the first time that it is named."""
         if name in self._starts:
             return
-        system = System(model())
+        system = bound()
         system.residuals(system.read())
         try:
             jacobian = self.steps(system).factorised(system.jacobian())
