@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -49,8 +50,23 @@ class Output(Folder):
         return BAD_INPUT if self.spare else SOLVED if solved else FAILED
 
 
+class _Meanwhile:
+    """A store that saves a result while the next scenario is being solved."""
+
+    def __init__(self, output: Output, writer: ThreadPoolExecutor) -> None:
+        self.output, self.writer, self.find = output, writer, output.find
+        self.last: Future[Any] = writer.submit(tuple)
+
+    def save(self, result: ScenarioResult) -> None:
+        self.last.result()
+        self.last = self.writer.submit(self.output.save, result)
+
+
 def run_and_save(book: Workbook, output: Output, scenarios: list[str] | None, **how: Any) -> int:
-    results = run(book, scenarios, progress=say, store=output, keep_models=False, **how)
+    with ThreadPoolExecutor(1) as writer:
+        store: Any = _Meanwhile(output, writer)
+        results = run(book, scenarios, progress=say, store=store, keep_models=False, **how)
+        store.last.result()
     for result in results.values():
         print("\n".join(summary(result)))
     return output.finish({REPORT: report_content(results)}, results.solved)

@@ -148,7 +148,11 @@ class Newton:
 
     def _move(self, point: _Point, step: Array) -> _Point:
         x = point.x + step
-        held = np.where(self.system.positive & (point.x > 0), np.maximum(x, 0.1 * point.x), x)
+        falls = np.flatnonzero(self.system.positive & (x < 0.1 * point.x) & (point.x > 0))
+        if not falls.size:
+            return self._visit(x)
+        held = x.copy()
+        held[falls] = 0.1 * point.x[falls]
         # A cohort may pass through zero on its way to a corner; an aggregate has no business there.
         trial = self._visit(np.where(self.system.has_age, x, held))
         return trial if trial.merit < np.inf else self._visit(held)

@@ -53,6 +53,8 @@ class Start:
         runner = Runner(self.book, self.solver, say)
         if shares:
             runner.reuse, runner.compensation = self.reuse, self.compensation
+        else:
+            self.reuse.solved = None
         runner.calibration, runner.stages = self.calibration, dict(self.stages)
         return runner
 
