@@ -75,6 +75,16 @@ INPUTS = (
         low=25,
         high=100,
     ),
+    Input(
+        "old_age_mortality",
+        "The death rates of the old against those of the young, where life_expectancy gives "
+        "mortality. At 1 they are the model life table's. Life expectancy at birth stays as it is.",
+        "index",
+        BY_SEX_AND_YEAR,
+        low=0.2,
+        high=5,
+        default=1,
+    ),
     _optional(
         "group_share",
         "An income group's share of those born. If it is not given, the groups are equally large.",

@@ -77,6 +77,21 @@ def scaled_to(rates: Array, target: Array) -> Array:
     return np.where(target == start, rates, rates * np.exp(shift))
 
 
+def remaining(rates: Array, age: int) -> Array:
+    """Life expectancy at an exact age past infancy."""
+    hazard = np.maximum(rates[..., age:, :], 1e-12)
+    lived = np.exp(hazard - hazard.cumsum(axis=-2)) * -np.expm1(-hazard) / hazard
+    return lived.sum(axis=-2, keepdims=True)
+
+
+def tilted(rates: Array, factor: Array) -> Array:
+    """The same life expectancy, with the rates of the old `factor` times as high as the young's."""
+    if (factor == 1).all():
+        return rates
+    old = 1 / (1 + np.exp((65 - np.arange(rates.shape[-2])[:, None]) / 3))
+    return scaled_to(rates * factor**old, expectancy(rates))
+
+
 def model_rates(life_expectancy: Array, sex: int, top: int) -> Array:
     """Death rates over age and year for one sex's life expectancies by year."""
     levels, reached = _reached(sex, top)

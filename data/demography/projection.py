@@ -21,6 +21,8 @@ from .sources import Sources, choose_sources
 DEMOGRAPHIC = tuple(each.name for each in demography.INPUTS)
 # A population that moves further than this factor from its first size has no economy to solve.
 _FURTHEST = 1e6
+# A count is carried forward by at most this many years.
+_OLDEST_COUNT = 5
 
 
 @dataclass(frozen=True)
@@ -165,6 +167,12 @@ def _work_out_history(inputs: Inputs, sources: Sources) -> tuple[Array, Array | 
             counts = single_ages.head_counts(profile, grid, years, stationary)
             _check_counts(inputs, sources, counts)
     problems.raise_errors()
+    if (counted := _count_year(inputs, sources)) < years[0]:
+        # The first year is then a projection from the count, on the workbook's own rates.
+        settings = inputs.settings.changed("first_year", counted, profile.place)
+        settings = settings.changed("horizon", years[0] - counted + 1, profile.place)
+        earlier = _project(replace(inputs, settings=settings, problems=Problems()))
+        counts[..., 0] = earlier.people[..., years[0] - counted]
     if not sources.path:
         return counts, None, None
     people = path.every_year(counts, positions, survival.mortality)
@@ -173,14 +181,23 @@ def _work_out_history(inputs: Inputs, sources: Sources) -> tuple[Array, Array | 
     return counts[..., :1], total[..., :length], flow
 
 
+def _count_year(inputs: Inputs, sources: Sources) -> int:
+    """The year of the count that the projection starts from: the first, or one shortly before."""
+    first = sources.grid.first_year
+    dated = [entry for entry in inputs.profiles[sources.population].entries if entry.years]
+    recent = range(first, first - _OLDEST_COUNT - 1, -1)
+    return next((year for year in recent if all(year in x.values for x in dated)), first)
+
+
 def _check_counts(inputs: Inputs, sources: Sources, counts: Array) -> None:
-    profile, first = inputs.profiles["population"], sources.grid.first_year
+    profile, first = inputs.profiles["population"], _count_year(inputs, sources)
     for entry in profile.entries:
         if entry.years and first not in entry.values:
             near = sorted(sorted(entry.years, key=lambda year: abs(year - first))[:6])
             who = f" for {entry.group.region}" if entry.group.region else ""
             text = f"population ({profile.place}) has no count{who} in {first}; set first_year"
-            text += f" to a year it has, such as {', '.join(map(str, near))}"
+            text += f" to a year it has, such as {', '.join(map(str, near))}, or to one at most"
+            text += f" {_OLDEST_COUNT} years later"
             raise refuse(inputs.settings.place("first_year"), text)
         if sources.path and max(entry.years, default=first) != profile.years[-1]:
             raise refuse(entry.place, f"the path of this row must also end in {profile.years[-1]}")
@@ -195,6 +212,9 @@ def _check_rows(inputs: Inputs, sources: Sources, problems: Problems) -> None:
         "the first year's population is history; change births, mortality or net_migration",
     )
     reasons["fertility_share"] = "shares must keep adding up to 1; change fertility at these ages"
+    if sources.mortality != "life_expectancy":
+        text = f"this workbook gives mortality by age; change {sources.mortality} at these ages"
+        reasons["old_age_mortality"] = text
     if sources.mortality == "mortality":
         text = "this workbook gives mortality directly; change mortality"
         reasons |= dict.fromkeys(("death_rate", "life_expectancy"), text)
@@ -234,7 +254,7 @@ def _check_outcome(inputs: Inputs, sources: Sources, outcome: Outcome) -> None:
             if year > sources.long_run and inputs.settings["long_run"] == "constant_rates":
                 hint = "choose another long_run rule or a shorter horizon"
                 raise refuse(inputs.settings.place("long_run"), f"{text}; {hint}")
-            names = [name for name in sources.names if name != "sex_ratio"]
+            names = [x for x in sources.names if x not in ("sex_ratio", "old_age_mortality")]
             place = rows[-1] if rows else inputs.profiles[names[-1]].place
             raise refuse(place, f"{text}; check the units of {', '.join(names)}")
     if (short := outcome.held_back > 1e-4 * size).any():
@@ -247,6 +267,9 @@ def _check_outcome(inputs: Inputs, sources: Sources, outcome: Outcome) -> None:
 
 def _check_years(inputs: Inputs, sources: Sources) -> None:
     first = sources.grid.first_year
+    if (counted := _count_year(inputs, sources)) < first:
+        text = f"the count of {counted} is carried forward to {first} by the workbook's own rates"
+        inputs.problems.add(inputs.profiles[sources.population].place, text, "note")
     for name in sources.names:
         profile = inputs.profiles[name]
         if profile.years and profile.years[0] > first >= FIRST_CALENDAR_YEAR:

@@ -52,6 +52,8 @@ def _death_rates(inputs: Inputs, sources: Sources) -> Array:
         rates = np.empty(grid.shape(BY_AGE_AND_YEAR))
         for region, sex in np.ndindex(years.shape[:2]):
             rates[region, sex] = life_table.model_rates(years[region, sex, 0], sex, grid.last_age)
+        name = "old_age_mortality"
+        rates = life_table.tilted(rates, inputs.changed(name, inputs.given(name, grid), grid))
     else:
         rates = single_ages.death_rates(inputs.profiles["death_rate"], grid)
         if inputs.rows("life_expectancy"):

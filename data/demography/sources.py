@@ -60,6 +60,7 @@ def choose_sources(inputs: Inputs, problems: Problems) -> Sources:
         births, migration = births if births == "fertility" else None, None
 
     names = [population, mortality, births, "sex_ratio"]
+    names += ["old_age_mortality"] if mortality == "life_expectancy" else []
     if path or births == "total_fertility":
         names.append(
             "fertility_share" if inputs.has("fertility_share") else "mean_age_at_childbearing"
