@@ -16,6 +16,7 @@ from ..data.workbook.own_blocks import BlockFiles, load, with_blocks
 from .blocks.firms.investment import add_investment
 from .blocks.firms.other_production import add_other_production
 from .blocks.firms.production import add_firms
+from .blocks.firms.volumes import add_volumes
 from .blocks.government.balance_sheet import add_public_balance_sheet
 from .blocks.government.budget import add_government
 from .blocks.government.closure import add_closure, start_closure
@@ -74,6 +75,7 @@ def _sectors(m: Model) -> dict[str, Builder]:
         "family": add_family,
         "firms": add_firms,
         "investment": add_investment,
+        "volumes": add_volumes,
         "taxes": add_taxes,
         "spending": add_spending,
         "progressive_tax": add_progressive_tax,

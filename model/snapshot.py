@@ -1,6 +1,6 @@
 """A solved model's numbers, as plain arrays by component name."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,20 @@ class Snapshot:
 
     def __getitem__(self, name: str) -> Array:
         return self.quantities[name].values
+
+    def get(self, name: str) -> Array:
+        """Zero for a quantity that the economy lacks, as it may if a block was replaced."""
+        return self[name] if name in self else np.zeros((1, 1, 1, 1))
+
+    def since(self, year: int) -> "Snapshot":
+        """The path from this year on."""
+        if not (start := year - self.years[0]):
+            return self
+        quantities = {
+            name: replace(x, values=x.values[..., start:]) if "year" in x.axes else x
+            for name, x in self.quantities.items()
+        }
+        return Snapshot(self.years[start:], quantities)
 
     def at(self, name: str, years: range) -> Array:
         """The values in `years`; before and after its own, the nearest year stands in."""

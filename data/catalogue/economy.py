@@ -47,6 +47,12 @@ SETTINGS = (
         ("units", "thousands", "millions"),
     ),
     kinds.structural("first_year", "The base year, and the first year solved.", 1),
+    kinds.optional_year(
+        "current_year",
+        "The first year that can still change. Earlier years are history, the same in every "
+        "scenario. Blank: first_year.",
+        structural=True,
+    ),
     Setting("horizon", "Number of years solved.", 300, low=3, high=10_000),
     kinds.structural(
         "adult_age",
@@ -112,7 +118,8 @@ def _share(name: str, meaning: str, **when: tuple[str, ...]) -> Input:
 # A workbook's own spending line may take the name of one of these.
 SERIES = (
     kinds.target("gdp", "GDP, in the unit of totals.", "money", low=1e-9),
-    _growth("gdp_growth", "Real growth of GDP."),
+    kinds.target("nominal_gdp", "The same at current prices.", "money", low=1e-9),
+    _growth("gdp_growth", "Growth of GDP at constant prices and tax rates."),
     kinds.target("employment", "Hours worked, as full-time equivalents.", "people", low=0),
     _growth("employment_growth", "Growth of hours worked."),
     kinds.constant_share("employment_rate", "Share in work, at the ages 20 to 64."),
@@ -126,6 +133,7 @@ SERIES = (
     _share("paygo_contribution", "Pay-as-you-go contributions.", paygo_pension=("yes",)),
     _share("notional_pension", "Pensions from notional accounts.", notional_accounts=("yes",)),
     _share("notional_contribution", "Contributions to them.", notional_accounts=("yes",)),
+    kinds.share_of_gdp("debt_ratio_end", "Public debt at the end of the year.", low=-10, high=10),
     _share("primary_spending", "Spending other than interest."),
     _share("budget_balance", "The balance with nominal interest."),
     _share("trade_balance", "Exports less imports."),

@@ -14,6 +14,7 @@ from .layouts import year_columns
 from .periods import years_of
 from .profiles import read_value
 
+BASELINE = "baseline"
 COLUMNS = ("scenario", "target", "determines", "how", "since", "from_year", "fade_out")
 SELECTORS = ("region", "sex", "group", "ages", "announced")
 REQUIRED = ("target", "determines")
@@ -69,6 +70,8 @@ class Forecast:
         for goal in goals:
             values = self.values.setdefault(goal, {})
             target = declared_target(goal.target, self.known)
+            if years and goal.scenario != BASELINE:
+                self.grid.require_future(years[0], cell)
             if twice := values.keys() & years:
                 raise refuse(cell.place, f"{goal.target} has two values for {min(twice)}")
             if goal.since is not None:
@@ -81,7 +84,8 @@ class Forecast:
         last = self.grid.first_year + self.grid.horizon - 3
         for goal in sorted(self.values, key=lambda goal: goal.announced):
             grows = is_growth(declared_target(goal.target, self.known))
-            first = goal.announced + (goal.lag or grows) if goal.since is None else goal.since + 1
+            first = goal.announced + (goal.lag or grows)
+            first = first if goal.since is None else max(goal.since + 1, first)
             if values := sorted(x for x in self.values[goal].items() if first <= x[0] <= last):
                 yield replace(goal, values=tuple(values))
             else:
@@ -109,11 +113,16 @@ def _read_goals(
     if len({_kind(each, how) for each in freed}) > 1:
         raise refuse(cell.place, f"these inputs are too unlike to {how} by one amount")
     announced, since = (_year(record[x], grid) for x in ("announced", "since"))
-    announced = grid.first_year if announced is None else announced
+    if announced is None:
+        announced = grid.first_year if scenario == BASELINE else grid.current_year
+    elif scenario != BASELINE:
+        grid.require_future(announced, record["announced"])
     if announced < grid.first_year:
         raise refuse(record["announced"].place, f"the first year is {grid.first_year}")
-    if since is not None and since < announced + is_growth(target):
-        text = f"changes can be measured from {announced + is_growth(target)} on, not from {since}"
+    # History is there to measure from.
+    earliest = (announced if announced > grid.current_year else grid.first_year) + is_growth(target)
+    if since is not None and since < earliest:
+        text = f"changes can be measured from {earliest} on, not from {since}"
         raise refuse(record["since"].place, text)
     fade_out = None if record["fade_out"].blank else record["fade_out"].whole()
     if fade_out is not None and fade_out < 1:

@@ -28,6 +28,17 @@ class Grid:
     horizon: int
     relative_years: bool = False
     groups: tuple[str, ...] = ()
+    # The years from the first that are over.
+    history: int = 0
+
+    @property
+    def current_year(self) -> int:
+        return self.first_year + self.history
+
+    def require_future(self, year: int, cell: Cell) -> None:
+        if self.history and year < self.current_year:
+            text = f"{year} is history, the same in every scenario: current_year is"
+            raise refuse(cell.place, f"{text} {self.current_year}")
 
     @property
     def group_count(self) -> int:

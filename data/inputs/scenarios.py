@@ -15,16 +15,17 @@ from ..files.cells import plain
 from ..files.sheets import Sheet
 from ..files.tables import Record, find_table
 from ..problems import Problems, refuse, suggestion
-from .forecast import Forecast
+from .forecast import BASELINE, Forecast
 from .goals import Adjustment, Goal, Paths, is_target
 from .grid import FIRST_CALENDAR_YEAR, Grid, Group, read_group
 from .settings import Settings, checked_whole, names_a_year, read_setting
 
-BASELINE = "baseline"
 REQUIRED = ("scenario", "parameter", "operation", "value")
 _WHO = ("ages", "sex", "group", "region")
 COLUMNS = (*REQUIRED, "from_year", "to_year", "phase_in", *_WHO, "announced")
 OPERATIONS = ("set", "add", "multiply")
+# The settings that say when something starts to happen.
+_STARTS = ("closure_year", "occupational_switch_year", "retirement_link_year")
 
 
 @dataclass(frozen=True)
@@ -210,6 +211,8 @@ def _read_row(
         amount = read_setting(value, setting) if operation == "set" else value.number()
         if operation == "set" and names_a_year(name) and isinstance(amount, int):
             amount = grid.year(amount)
+            if name in _STARTS:
+                grid.require_future(amount, value)
     else:
         axes, amount = known.inputs[name].axes, value.number()
     change = Change(
@@ -235,7 +238,9 @@ def _read_timing(
         if not record[column].blank
     }
     given = {key: each if key == "phase_in" else grid.year(each) for key, each in given.items()}
-    announced = given.get("announced", grid.first_year)
+    for column in (x for x in ("announced", "from_year", "to_year") if x in given):
+        grid.require_future(given[column], record[column])
+    announced = given.get("announced", grid.current_year)
     start, end = given.get("from_year", announced), given.get("to_year")
     for column in given:
         if not yearly and column != "announced" and (column, start) != ("from_year", announced):

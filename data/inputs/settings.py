@@ -56,7 +56,13 @@ class Settings(Mapping[str, Any]):
     def grid(self) -> Grid:
         relative = self["relative_years"] == "yes"
         frame = self["regions"], self["last_age"], self["first_year"], self["horizon"]
-        return Grid(*frame, relative, self["groups"])
+        return Grid(
+            *frame, relative, self["groups"], max(self.current_year - self["first_year"], 0)
+        )
+
+    @property
+    def current_year(self) -> int:
+        return self.get("current_year") or self["first_year"]
 
     def check_size(self) -> None:
         # Life tables run to 120 whatever the economy's last age.
@@ -126,6 +132,8 @@ def read_settings(
     for key, (value, place) in settings.given.items():
         if names_a_year(key[0]) and isinstance(value, int):
             settings.given[key] = (grid.year(value), place)
+    if settings.grid.history and settings["closure_year"] is None:
+        settings.given["closure_year", None] = settings.current_year, settings.place("current_year")
     try:
         settings.check_size()
     except InputError as error:

@@ -90,12 +90,19 @@ def check_settings(settings: Settings, problems: Problems) -> None:
             problems.add(settings.place(rule), f"{text} ({name}); choose 'output_per_head'")
     first = settings["first_year"]
     last = first + settings["horizon"] - 1
+    if (now := settings["current_year"]) is not None and not first <= now <= last - 2:
+        text = f"current_year must lie between first_year, {first}, and {last - 2}"
+        problems.add(settings.place("current_year"), text)
+        return
     for name in _YEARS:
         for region in settings["regions"]:
             year = settings.of(name, region)
             if year is not None and not first <= year <= last:
                 text = f"{name} must lie within the years solved, {first} to {last}"
                 problems.add(settings.place(name, region), text)
+    if (year := settings["debt_target_year"]) is not None and first < year <= settings.current_year:
+        text = f"debt_target_year must lie after current_year, {settings.current_year}"
+        problems.add(settings.place("debt_target_year"), text)
 
 
 def check_economy(book: Workbook, economy: Economy, scenario: str, problems: Problems) -> None:

@@ -36,7 +36,9 @@ def own_terms(economy: Economy) -> list[str]:
 def interest_faults(economy: Economy) -> Iterator[tuple[str, str]]:
     """Elsewhere the savers who hold the debt would have to earn less than the market rate."""
     if economy.settings["capital_market"] != "small_open":
-        for name in own_terms(economy):
+        other = "stock_flow_adjustment"
+        is_used = bool(economy.inputs[other].any()) or other in economy.determined
+        for name in own_terms(economy) + [other] * is_used:
             yield name, f"{name} needs a small open economy, where foreigners can hold the debt"
 
 

@@ -100,25 +100,27 @@ def _follow(m: Model, goal: Goal, name: str) -> None:
     between.follows = True
 
 
-def _trend(m: Model) -> Any:
-    """Trend productivity, which is unknown while a goal moves its growth."""
-    index, b = m.population.productivity_index, m.targets
-    if not any("productivity_growth" in goal.parameters for goal in m.goals):
+def _compounded(m: Model, index: Param, rate: str) -> Any:
+    """An index, which is unknown while a goal moves the rate at which it grows."""
+    if not any(rate in goal.parameters for goal in m.goals):
         return index
-    known = index.array[..., 1:]
-    b.trend = Var(m.yearly.where(~m.is_first), index.doc, known, rest=known)
+    known, growth = index.array[..., 1:], m.inputs.component(rate)
+    level = Var(m.yearly.where(~m.is_first), index.doc, known, rest=known)
+    m.targets.add_component(index.local_name, level)
 
-    @b.Constraint(b.trend.cells, "Productivity grows from year to year.")
-    def progress(b: Block, r: Region, t: Year) -> Equation:
-        return b.trend[r, t] / b.trend[r, t - 1] == m.population.progress[r, t - 1]
+    @m.targets.Constraint(level.cells, "It grows from year to year.", f"{rate}_compounds")
+    def compounding(b: Block, r: Region, t: Year) -> Equation:
+        return level[r, t] / level[r, t - 1] == 1 + growth[r, t - 1]
 
-    return b.trend
+    return level
 
 
 def _measures(m: Model) -> dict[str, Rule]:
     firms, households, government, market = m.firms, m.households, m.government, m.market
     inputs, totals, ledger, share = m.inputs, m.totals, m.ledger, m.population.share
-    b, people, trend = m.targets, m.population, _trend(m)
+    b, people = m.targets, m.population
+    trend = _compounded(m, people.productivity_index, "productivity_growth")
+    prices = _compounded(m, m.volumes.price_level, "inflation")
     b.prime = Param(m.people, (m.age >= 20) & (m.age < 65), "One at the ages 20 to 64.")
     b.entering = Param(m.people, m.age == m.settings["adult_age"], "One at the first adult age.")
 
@@ -177,7 +179,8 @@ def _measures(m: Model) -> dict[str, Rule]:
     measures: dict[str, Rule] = {
         "gdp_per_head": lambda b, r, t: firms.gdp[r, t] * trend[r, t],
         "gdp": lambda b, r, t: b.gdp_per_head[r, t] * people.size[r, t],
-        "gdp_growth": growth(firms.gdp, people.trend_growth),
+        "nominal_gdp": lambda b, r, t: b.gdp[r, t] * prices[r, t],
+        "gdp_growth": growth(m.volumes.gdp_volume, people.trend_growth),
         "employment": lambda b, r, t: households.employment[r, t] * people.size[r, t],
         "employment_growth": growth(households.employment, people.growth),
         "interest_rate": alias(market.interest_rate),
@@ -206,6 +209,7 @@ def _measures(m: Model) -> dict[str, Rule]:
         "capital_ratio": of_gdp(firms.capital),
         "public_depreciation_share": named("other_production.depreciation_revenue"),
         "debt_ratio": of_gdp(government.public_debt),
+        "debt_ratio_end": of_gdp(government.closing_debt),
         "budget_gap": of_gdp(government.unused_surplus),
         "primary_balance_share": of_gdp(government.primary_balance),
         "revenue_share": of_gdp(government.public_revenue),

@@ -60,6 +60,9 @@ def total_accounts(ledger: Ledger, plan: Snapshot) -> dict[str, Quantity]:
         _add_position(cells, each.sector, bonds, *(each.sign * x for x in stocks))
     debt = ("debt_before", "real_interest", "public_debt", "closing_debt")
     _add_position(cells, GOVERNMENT, 1, *(-plan[f"government.{name}"] for name in debt), 0)
+    if (adjusted := plan.get("government.other_borrowing")).any():
+        cells[CHANGES, "revaluation", GOVERNMENT] -= adjusted
+        cells[CHANGES, "revaluation", ABROAD] += adjusted
     _add_capital(cells, plan)
 
     for sector, saving in _sums(cells, FLOWS, by=2).items():

@@ -9,7 +9,7 @@ from ...data.declarations import Array
 from ..ledger import GOVERNMENT, Ledger
 from ..snapshot import Quantity, Snapshot
 from .present_values import Discounting, governments
-from .sustainability import owed
+from .sustainability import all_owed, structural_balance
 
 SPENDING, REVENUE = "budget_lines.spending.", "budget_lines.revenue."
 # The primary balance with the base's behaviour: under the base's closure, and under its own.
@@ -36,11 +36,12 @@ def gap_parts(path: Snapshot) -> dict[str, Array]:
     value, gdp = Discounting.of(path), path["firms.gdp"]
     output = value.forever(gdp)
     parts: dict[str, Any] = defaultdict(float)
-    parts["public_debt"] = owed(path, value) / output
-    parts["primary_balance"] = -(path["government.primary_balance"] / gdp)[:, 0, 0, 0]
+    parts["public_debt"] = all_owed(path, value) / output
+    parts["primary_balance"] = -(structural_balance(path) / gdp)[:, 0, 0, 0]
     for side, sign in ((SPENDING, 1), (REVENUE, -1)):
         for name, flow in lines_of(path, side).items():
-            parts[name] += sign * (value.forever(flow) / output - (flow / gdp)[:, 0, 0, 0])
+            first = (flow / gdp)[:, 0, 0, 0] * (name != "cyclical_revenue")
+            parts[name] += sign * (value.forever(flow) / output - first)
     return dict(parts)
 
 

@@ -13,7 +13,7 @@ from ...data.workbook.economy import Economy
 from ..snapshot import Snapshot
 from .declarations import Tastes, Unfair, declared
 from .outcomes import Comparison, Outcome
-from .present_values import Discounting
+from .present_values import Discounting, scale
 from .sustainability import open_gap, owed
 
 # A hundredth of a point of GDP.
@@ -38,7 +38,7 @@ class Stage(Protocol):
     @property
     def economy(self) -> Economy: ...
     @property
-    def path(self) -> Snapshot: ...
+    def future(self) -> Snapshot: ...
 
 
 def caveat(book: Workbook, name: str, base: Stage, reform: Stage, region: int) -> str:
@@ -58,13 +58,13 @@ def differences(
 ) -> Iterator[tuple[str, str]]:
     """Each reason, with its remedy."""
     here = book.settings["regions"][region]
-    both = Comparison(*(Outcome(x.path, x.economy, region) for x in (base, reform)))
+    both = Comparison(*(Outcome(x.future, x.economy, region) for x in (base, reform)))
     sides = {book.scenarios[name].based_on: base, name: reform}
     unpaid = [f"'{each}'" for each, stage in sides.items() if leaves_gap(stage, region, here)]
     if unpaid:
         who = f"{' and '.join(unpaid)} {'leave' if len(unpaid) > 1 else 'leaves'}"
         yield f"{who} {UNPAID}", _financed(book, name, both.base.is_on(VALUE))
-    elif abs(_extra_debt(base.path, reform.path, region)) > OPEN:
+    elif abs(_extra_debt(base.future, reform.future, region)) > OPEN:
         yield (
             "public debt is written off or added at nobody's cost",
             "start both from the same debt",
@@ -76,7 +76,7 @@ def differences(
 
 
 def leaves_gap(stage: Stage, region: int, here: str) -> bool:
-    gap = open_gap(stage.path)[region]
+    gap = open_gap(stage.future)[region]
     if np.isnan(gap):
         return stage.economy.settings.of("closure", here) == "none"
     return bool(abs(gap) > OPEN)
@@ -85,7 +85,7 @@ def leaves_gap(stage: Stage, region: int, here: str) -> bool:
 def _extra_debt(base: Snapshot, reform: Snapshot, region: int) -> float:
     """Debt that one path starts with or is given and the other is not, over first-year GDP."""
     old, new = (owed(path, Discounting.of(path))[region] for path in (base, reform))
-    return float((new - old) / (base["population.size"] * base["firms.gdp"])[region, 0, 0, 0])
+    return float((new - old) / (scale(base) * base["firms.gdp"])[region, 0, 0, 0])
 
 
 def _financed(book: Workbook, name: str, is_valued: bool) -> str:

@@ -8,7 +8,7 @@ from ...data.declarations import Array
 from ..snapshot import Snapshot
 from ..units import GDP_MULTIPLE, PER_HEAD, PER_PERSON, Column
 from .present_values import Discounting, at_age, birth_years
-from .sustainability import owed
+from .sustainability import all_owed
 
 PILLAR = "incidence.pillar_"
 INDICATORS = {
@@ -65,10 +65,11 @@ def generational_accounts(path: Snapshot) -> tuple[Lifetimes, Array]:
         "unassigned_spending": value.forever(path["incidence.unassigned"]) / gdp,
     }
     # From the debt path, which the accounts never read: debt that no later surplus repays.
-    left = path["government.closing_debt"] + path["government.interest_saved"]
-    left = left - path["government.primary_balance"] * value.tail
+    deficit = path.get("government.beyond_balance") - path["government.primary_balance"]
+    left = path["government.public_debt"] + path["government.interest_saved"]
+    left = left + deficit * (1 + value.tail)
     unpaid = (value.weights * left)[:, 0, 0, -1]
-    error = sum(parts.values()) + (owed(path, value) - unpaid) / gdp
+    error = sum(parts.values()) + (all_owed(path, value) - unpaid) / gdp
     return Lifetimes(cohorts, parts), error
 
 

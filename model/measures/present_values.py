@@ -1,4 +1,7 @@
-"""Sums over time and along cohorts, with everything after the horizon in closed form."""
+"""Sums over time and along cohorts, with everything after the horizon in closed form.
+
+They count from a path's first year, so a path with history is first cut to `current_year`.
+"""
 
 from dataclasses import dataclass
 
@@ -11,6 +14,11 @@ from ..snapshot import Snapshot
 def governments(path: Snapshot, name: str, otherwise: str) -> Array:
     """A modeller's own government block need not have rates of its own."""
     return path[f"government.{name}" if f"government.{name}" in path else otherwise]
+
+
+def scale(path: Snapshot) -> Array:
+    """What turns a total per head and detrended into money, by region and year."""
+    return path["population.size"] * path["population.productivity_index"]
 
 
 @dataclass(frozen=True)
@@ -29,7 +37,7 @@ class Discounting:
         if gross_return is None:
             gross_return = governments(path, "discount_return", "market.gross_return")
         ratio = path["population.trend_growth"] / gross_return
-        weights = path["population.size"][..., :1] * np.cumprod(ratio, axis=3) / ratio
+        weights = scale(path)[..., :1] * np.cumprod(ratio, axis=3) / ratio
         return cls(weights, ratio[..., -1:])
 
     @property

@@ -29,7 +29,7 @@ def open_gap(path: Snapshot) -> Array:
 def _present_values(path: Snapshot, value: Discounting) -> tuple[Array, Array, Array]:
     """Of the debt, the primary surpluses and GDP."""
     surpluses = value.forever(path["government.primary_balance"])
-    return owed(path, value), surpluses, value.forever(path["firms.gdp"])
+    return all_owed(path, value), surpluses, value.forever(path["firms.gdp"])
 
 
 def _gap(debt: Array, surpluses: Array, output: Array) -> Array:
@@ -38,7 +38,7 @@ def _gap(debt: Array, surpluses: Array, output: Array) -> Array:
 
 def fiscal_gaps(path: Snapshot, target_year: int) -> dict[str, Array]:
     value = Discounting.of(path)
-    gdp, balance = path["firms.gdp"], path["government.primary_balance"]
+    gdp, balance = path["firms.gdp"], structural_balance(path)
     first = (slice(None), 0, 0, 0)
     debt, surpluses, output = _present_values(path, value)
     gap, first_gdp = _gap(debt, surpluses, output), (value.weights * gdp)[first]
@@ -55,6 +55,10 @@ def fiscal_gaps(path: Snapshot, target_year: int) -> dict[str, Array]:
     }
 
 
+def structural_balance(path: Snapshot) -> Array:
+    return governments(path, "structural_primary_balance", "government.primary_balance")
+
+
 def smoothing(path: Snapshot, economy: Economy) -> dict[str, Array]:
     settings, regions = economy.settings, economy.settings["regions"]
     if all(settings.of("closure", region) != "tax_smoothing" for region in regions):
@@ -69,7 +73,7 @@ def _to_debt_target(path: Snapshot, year: int) -> Array:
     paid = governments(path, "debt_return", "market.bond_return")
     if "government.risk_charge" in path:
         charged = path["government.risk_charge.free"] > 0
-        paid = np.where(charged, path["government.discount_return"], paid)
+        paid = np.where(charged, path["market.gross_return"], paid)
     weights, gdp, steps = (
         Discounting.of(path, paid).weights,
         path["firms.gdp"],
@@ -83,5 +87,10 @@ def _to_debt_target(path: Snapshot, year: int) -> Array:
 def owed(path: Snapshot, value: Discounting) -> Array:
     """The opening debt, and the value of any that later news adds or writes off."""
     jumps = path["government.debt_jump"].copy()
-    jumps[..., 0] = path["government.public_debt"][..., 0]
+    jumps[..., 0] = (path["government.public_debt"] + path.get("government.interest_saved"))[..., 0]
     return (value.weights * jumps).sum(axis=(1, 2, 3))
+
+
+def all_owed(path: Snapshot, value: Discounting) -> Array:
+    """With the value of what is added to the debt outside the primary balance."""
+    return owed(path, value) + value.forever(path.get("government.beyond_balance"))

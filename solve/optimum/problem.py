@@ -210,12 +210,13 @@ def _within(number: Any, low: int, high: int, cell: Cell) -> Any:
 
 def _announcement(book: Workbook, base: str, stated: list[Statement], last: int) -> int:
     """All choices are announced together, and by default with the base's last news."""
-    news = max((row.announced for row in book.changes(base)), default=book.settings["first_year"])
+    news = max([book.settings.current_year, *(row.announced for row in book.changes(base))])
     cells = [each.cells["announced"] for each in stated if not each.cells["announced"].blank]
     years = [book.settings.grid.year(cell.whole()) for cell in cells]
     for cell, year in zip(cells, years, strict=True):
         if year != years[0]:
             raise refuse(cell.place, f"all choices are announced together, here in {years[0]}")
+        book.settings.grid.require_future(year, cell)
         if year < news and news > book.settings["first_year"]:
             text = f"'{base}' has news in {news}, and a choice built on it cannot be known earlier"
             raise refuse(cell.place, text)

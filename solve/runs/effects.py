@@ -30,6 +30,7 @@ def about(book: Workbook, name: str) -> dict[str, Any]:
         "caveats": book.notes.caveats,
         "unit": book.notes.unit,
         "first_year": book.settings["first_year"],
+        "current_year": book.settings.current_year,
         "description": book.notes.description(name),
         "changes": [_row(book, change) for change in book.scenarios[name].changes],
     }

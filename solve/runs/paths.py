@@ -1,12 +1,13 @@
 """A scenario's path: one perfect-foresight solution for each year in which news arrives."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...data import Workbook
-from ...data.inputs.scenarios import goals_in
+from ...data.inputs.scenarios import BASELINE, goals_in
 from ...data.workbook.economy import Economy
 from ...model.build import transition
 from ...model.measures.accounts import total_accounts
@@ -33,6 +34,11 @@ class Stage:
     checks: tuple[tuple[str, float], ...] = ()
     found: Found = field(default_factory=Found)
 
+    @cached_property
+    def future(self) -> Snapshot:
+        """The path without its history. Gaps, accounts and welfare are measured on it."""
+        return self.path.since(self.economy.settings.current_year)
+
     def model(self, year: int | None = None) -> Any:
         """The Pyomo model at `path`, from this stage's year or a later one."""
         if year is None or year == self.year:
@@ -43,7 +49,10 @@ class Stage:
 def first_news(book: Workbook, name: str) -> int:
     """The year in which a scenario parts from the one that it is based on."""
     years = [change.announced for change in book.scenarios[name].changes]
-    return min(years, default=book.settings["first_year"])
+    return min(
+        years,
+        default=book.settings["first_year"] if name == BASELINE else book.settings.current_year,
+    )
 
 
 def solve_stages(
@@ -58,7 +67,7 @@ def solve_stages(
     stages = [stage for stage in base if stage.year < parting]
     found, compared_with = (base[-1].found, base[-1].path) if base else (calibration.found, None)
     for year in sorted({parting} | {row.announced for row in changes if row.announced > parting}):
-        if year > book.settings["first_year"]:
+        if year > book.settings.current_year:
             effort.say(f"news in {year}")
         past = stages[-1].path if stages else calibration.state
         known = [row for row in changes if row.announced <= year]

@@ -144,7 +144,7 @@ class Runner:
         for name, error in (check for stage in stages for check in stage.checks):
             result.checks[name] = float(np.maximum(result.checks.get(name, 0), error))
         with effort.timed("results"):
-            lifetimes, errors = generations.generational_accounts(stages[-1].path)
+            lifetimes, errors = generations.generational_accounts(stages[-1].future)
         if np.isfinite(errors).any():
             result.checks["generational_accounts"] = float(np.nanmax(np.abs(errors)))
         require_checks(result.checks.items(), lambda: explain(stages[-1].model(), stages[-1].path))
@@ -154,7 +154,7 @@ class Runner:
         with effort.timed("results"):
             describe(result, stages[-1], base[-1] if base else None, lifetimes, detail)
             if detail >= Detail.COHORTS:
-                paths = stages[-1].path, base[-1].path if base else None
+                paths = stages[-1].future, base[-1].future if base else None
                 since, regions = first_news(self.book, result.name), self.book.settings["regions"]
                 result.budget = effects.budget_by_region(*paths, since, regions)
 
@@ -193,7 +193,7 @@ class Runner:
         effort.iterations[f"welfare_{'newton' if self.solver == 'auto' else 'ipopt'}"] += (
             own.iterations["newton"] + own.iterations["ipopt"]
         )
-        compared = base.path, grants, self.book.settings["adult_age"]
+        compared = base.future, grants, self.book.settings["adult_age"]
         found = generations.equivalent_variations(*compared)
         lifetimes.cohorts.update(found.cohorts | burdens.spread_over_life(*compared))
         lifetimes.totals.update(found.totals)
@@ -225,9 +225,10 @@ def describe(
     detail: Detail,
 ) -> None:
     path, economy, settings = stage.path, stage.economy, stage.economy.settings
-    target_year = settings["debt_target_year"] or min(path.years[0] + S1_YEARS, path.years[-1])
-    generations.add_leftovers(lifetimes, path, (base or stage).path)
-    totals = fiscal_gaps(path, target_year) | lifetimes.totals | smoothing(path, economy)
+    future = stage.future
+    target_year = settings["debt_target_year"] or min(future.years[0] + S1_YEARS, path.years[-1])
+    generations.add_leftovers(lifetimes, future, (base or stage).future)
+    totals = fiscal_gaps(future, target_year) | lifetimes.totals | smoothing(path, economy)
     result.indicators = collect.by_region(totals, settings["regions"])
     result.currency = settings.get("currency") or ""
     result.policy = {
@@ -239,8 +240,8 @@ def describe(
     result.by_year, by_age = collect.path_panels(path, economy)
     result.warnings[:0] = plausibility.warnings(path, economy, base.path if base else None)
     if detail >= Detail.COHORTS:
-        lifetimes.cohorts |= burdens.lifetime_consumption(path)
-        result.by_cohort = collect.cohort_panel(path, economy, lifetimes)
+        lifetimes.cohorts |= burdens.lifetime_consumption(future)
+        result.by_cohort = collect.cohort_panel(future, economy, lifetimes)
     if detail == Detail.FULL:
         result.by_age, result.rebuild = by_age, partial(_expanded, stage)
         result.accounts = collect.account_tables(path, settings)

@@ -29,7 +29,7 @@ SETTINGS = (
     ),
     kinds.optional_year(
         "closure_year",
-        "First year in which the instrument moves. Blank: the first year.",
+        "First year in which the instrument moves. Blank: current_year.",
         regional=True,
     ),
     kinds.choice(
@@ -56,6 +56,18 @@ SETTINGS = (
         ("automatic", "market", "government"),
     ),
     kinds.choice(
+        "added_debt_pays",
+        "The interest on the debt that a financed scenario adds to its financed base's, or repays "
+        "of it. Welfare always counts the market's.",
+        ("own_rate", "market_rate"),
+    ),
+    kinds.yes_or_no(
+        "reforms_keep_volumes",
+        "Whether public services that follow GDP keep their base's volume in a scenario, as do "
+        "foreign_income and resource_revenue.",
+        structural=True,
+    ),
+    kinds.choice(
         "generational_accounts",
         "Whether they hold only what is paid to or by a person, or also impute taxes on firms, "
         "seigniorage, transfers abroad and the services of public capital.",
@@ -71,13 +83,14 @@ SETTINGS = (
     ),
     kinds.optional_year(
         "debt_target_year",
-        "Year by whose start S1 reaches debt_target. Blank: 50 years after the first.",
+        "Year by whose start S1 reaches debt_target. Blank: 50 years after current_year.",
     ),
 )
 
 # It comes on top of a price or a wage, so it may exceed one.
 _tax_on_top = partial(kinds.tax_rate, low=-0.9, high=2)
 _debt_level = partial(kinds.share_of_gdp, low=-2, high=2, default=0.6)
+_passing = partial(Input, unit="share of GDP", low=-0.5, high=0.5, default=0)
 _asset = partial(Input, unit="multiple of GDP", low=0, high=10, default=0)
 
 INPUTS = (
@@ -108,6 +121,14 @@ INPUTS = (
         "Public debt at the start of the year, interest included, before trend growth.",
         "money",
         default=0,
+    ),
+    _passing(
+        "stock_flow_adjustment",
+        "Debt added in the year with no deficit, as by lending, revaluation or another definition.",
+    ),
+    _passing(
+        "cyclical_balance",
+        "What the cycle and one-off measures add to the primary balance. Adults pay it alike.",
     ),
     kinds.constant(
         "public_assets",

@@ -10,6 +10,7 @@ from ...ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, LABOUR, PUBLIC_UNIT
 from ...measures.declarations import Called, Rules
 from ...units import MONEY
 from .public_capital import add_public_capital
+from .volumes import gdp_for_endowments
 
 # The government's claims on firms (GAMMA 2005, 1.116 and 1.117): the stock, and its income.
 _CLAIMS = (
@@ -25,7 +26,7 @@ DECLARATIONS = [
 
 def add_other_production(m: Model) -> None:
     b = m.other_production = Block(doc="Public production, natural resources and rents.")
-    inputs, firms, ledger = m.inputs, m.firms, m.ledger
+    inputs, firms, ledger, gdp = m.inputs, m.firms, m.ledger, gdp_for_endowments(m)
     if m.may_use("public_employment"):
 
         @b.Expression(m.yearly, "What the government pays for labour.", report=MONEY)
@@ -39,7 +40,7 @@ def add_other_production(m: Model) -> None:
 
         @b.Expression(m.yearly, "Output of natural resources.", report=MONEY)
         def resource_revenue(b: Block, r: Region, t: Year) -> Term:
-            return inputs.resource_revenue[r, t] * firms.gdp[r, t]
+            return inputs.resource_revenue[r, t] * gdp[r, t]
 
         ledger.value_added.append(ledger.add(b.resource_revenue, GOODS, GOVERNMENT))
     # Public capital changes the accounts even where it does not wear.
@@ -52,7 +53,7 @@ def add_other_production(m: Model) -> None:
 
         @b.Expression(m.adults, "Income from abroad, apart from the return on savings.")
         def income_from_abroad(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-            return inputs.foreign_income[r, t] * firms.gdp[r, t] / m.population.adults[r, t]
+            return inputs.foreign_income[r, t] * gdp[r, t] / m.population.adults[r, t]
 
         ledger.add(b.income_from_abroad, ABROAD, HOUSEHOLDS)
 

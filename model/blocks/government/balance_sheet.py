@@ -8,7 +8,7 @@ from ...frame import Model
 from ...indices import Equation, Region, Term, Year
 from ...ledger import GOVERNMENT, PUBLIC_UNITS, Position, added
 from ...measures.declarations import Called, Rules
-from ...units import MONEY
+from ...units import MONEY, RATE
 from ..returns import carried
 
 _INCOMES = ("asset_revenue", "seigniorage", "land_lease_income")
@@ -50,6 +50,10 @@ def add_public_balance_sheet(m: Model) -> None:
     def budget_balance(b: Block, r: Region, t: Year) -> Term:
         nominal = b.asset_purchases[r, t] - b.interest_payments[r, t]
         return government.primary_balance[r, t] + nominal
+
+    @b.Expression(m.yearly, "Debt at the end of the year, over that year's GDP.", report=RATE)
+    def debt_ratio_end(b: Block, r: Region, t: Year) -> Term:
+        return government.closing_debt[r, t] / gdp[r, t]
 
     notional = m.settings["notional_accounts"] == "yes"
     if notional or m.settings["paygo_pension"] == "yes":

@@ -7,11 +7,12 @@ import numpy as np
 from ...block import Block
 from ...components import Param, Var
 from ...frame import Model
-from ...indices import Equation, Region, Term, Year
-from ...ledger import GOVERNMENT, added
-from ...measures.declarations import Called, Doubts
-from ...measures.outcomes import Outcome
+from ...indices import Age, Equation, Region, Sex, Term, Year
+from ...ledger import GOVERNMENT, HOUSEHOLDS, added
+from ...measures.declarations import Called, Doubts, Unfair
+from ...measures.outcomes import Comparison, Outcome
 from ...units import MONEY
+from ..firms.volumes import gdp_for_endowments
 from .interest import add_interest
 
 HIGH_DEBT = 3
@@ -40,6 +41,8 @@ def add_government(m: Model) -> None:
     )
     b.closing_debt = Var(m.yearly, "Public debt at the end of the year.", start=opening)
     add_interest(m)
+    if m.may_use("cyclical_balance"):
+        _add_cycle(m)
 
     @b.Expression(m.yearly, "Taxes and other primary revenue.", report=MONEY)
     def public_revenue(b: Block, r: Region, t: Year) -> Term:
@@ -93,13 +96,37 @@ def add_government(m: Model) -> None:
 
         return
 
+    @b.Expression(m.yearly, "Debt that is added with no deficit.", keep=True)
+    def other_borrowing(b: Block, r: Region, t: Year) -> Term:
+        return m.inputs.stock_flow_adjustment[r, t] * gdp_for_endowments(m)[r, t]
+
+    @b.Expression(m.yearly, "That, and any interest beyond the discount rate.", keep=True)
+    def beyond_balance(b: Block, r: Region, t: Year) -> Term:
+        charge = b.is_cheap[r] * b.risk_charge[r, t] / b.discount_return[r, t]
+        return b.other_borrowing[r, t] + charge
+
     @b.Constraint(m.yearly, "The primary balance repays debt.")
     def budget(b: Block, r: Region, t: Year) -> Equation:
-        return b.closing_debt[r, t] == b.public_debt[r, t] - b.primary_balance[r, t]
+        deficit = b.other_borrowing[r, t] - b.primary_balance[r, t]
+        return b.closing_debt[r, t] == b.public_debt[r, t] + deficit
 
     @b.Expression(m.yearly.where(m.is_first), "Debt added or written off by news.", keep=True)
     def debt_jump(b: Block, r: Region, t: Year) -> Term:
         return b.public_debt[r, t] - b.inherited_debt[r]
+
+
+def _add_cycle(m: Model) -> None:
+    b, gdp = m.government, gdp_for_endowments(m)
+
+    @b.Expression(m.adults, "What the cycle and one-off measures add to the balance.")
+    def cyclical_revenue(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return m.inputs.cyclical_balance[r, t] * gdp[r, t] / m.population.adults[r, t]
+
+    passing = m.ledger.add(b.cyclical_revenue, HOUSEHOLDS, GOVERNMENT)
+
+    @b.Expression(m.yearly, "The primary balance without that.", report=MONEY)
+    def structural_primary_balance(b: Block, r: Region, t: Year) -> Term:
+        return m.ledger.balance(GOVERNMENT, r, t) - passing[r, t]
 
 
 def _heads(m: Model) -> np.ndarray:
@@ -115,4 +142,14 @@ def _high_debt(x: Outcome) -> Iterator[str]:
         yield f"public debt or assets exceed {HIGH_DEBT:.0%} of GDP in {years}."
 
 
-DECLARATIONS = [Doubts(_high_debt, rank=6), Called(primary_balance="balance before interest")]
+def _other_debts(both: Comparison) -> Iterator[tuple[str, str]]:
+    if both.changed(["stock_flow_adjustment"]):
+        yield "debt is added or removed with no deficit", "give both the same stock_flow_adjustment"
+
+
+DECLARATIONS = [
+    Doubts(_high_debt, rank=6),
+    Unfair(_other_debts),
+    Called(primary_balance="balance before interest"),
+    Called(cyclical_revenue="the cycle and one-off measures"),
+]

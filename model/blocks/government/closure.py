@@ -26,16 +26,21 @@ _OPEN = ("none", "initial_debt")
 DECLARATIONS = [Called(several="a mix of measures")]
 
 
+def closes_budget(m: Model) -> np.ndarray:
+    """The regions in which some instrument moves."""
+    return ~np.isin(m.by_region("closure"), _OPEN)
+
+
 def instrument_years(m: Model) -> np.ndarray:
     """The regions and years in which the budget instrument is an unknown."""
-    closes = ~np.isin(m.by_region("closure"), _OPEN)
+    closes = closes_budget(m)
     years = m.by_region("closure_year") if closes.any() else np.zeros(closes.shape)
     return closes & (m.year >= np.reshape([year or 0 for year in years.flat], closes.shape))
 
 
 def _instruments(m: Model) -> np.ndarray:
     """By region; blank if nothing closes the budget."""
-    closes = ~np.isin(m.by_region("closure"), _OPEN)
+    closes = closes_budget(m)
     return m.by_region("budget_instrument") if closes.any() else np.full(closes.shape, "")
 
 

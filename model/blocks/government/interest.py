@@ -1,17 +1,20 @@
 """What the public debt costs, and the rate at which the government values the future."""
 
+from typing import Any
+
 import numpy as np
 from pyomo.core import tanh
 
 from ....data.workbook.fiscal_checks import own_terms
 from ...block import Block
-from ...components import Var, alias
+from ...components import Param, Var, alias, larger
 from ...frame import Model
 from ...indices import Equation, Region, Sides, Term, Year
+from ...layout import Cells
 from ...units import MONEY, RATE
 from ..returns import on_bonds
 from ..usage import has
-from .closure import instrument_years
+from .closure import closes_budget, instrument_years
 
 OWN_RATE = "government_interest_rate"
 
@@ -47,7 +50,8 @@ def add_interest(m: Model) -> None:
     b.Expression(
         m.yearly, "The return at which gaps are discounted.", "discount_return", keep=True
     )(alias(at))
-    _add_interest_saved(m, differs=(own or m.uses("equity_premium")) and not _values_at_own_rate(m))
+    differs = (own or m.uses("equity_premium")) and not m.steady
+    _add_risk_charge(m, differs)
 
 
 def _values_at_own_rate(m: Model) -> bool:
@@ -75,40 +79,85 @@ def _add_new_debt(m: Model) -> None:
 
     safe = own if has(m, OWN_RATE) else at_market
 
+    b.erosion = Var(m.yearly, "What inflation leaves of new debt, in a mean year of its life.", 1)
+
+    @b.Constraint(m.yearly, "Lenders weigh each year's inflation by the debt still out then.")
+    def expectation(b: Block, r: Region, t: Year) -> Equation:
+        trend = m.population.trend_growth[r, t]
+        later = (1 - inputs.refinanced_share[r, t + 1]) * trend / larger(safe(r, t), trend)
+        return b.erosion[r, t] == (1 - later) / m.market.prices[r, t] + later * b.erosion[r, t + 1]
+
     @b.Expression(m.yearly, "Nominal interest on new debt.")
     def new_coupon(b: Block, r: Region, t: Year) -> Term:
-        return (safe(r, t) + b.risk_premium[r, t]) * m.market.prices[r, t] - 1
+        return (safe(r, t) + b.risk_premium[r, t]) / b.erosion[r, t] - 1
 
 
-def _add_interest_saved(m: Model, differs: bool) -> None:
-    """Interest below the discount rate is the price of risk, so no closure may spend it."""
-    b = m.government
+def _add_risk_charge(m: Model, differs: bool) -> None:
+    """Interest below the market's is the price of safety, so no closure may spend it."""
+    b, at_own = m.government, _values_at_own_rate(m)
     inherited = m.inherited("government.interest_saved", 0)
-    differs = (differs or bool(np.any(inherited))) and not m.steady
+    on_all = (differs and not at_own) or (bool(np.any(inherited)) and not m.steady)
+    on_added = differs and not on_all and m.settings["added_debt_pays"] == "market_rate"
     b.interest_saved = Var(
-        m.yearly.where(~m.is_first & differs),
+        m.yearly.where(~m.is_first & on_all),
         "What paying less than the discount rate has kept off the debt.",
         rest=m.is_first * inherited,
     )
     b.risk_charge = Var(
-        m.yearly.where(differs and _charged_years(m)),
+        m.yearly.where(_charged_years(m) if on_all else on_added and _both_close(m)),
         "Added to next year's interest, so that the closure does not spend the price of risk.",
-        report=MONEY if differs else None,
+        report=MONEY if on_all or on_added else None,
     )
+    b.is_cheap = Param(m.regional, differs and not on_all, "One if closures count on cheap debt.")
+    if m.settings["added_debt_pays"] == "market_rate":
+        _add_charge_on_added(m, b.risk_charge.cells.where(on_added))
 
     @b.Expression(m.yearly, "The same at the start of next year.", keep=True)
     def next_saved(b: Block, r: Region, t: Year) -> Term:
         rate = b.discount_return[r, t]
-        saved = (rate - b.debt_return[r, t]) * b.closing_debt[r, t] - b.risk_charge[r, t]
+        saved = (rate - b.debt_return[r, t]) * b.closing_debt[r, t]
+        saved -= (1 - b.is_cheap[r]) * b.risk_charge[r, t]
         return (b.interest_saved[r, t] * rate + saved) / m.population.trend_growth[r, t]
 
     @b.Constraint(b.interest_saved.cells, "The saving compounds at the discount rate.")
     def saving(b: Block, r: Region, t: Year) -> Equation:
         return b.interest_saved[r, t] == b.next_saved[r, t - 1]
 
-    @b.Constraint(b.risk_charge.cells, "Under the closure, the saving only follows the trend.")
+    charged = b.risk_charge.cells.where(on_all)
+
+    @b.Constraint(charged, "Under the closure, the saving only follows the trend.")
     def charging(b: Block, r: Region, t: Year) -> Equation:
         return b.next_saved[r, t] == b.interest_saved[r, t]
+
+
+def _both_close(m: Model) -> Any:
+    """Where either side leaves its gap open, debt drifts and welfare is not comparable anyway."""
+    if m.compared_with is None:
+        return False
+    return closes_budget(m) & m.compared_with["closure.is_active"].any(axis=3, keepdims=True)
+
+
+def _add_charge_on_added(m: Model, cells: Cells) -> None:
+    b, base, prices = m.government, m.compared_with, m.market.prices
+    b.average_premium = Var(b.risk_premium.cells, "The part of the coupon that is that premium.")
+
+    @b.Constraint(b.risk_premium.cells, "It comes with the debt that is refinanced.")
+    def premium_paid(b: Block, r: Region, t: Year) -> Equation:
+        share = m.inputs.refinanced_share[r, t]
+        new = share * b.risk_premium[r, t] / b.erosion[r, t]
+        return b.average_premium[r, t] == (1 - share) * b.average_premium[r, t - 1] + new
+
+    for name in ("closing_debt", "risk_charge", "average_premium"):
+        known = base is not None and f"government.{name}" in base
+        values = base.at(f"government.{name}", m.layout.years) if base and known else 0
+        b.add_component(f"base_{name}", Param(m.yearly, values, f"The base's {name}."))
+
+    @b.Constraint(cells, "The base's debt keeps its rate, and what is added pays the market's.")
+    def charging_added(b: Block, r: Region, t: Year) -> Equation:
+        spread, old = m.market.gross_return[r, t] - b.debt_return[r, t], b.base_closing_debt[r, t]
+        dearer = (b.average_premium[r, t] - b.base_average_premium[r, t]) / prices[r, t]
+        added = spread * (b.closing_debt[r, t] - old) - dearer * old
+        return b.risk_charge[r, t] == b.base_risk_charge[r, t] + added
 
 
 def _charged_years(m: Model) -> np.ndarray:

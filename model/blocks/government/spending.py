@@ -16,6 +16,7 @@ from ...ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, RENTS, added
 from ...measures.declarations import Called, Doubts, Rules
 from ...measures.outcomes import Outcome
 from ...units import MONEY, RATIO
+from ..firms.volumes import gdp_for_services
 from ..retirement import aged_later, averages_survival, remaining_years, share_before_pension
 from .parents import add_for_children
 
@@ -160,17 +161,17 @@ def add_index(m: Model, line: Line) -> None:
         value = (1 + growth) * m.spending.dearer[r, t] ** is_public_good
         return (value / people.progress[r, t - 1]) ** drifting[r, t]
 
-    def output(r: Region, t: Year) -> Term:
-        return m.firms.basic_gdp[r, t] / m.firms.basic_gdp[r, t - 1]
+    def growth_of(level: Any) -> Any:
+        return lambda r, t: level[r, t] / level[r, t - 1]
 
-    def wage(r: Region, t: Year) -> Term:
-        return m.firms.wage[r, t] / m.firms.wage[r, t - 1]
-
+    # Services are bought, at employers' whole cost of labour. Benefits follow what workers see.
+    is_service = _PARTIES.get(line.kind) == (GOVERNMENT, GOODS)
+    output = gdp_for_services(m) if is_service else m.firms.basic_gdp
     followed = {
         "productivity": lambda r, t: 1,
-        "wages": wage,
-        "output_per_head": output,
-        "gdp": output,
+        "wages": growth_of(m.firms.labour_price if is_service else m.firms.wage),
+        "output_per_head": growth_of(output),
+        "gdp": growth_of(output),
         "prices": lambda r, t: real(0, r, t),
         "fixed_growth": lambda r, t: real(m.inputs.component(f"{name}_growth")[r, t - 1], r, t),
     }[rule]
