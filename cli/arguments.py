@@ -175,6 +175,8 @@ def parser() -> argparse.ArgumentParser:
     new.add_argument(
         "--groups", type=int, choices=[5], help="split the country into fifths by income"
     )
+    text = "a --country's projection: Eurostat's or the US Trustees' (default), or the UN's"
+    new.add_argument("--population", choices=["official", "un"], help=text)
     _add_block_option(new)
 
     command("check", "List every problem in a workbook, without solving.", book=True)

@@ -28,12 +28,18 @@ def olg_new(options: Namespace) -> int:
         raise refuse("olg new", "give either EXAMPLE or --country NAME, and then BOOK.xlsx")
     if options.groups and options.country is None:
         raise refuse("--groups", "this splits a --country; in any workbook, use the setting groups")
+    if options.population and options.country is None:
+        raise refuse("--population", "this picks the projection of a --country")
     advice = "Edit it, then"
     if options.country is None:
         write_example(options.example, Path(options.book), options.block)
     else:
         country = find_country(options.country)
-        write_country(country, Path(options.book), options.block, fifths=bool(options.groups))
+        if options.population and not country.listed:
+            text = f"pyolg has no population for {country.name}; leave this out, and import one"
+            raise refuse("--population", text)
+        choices = bool(options.groups), options.population or "official"
+        write_country(country, Path(options.book), options.block, *choices)
         if not country.listed:
             advice = (
                 f"pyolg has no figures for {country.name}, so fill in the sheet Country, and add "

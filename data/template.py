@@ -12,10 +12,11 @@ from typing import Any
 
 from .catalogue import TOPICS
 from .catalogue.government.spending import INDEXATION, KINDS
-from .countries.page import draw_country
+from .countries.page import draw_assumptions, draw_country, draw_history
 from .countries.published import Country, country_names
 from .countries.sheets import country_sheets
 from .declarations import SEXES, Catalogue, Setting
+from .demography import project
 from .files.cells import Cell, plain, tidy
 from .files.sheets import Sheet
 from .files.tables import find_table
@@ -46,6 +47,18 @@ _PURPOSE = {
     "forecast": "Targets by year, and the input whose path each determines. Add a column a year.",
     "brief": "Your words for the report's first page: a title, caveats, what the baseline is.",
 }
+_FIGURES = {
+    "Country": "Headline figures of the base year, which all the rest follows.",
+    "History": "Published and forecast figures by year, which the baseline passes through.",
+    "Assumptions": "Growth, interest, work and the costs of health, by decade.",
+}
+# The population's assumptions that the sheet Assumptions shows, each with its series.
+_PEOPLE = {
+    "total_fertility": "total_fertility",
+    "life_expectancy, women": "life_expectancy_female",
+    "life_expectancy, men": "life_expectancy_male",
+    "net_migration": "net_migration",
+}
 # By the catalogue's topics: a heading, and the colour of its sheets' tabs.
 _TOPICS = {
     "economy": ("Economy", "#555555"),
@@ -75,6 +88,8 @@ _WIDTHS = {
     "note": 34,
     "description": 45,
     "text": 100,
+    "{History}": 24,
+    "{Assumptions}": 44,
 }
 _WIDTHS |= dict.fromkeys(("setting", "parameter", "target", "determines", "scenario", "line"), 29)
 _WRAPPED = ("unit", "meaning", "source", "note", "description", "text")
@@ -127,9 +142,13 @@ def listed_country(label: str, place: str = "--country") -> Country:
 
 
 def write_country(
-    country: Country, path: Path, blocks: BlockFiles = (), fifths: bool = False
+    country: Country,
+    path: Path,
+    blocks: BlockFiles = (),
+    fifths: bool = False,
+    population: str = "official",
 ) -> None:
-    sheets = country_sheets(country, fifths)
+    sheets = country_sheets(country, fifths, population)
     # A workbook with blanks cannot be read, and any other shows what the template calibrates.
     whole = sheets if country.listed else country_sheets(Country(country_names()[0]), fifths)
     _write(country.name, sheets, workbook_of(whole, country.name), path, blocks)
@@ -176,11 +195,8 @@ class _Writer:
         said = _records(named["brief"], "item") if "brief" in named else []
         listed = [(name.title(), "General", purpose) for name, purpose in _PURPOSE.items()]
         if "country" in named:
-            caveats = [row["text"] for row in said if row["item"] == "caveat"]
-            draw_country(self.file, _records(named["country"], "figure"), caveats)
-            listed.insert(
-                0, ("Country", "General", "Headline figures, which all the rest follows.")
-            )
+            self._country(named, [row["text"] for row in said if row["item"] == "caveat"])
+            listed[:0] = [(name, "General", purpose) for name, purpose in _FIGURES.items()]
         contents = self.file.add_worksheet("Contents")
         self._settings(named["settings"])
         self._parameters(named["parameters"])
@@ -214,6 +230,18 @@ class _Writer:
         self._part_topics(contents, top, [topic for _, topic, _ in listed], 3)
         self.file.close()
         return self.buffer.getvalue()
+
+    def _country(self, named: dict[str, Sheet], caveats: list[str]) -> None:
+        draw_country(self.file, _records(named["country"], "figure"), caveats)
+        draw_history(self.file, _records(named["history"], "figure"))
+        people = {}
+        if "population" in named:
+            series, years = project(self.source.inputs()).series(), self.source.settings.grid.years
+            people = {
+                label: dict(zip(years.tolist(), series[name][0].tolist(), strict=False))
+                for label, name in _PEOPLE.items()
+            }
+        draw_assumptions(self.file, _records(named["assumptions"], "figure"), people)
 
     def _topic(self, name: str) -> tuple[str, str]:
         return _TOPICS[self.topics.get(name, "spending")]

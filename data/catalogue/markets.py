@@ -39,6 +39,26 @@ INPUTS = (
         default=0,
         when=_OPEN,
     ),
+    Input(
+        "unexplained_income",
+        "What households need on top of all else to consume as they do. It counts as from abroad, "
+        "and is negative where a country saves more than the life cycle explains.",
+        "share of GDP",
+        low=-1,
+        high=1,
+        default=0,
+        when=_OPEN,
+    ),
+    kinds.constant(
+        "other_wealth",
+        "Net wealth that nobody saves for their own old age, as that of firms and dynasties. It "
+        "earns what public debt pays, and adults share what is left once it has kept up with GDP.",
+        "multiple of GDP",
+        low=-10,
+        high=10,
+        default=0,
+        when=_OPEN,
+    ),
     kinds.per_year(
         "equity_premium", "Real return on shares, less that on bonds.", high=0.2, default=0
     ),

@@ -15,6 +15,7 @@ FIFTHS = ("poorest", "second", "middle", "fourth", "richest")
 # Expected age at death of Americans aged 40, by fifth of income (Chetty and others, 2016).
 _AGE_AT_DEATH = np.array([[81.9, 83.7, 85.1, 86.2, 87.7], [76.3, 79.3, 81.7, 83.4, 85.6]])
 _MEASURED_AT = 40
+_MORTALITY = ("population", "life_expectancy", "old_age_mortality")
 # Roughly the years of life that a fall of one in the logarithm of all death rates adds.
 _YEARS_PER_LOG = 8
 # How far apart pay is at an age, against its mean over a career, in logarithms. From the ratio of
@@ -49,7 +50,7 @@ def split_into_fifths(sheets: dict[str, Sheet], country: Country) -> None:
     name = "more_progressive"
     sheets["scenarios"].rows += [
         [name, "based_on", "set", "higher_taxes", "", "", words, "assumed"],
-        [name, "tax_progressivity", "add", "0.03", "{base_year + 4}", "", "", "assumed"],
+        [name, "tax_progressivity", "add", "0.03", "{current_year + 1}", "", "", "assumed"],
     ]
     sheets["brief"].rows.append(["caveat", _CAVEAT])
 
@@ -105,7 +106,7 @@ def _mortality(sheets: dict[str, Sheet], country: Country) -> Sheet:
 
     logs = -_AGE_AT_DEATH / _YEARS_PER_LOG
     for _ in range(4 * country.listed):
-        given = [sheets["population"], sheets["life_expectancy"], sheet(logs)]
+        given = [*(sheets[x] for x in _MORTALITY if x in sheets), sheet(logs)]
         year = int(min(country.series("fertility")))
         mortality = projected(given, year, 3, FIFTHS).by_type()[1][0, :, _MEASURED_AT:, 0]
         years = (1 - mortality).cumprod(axis=1).sum(axis=1).reshape(logs.shape)

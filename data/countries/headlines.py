@@ -1,13 +1,18 @@
 """A country's first sheet: published figures, and what stands in for those that are not."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cache
 from statistics import median
 
 import numpy as np
 
-from .figures import declared
-from .published import Country, country_names, source_of
+from ..problems import Problems
+from .assumptions import ENDS, Assumptions
+from .declared import declared
+from .history import RESTS, History
+from .published import Country, Source, country_names, source_of
+from .years import FIRST_YEAR, assumptions_of, history_of
 
 # Where a country lacks one of these, the median of the others will do to start with.
 _BORROWED = (
@@ -18,7 +23,6 @@ _BORROWED = (
     "women_25_54",
     "men_25_54",
 )
-_CARE = 1.0
 # Participation at 15-19 and 20-24: the OECD's median of 25 European countries in 2012.
 _YOUNG = {"women": (0.12, 0.57), "men": (0.15, 0.66)}
 # People leave work over some years, around an age that has risen since the OECD's figure.
@@ -28,67 +32,71 @@ _EXIT_SPREAD, _EXIT_RISE = 2.7, 1.0
 @dataclass(frozen=True)
 class Headline:
     value: float | str
-    # Published, old, estimated, borrowed or assumed.
+    # Published, old, estimated, borrowed, recalled or assumed.
     basis: str = ""
     source: str = ""
 
 
 def headlines(country: Country) -> dict[str, Headline]:
     """Every figure of the sheet Country, with shares as fractions. Blank is for the user."""
-    found = _in_per_cent(country)
+    found = dict(_known(country))
     for name in (x for x in _BORROWED if x not in found):
-        others = [_in_per_cent(Country(x)).get(name) for x in country_names()]
+        others = [_known(Country(x)).get(name) for x in country_names()]
         values = [float(each.value) for each in others if each]
-        found[name] = Headline(median(values), "borrowed", f"The median of {len(values)} countries")
+        text = f"The median of {len(values)} countries"
+        found[name] = Headline(round(median(values), 4), "borrowed", text)
+    for remark in country.remarks():
+        for name in declared().keys() & remark["figure"].split("; "):
+            found[name] = Headline(remark["value"], "assumed", remark["text"])
     sheet = {}
     for name, about in declared().items():
-        basis = "assumed" if about["source"] else ""
-        each = found.get(name, Headline(about["value"], basis, about["source"]))
-        if name in found and about["unit"].startswith("%"):
-            each = Headline(round(float(each.value) / 100, 4), each.basis, each.source)
-        sheet[name] = each
-    for remark in country.remarks():
-        for name in sheet.keys() & remark["figure"].split("; "):
-            sheet[name] = Headline(remark["value"], "assumed", remark["text"])
+        basis = "recalled" if "model-recalled" in about["source"] else "assumed"
+        usual = Headline(about["value"], basis * bool(about["source"]), about["source"])
+        sheet[name] = found.get(name, usual)
     return sheet | {"country": Headline(country.name)}
 
 
-def _in_per_cent(country: Country) -> dict[str, Headline]:
+@cache
+def _known(country: Country) -> dict[str, Headline]:
+    found = dict(_assumed_paths(country))
     if not country.listed:
-        return {}
-    found = {x: Headline(country.text(x), *source_of(x)) for x in declared() if country.text(x)}
-    later = f"the end of 2022, over that year's GDP. A year later it was {country['later_debt']:g}%"
-    found["debt"] = Headline(country["debt"], "published", f"{found['debt'].source}: {later}")
-    if structural := country.text("structural_balance"):
-        source = f"{found['primary_balance'].source}. The structural balance was {structural}%"
-        found["primary_balance"] = replace(found["primary_balance"], source=source)
-    found.update(_budget(country))
-    if "household_wealth" in found:
+        return found
+    found |= {"currency": Headline(country.text("currency"), *country.source("currency"))}
+    found.update(_from_history(country))
+    if country.text("household_wealth"):
         found["household_wealth"] = _wealth(country)
-    for sex in _YOUNG:
+    for sex in (x for x in _YOUNG if f"{x}_25_54" not in found):
         found.update(_participation(country, sex))
     return found
 
 
-def _budget(country: Country) -> Iterator[tuple[str, Headline]]:
-    def rest(whole: str, taken: float, what: str) -> Headline:
-        words = f"{whole.replace('_', ' ').capitalize()} of {country[whole]:g}%"
-        source = f"{words} ({source_of(whole)[1]}), less {what}"
-        return Headline(max(country[whole] - taken, 0), "estimated", source)
+def _from_history(country: Country) -> Iterator[tuple[str, Headline]]:
+    history, sources = History(), {}
+    for name, path in history_of(country):
+        for year, value in path.values.items():
+            history.put(name, year, value, "")
+            sources[name, year] = path.source
+    history.derive(Problems())
 
-    yield "income_tax", rest("direct_taxes", country["corporate_tax"], "corporate tax")
-    pensions, benefits = country["pensions"], country["cash_benefits"]
-    if pensions > benefits:
-        source = (
-            f"Halfway between 2019's {pensions:g}% and all cash benefits in 2023, {benefits:g}%"
-        )
-        yield "pensions", Headline((pensions + benefits) / 2, "estimated", source)
-    yield "other_benefits", rest("cash_benefits", pensions, "pensions")
-    services = country["health"] + country["education"]
-    care = float(np.clip(country["public_consumption"] - services, 0, _CARE))
-    yield "care", Headline(care, "assumed", f"{_CARE:g}%, if public consumption leaves room for it")
-    what = "health, care and education"
-    yield "other_consumption", rest("public_consumption", services + care, what)
+    def source_at(name: str, year: int | None) -> Source:
+        if name == "debt":
+            return Source("published", f"{sources['debt_end', FIRST_YEAR - 1].text}: a year before")
+        if (name, year) in sources or year is None:
+            return sources[name, year]
+        total, *parts = RESTS[name]
+        return Source("estimated", f"{total} on the sheet History, less {' and '.join(parts)}")
+
+    for name in (x for x in declared() if x in history.values):
+        source = source_at(name, history.nearest_year(name, FIRST_YEAR))
+        yield name, Headline(round(history.nearest(name, FIRST_YEAR), 6), *source)
+
+
+def _assumed_paths(country: Country) -> Iterator[tuple[str, Headline]]:
+    paths = assumptions_of(country)
+    assumptions = Assumptions({name: path.values for name, path in paths.items()})
+    for name in (x for x in declared() if ENDS.get(x, x) in paths):
+        value = assumptions.at(path := ENDS.get(name, name), assumptions.year_of(name, FIRST_YEAR))
+        yield name, Headline(round(value, 6), *paths[path].source)
 
 
 def _wealth(country: Country) -> Headline:
@@ -97,7 +105,7 @@ def _wealth(country: Country) -> Headline:
     income = min(100 - float(country.text("depreciation") or 0), 1.2 * consumed)
     wealth = country["household_wealth"]
     source = f"{wealth:g} ({source_of('household_wealth')[1]}), with that income taken as"
-    return Headline(round(wealth * income / 100), "estimated", f"{source} {income:.0f}% of GDP")
+    return Headline(round(wealth * income / 100) / 100, "estimated", f"{source} {income:.0f}% of GDP")
 
 
 def _participation(country: Country, sex: str) -> Iterator[tuple[str, Headline]]:
@@ -116,4 +124,6 @@ def _participation(country: Country, sex: str) -> Iterator[tuple[str, Headline]]
     whole = f"{country[f'{sex}_15_64']:g}% at 15 to 64 ({source_of(f'{sex}_15_64')[1]})"
     source = f"From {whole}, and the age of leaving work"
     for ages, rate in zip(("20_24", "55_59", "60_64"), best[1:], strict=True):
-        yield f"{sex}_{ages}", Headline(round(100 * rate), "estimated", source)
+        yield f"{sex}_{ages}", Headline(round(float(rate), 2), "estimated", source)
+    for name in (f"{sex}_25_54", f"{sex}_65_plus"):
+        yield name, Headline(country[name] / 100, *country.source(name))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from .figures import read_rows
+from .declared import read_rows
 
 
 class Source(NamedTuple):

@@ -1,10 +1,10 @@
 """Reads targets by year, from the sheet Forecast and from scenario rows."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 
 from ..declarations import Catalogue, Input
-from ..files.cells import Cell
+from ..files.cells import Cell, plain
 from ..files.sheets import Sheet
 from ..files.tables import Record, find_table
 from ..problems import Problems, refuse
@@ -93,6 +93,40 @@ class Forecast:
                 problems.add(goal.place, text, "slip")
 
 
+def give_way(
+    sheet: Sheet, from_history: Collection[str], closed_from: int | None, problems: Problems
+) -> None:
+    """Clears the cells `from_history` whose target or input a typed value or a closure settles."""
+    table = find_table(sheet, REQUIRED)
+    records = [x for x in table.records(REQUIRED) if plain(x["scenario"].text) in ("", BASELINE)]
+    columns = year_columns(table)
+    periods = years_of(columns.values())
+    cells = [
+        (record, name, periods[span])
+        for record in records
+        for name, span in columns.items()
+        if not record[name].blank
+    ]
+    typed = [each for each in cells if each[0][each[1]].place not in from_history]
+    cleared = set()
+    for record, name, (year, *_) in (each for each in cells if each not in typed):
+        rivals = (x for x, _, years in typed if year in years and _are_rivals(x, record))
+        if rival := next(rivals, None):
+            text = f"in its years, this row takes the place of History's {record['target'].text}"
+            problems.add(rival["target"].place, text, "note")
+        if rival or (closed_from is not None and year >= closed_from):
+            sheet.rows[record.row][table.columns[name]] = None
+            cleared.add(record.row)
+    for record in (x for x in records if x.row in cleared):
+        if all(record[name].blank for name in columns):
+            sheet.rows[record.row] = []
+
+
+def _are_rivals(one: Record, other: Record) -> bool:
+    same = (plain(one[x].text) == plain(other[x].text) for x in REQUIRED)
+    return one.row != other.row and any(same)
+
+
 def _read_goals(
     record: Record, column: str, scenario: str, known: Catalogue, grid: Grid
 ) -> list[Goal]:
@@ -129,6 +163,8 @@ def _read_goals(
         raise refuse(record["fade_out"].place, "fade_out is a number of years, 1 or more")
     # A flow moves next year's stock; only an input that is a total is a stock itself.
     lag = int(is_stock(target) and freed[0].unit != "money")
+    # Interest is paid at last year's rate.
+    lag |= (target.name, freed[0].name) == ("interest_share", "government_interest_rate")
     lag |= freed[0].acts_next_year and target.unit != "per year"
     moved = tuple(each.name for each in freed)
     goal = Goal(scenario, target.name, moved, how, group, announced, since, fade_out, lag)

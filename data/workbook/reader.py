@@ -1,7 +1,7 @@
 """Reads a workbook's sheets into a checked Workbook, reporting every problem at once."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -64,7 +64,8 @@ def workbook_of(
     figures.problems.raise_errors()
     others = {x: value for x, value in (overrides or {}).items() if plain(x) not in figures.places}
     with figures.traced():
-        book = _read_sheets(figures.filled_in(sheets), source, scenarios, others, blocks)
+        filled = figures.filled_in(sheets)
+        book = _read_sheets(filled, source, scenarios, others, blocks, figures.spread)
     book.warnings += [*figures.problems, *figures.unused()]
     return book
 
@@ -75,6 +76,7 @@ def _read_sheets(
     scenarios: str | os.PathLike[str] | None,
     overrides: Mapping[str, Any],
     blocks: BlockFiles,
+    from_history: Collection[str],
 ) -> Workbook:
     problems = Problems()
     targets, brief = _take(sheets, "forecast", forecast.REQUIRED), take_brief(sheets)
@@ -107,6 +109,10 @@ def _read_sheets(
             rows.append(_scenario_sheet(Path(scenarios)))
     if "first_year" in settings.unknown:
         grid = replace(grid, first_year=0)
+    if targets and from_history:
+        closed_from = settings["closure_year"] or grid.first_year
+        is_closed = settings["closure"] != "none"
+        forecast.give_way(targets, from_history, closed_from if is_closed else None, problems)
     found = read_scenarios(rows, known, grid, problems, targets)
     for sheet in [*(sheets[name] for name in FIXED_SHEETS if name in sheets), *rows]:
         problems.extend(sheet.problems)

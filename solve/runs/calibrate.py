@@ -22,6 +22,8 @@ from .starts import solved_steady_state
 # How far a first-year target that is met through the steady state may be missed.
 NEARNESS = 1e-10
 MOST_STEPS = 25
+# These inputs revalue a stock at once, so the first year can meet a target for it.
+OPENING_STOCKS = ("other_wealth",)
 STEP_LENGTHS = (1, 1 / 2, 1 / 4, 1 / 8)
 
 
@@ -41,7 +43,8 @@ def calibrate(book: Workbook, effort: Effort) -> Calibration:
     if not again and not changes:
         return Calibration(state, opening.found, state)
     effort.say("meeting the baseline's targets")
-    aim = Aim(book, changes, [each for each in again if not each.inherited], goals_in(changes))
+    direct = [x for x in again if not x.inherited or x.parameter in OPENING_STOCKS]
+    aim = Aim(book, changes, direct, goals_in(changes))
     system: Any = aim.system(opening, state)
     if idle := unread(system):
         aim, system = replace(aim, pairings=[x for x in aim.pairings if x not in idle]), None

@@ -1,6 +1,7 @@
 """What each spending line brings with it: an amount, an indexation rule and a target."""
 
 from collections.abc import Iterator
+from math import inf
 
 from ...declarations import BY_AGE, BY_AGE_AND_YEAR, Input, Line, Setting
 from .. import kinds
@@ -28,7 +29,7 @@ def settings(lines: tuple[Line, ...]) -> Iterator[Setting]:
     yield kinds.optional_year(
         "indexation_until",
         "Year after which lines tied to prices or fixed growth follow productivity, and all "
-        "cost elasticities are one. Blank: the last year solved.",
+        "cost elasticities and drifts end. Blank: the last year solved.",
     )
 
 
@@ -40,6 +41,8 @@ def inputs(lines: tuple[Line, ...]) -> Iterator[Input]:
             axes=BY_AGE_AND_YEAR,
             default=0 if line in STANDARD_LINES else None,
             adults_only=line.kind in ("transfer", "levy", "pension", *PRIVATE),
+            # Revenue may be net of spending.
+            low=-inf if line.kind == "levy" else 0,
         )
         if line.kind in PRIVATE:
             meaning = f"Tax on the benefits of {line.name}."
@@ -72,6 +75,14 @@ def inputs(lines: tuple[Line, ...]) -> Iterator[Input]:
             low=0,
             high=3,
             default=1,
+            when={f"{line.name}_indexation": INDEXATION[:4]},
+        )
+        yield kinds.per_year(
+            f"{line.name}_cost_drift",
+            f"Growth of {line.name} per person on top of that, as from new technology.",
+            low=-0.1,
+            high=0.1,
+            default=0,
             when={f"{line.name}_indexation": INDEXATION[:4]},
         )
         if line.kind in PUBLIC:

@@ -1,14 +1,18 @@
-"""Output beyond the firms': the government's own, natural resources, and rents."""
+"""Income beyond the firms' output: public output, resources, rents, and that from abroad."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from ...block import Block
 from ...components import Var
 from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
-from ...ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, LABOUR, PUBLIC_UNITS, RENTS, added
-from ...measures.declarations import Called, Rules
+from ...ledger import ABROAD, FIRMS, GOODS, GOVERNMENT, HOUSEHOLDS, LABOUR, PUBLIC_UNITS, RENTS, Position, added
+from ...measures.declarations import Called, Doubts, Rules
+from ...measures.outcomes import Outcome
 from ...units import MONEY
+from ..government.spending import large_residual
+from ..returns import carried
 from .public_capital import add_public_capital
 from .volumes import gdp_for_endowments
 
@@ -17,11 +21,11 @@ _CLAIMS = (
     ("central_bank_assets", "seigniorage", "The central bank's profit."),
     ("public_land", "land_lease_income", "Income from leased land."),
 )
-DECLARATIONS = [
-    Rules("other_production"),
-    Called(rent_tax_revenue="tax on other profits", resource_revenue="natural resource revenue"),
-    Called(depreciation_revenue="depreciation of public capital"),
-]
+# By input: the series of what it gives each adult, and its meaning.
+_FROM_ABROAD = {
+    "foreign_income": ("income_from_abroad", "Income from abroad, apart from the return on savings."),
+    "unexplained_income": ("unexplained_income", "Income that only the level of consumption shows."),
+}
 
 
 def add_other_production(m: Model) -> None:
@@ -49,13 +53,45 @@ def add_other_production(m: Model) -> None:
     claims = [_add_claim(m, *each) for each in _CLAIMS if m.may_use(each[0])]
     if m.may_use("other_output") or ledger.received[RENTS] or claims:
         _add_rents(m, claims)
-    if m.may_use("foreign_income"):
+    for name in filter(m.may_use, _FROM_ABROAD):
+        _add_from_abroad(m, name)
+    if m.may_use("other_wealth"):
+        _add_other_wealth(m)
 
-        @b.Expression(m.adults, "Income from abroad, apart from the return on savings.")
-        def income_from_abroad(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-            return inputs.foreign_income[r, t] * gdp[r, t] / m.population.adults[r, t]
 
-        ledger.add(b.income_from_abroad, ABROAD, HOUSEHOLDS)
+def _add_from_abroad(m: Model, name: str) -> None:
+    share, gdp, (series, doc) = m.inputs.component(name), gdp_for_endowments(m), _FROM_ABROAD[name]
+
+    @m.other_production.Expression(m.adults, doc, series)
+    def income(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return share[r, t] * gdp[r, t] / m.population.adults[r, t]
+
+    m.ledger.add(income, ABROAD, HOUSEHOLDS)
+
+
+def _add_other_wealth(m: Model) -> None:
+    b, gdp = m.other_production, gdp_for_endowments(m)
+
+    @b.Expression(m.yearly, "The return on other_wealth.", keep=True)
+    def wealth_return(b: Block, r: Region, t: Year) -> Term:
+        return m.government.debt_return[r, t]
+
+    @b.Expression(m.yearly, "Wealth outside the life cycle, at the end of the year.")
+    def closing_wealth(b: Block, r: Region, t: Year) -> Term:
+        return m.inputs.other_wealth[r] * gdp[r, t]
+
+    @b.Expression(m.yearly, "Wealth outside the life cycle, at the start.", report=MONEY)
+    def other_wealth(b: Block, r: Region, t: Year) -> Term:
+        # From the input and not last year's stock, so that a new value is there from the start.
+        return m.inputs.other_wealth[r] * carried(m, gdp, b.wealth_return, r, t)
+
+    @b.Expression(m.adults, "What other_wealth pays out.")
+    def other_wealth_income(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return (b.other_wealth[r, t] - b.closing_wealth[r, t]) / m.population.adults[r, t]
+
+    m.ledger.add(b.other_wealth_income, RENTS, HOUSEHOLDS)
+    stocks = b.other_wealth, b.closing_wealth, b.wealth_return
+    m.ledger.positions.append(Position("other_wealth", FIRMS, 1, *stocks, 1))
 
 
 def _add_claim(m: Model, stock: str, name: str, doc: str) -> Any:
@@ -98,3 +134,17 @@ def _add_rents(m: Model, claims: list[Any]) -> None:
     @b.Constraint(m.yearly, "Adults share their part of the rents equally.")
     def rent_pool(b: Block, r: Region, t: Year) -> Equation:
         return received[r, t] == inputs.household_rent_share[r] * after_tax(r, t)
+
+
+def _residuals(x: Outcome) -> Iterator[str]:
+    for each in (each for each in x.economy.pairings if each.parameter in _FROM_ABROAD):
+        series = f"totals.{_FROM_ABROAD[each.parameter][0]}"
+        yield from large_residual(x, each, series, "income that no figure explains")
+
+
+DECLARATIONS = [
+    Rules("other_production"),
+    Doubts(_residuals),
+    Called(rent_tax_revenue="tax on other profits", resource_revenue="natural resource revenue"),
+    Called(depreciation_revenue="depreciation of public capital"),
+]

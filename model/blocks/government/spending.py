@@ -8,6 +8,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from ....data.declarations import Line
+from ....data.workbook.calibration import Pairing
 from ...block import Block
 from ...components import Param, Var
 from ...frame import Model
@@ -20,6 +21,8 @@ from ..firms.volumes import gdp_for_services
 from ..retirement import aged_later, averages_survival, remaining_years, share_before_pension
 from .parents import add_for_children
 
+LARGE_RESIDUAL = 0.02
+_BALANCES = ("primary_balance_share", "budget_balance_share", "budget_gap")
 _PARTIES = {
     "consumption": (GOVERNMENT, GOODS),
     "investment": (GOVERNMENT, GOODS),
@@ -91,10 +94,13 @@ def _add_public_price(m: Model) -> None:
     m.ledger.add(b.input_tax_revenue, GOODS, GOVERNMENT)
 
 
+def _series_of(name: str, side: str) -> str:
+    return "general_consumption" if name == "public_consumption" else f"{name}_{side}"
+
+
 def _add_line(m: Model, line: Line) -> None:
     amount, index = m.inputs.component(line.name), m.indexation.component(line.name)
-    name = f"{line.name}_{'revenue' if line.kind == 'levy' else 'spending'}"
-    name = "general_consumption" if line.name == "public_consumption" else name
+    name = _series_of(line.name, "revenue" if line.kind == "levy" else "spending")
     parties = _PARTIES[line.kind]
     # A steady state's survival may be an average, and its spending is the base year's.
     dying = line.kind == "consumption" and not (m.steady and averages_survival(m))
@@ -143,7 +149,9 @@ def add_index(m: Model, line: Line) -> None:
     inherited = m.inherited(f"indexation.{name}", 1)
     elasticity = m.inputs.component(f"{name}_cost_elasticity")
     elastic = not m.steady and m.may_use(f"{name}_cost_elasticity", usual=1)
-    moves = rule != "productivity" or elastic
+    drift = m.inputs.component(f"{name}_cost_drift")
+    pushed = not m.steady and drift is not None and m.may_use(f"{name}_cost_drift")
+    moves = rule != "productivity" or elastic or pushed
     index = Var(m.yearly.where(moves), f"Index of {name}.", start=1, rest=inherited)
     b.add_component(name, index)
     if not moves:
@@ -180,7 +188,11 @@ def add_index(m: Model, line: Line) -> None:
         growth = followed(r, t) * people.progress[r, t - 1]
         return growth ** ((elasticity[r, t] - 1) * drifting[r, t])
 
-    links = [followed, *[beyond] * elastic, *[lambda r, t: spread[r, t]] * (rule == "gdp")]
+    def on_top(r: Region, t: Year) -> Term:
+        return 1 + drift[r, t] * drifting[r, t]
+
+    links = [followed, *[beyond] * elastic, *[on_top] * pushed]
+    links += [lambda r, t: spread[r, t]] * (rule == "gdp")
 
     @b.Constraint(m.yearly, f"{name} follows {rule}.", f"{name}_rule")
     def follows(b: Block, r: Region, t: Year) -> Equation:
@@ -202,7 +214,8 @@ def _spread(m: Model, name: str) -> np.ndarray:
 
 
 def _negative(x: Outcome) -> Iterator[str]:
-    for line in x.economy.known.lines:
+    net = {each.parameter for each in _balancing(x)}
+    for line in (y for y in x.economy.known.lines if y.kind != "levy" or y.name not in net):
         amount = x.path[f"inputs.{line.name}"]
         total = (amount * x.path["population.share"]).sum((1, 2), keepdims=True)
         if years := x.years(total < -1e-12):
@@ -212,9 +225,35 @@ def _negative(x: Outcome) -> Iterator[str]:
             yield f"implausible: negative spending on {line.name} at some ages in {years}."
 
 
+def _balancing(x: Outcome) -> list[Pairing]:
+    return [each for each in x.economy.pairings if each.target in _BALANCES]
+
+
+def _residuals(x: Outcome) -> Iterator[str]:
+    kinds = {line.name: line.kind for line in x.economy.known.lines if line.kind in _PARTIES}
+    for each in (each for each in _balancing(x) if each.parameter in kinds):
+        side = "revenue" if kinds[each.parameter] == "levy" else "spending"
+        series = f"totals.{_series_of(each.parameter, side)}"
+        yield from large_residual(x, each, series, f"{side} that the other lines leave unexplained")
+
+
+def large_residual(x: Outcome, pairing: Pairing, series: str, what: str) -> Iterator[str]:
+    """For the baseline alone, up to the year after current_year, which a forecast may reach."""
+    settings = x.economy.settings
+    if pairing.region != settings["regions"][x.region] or series not in x.path:
+        return
+    shares = x.of_gdp(series)[: settings.current_year - settings["first_year"] + 2]
+    if abs(share := shares[step := int(np.abs(shares).argmax())]) > LARGE_RESIDUAL:
+        yield (
+            f"large residual: {pairing.parameter} is {share:.1%} of GDP in {x.path.years[step]}. "
+            f"It is {what}, set to meet {pairing.target}, and is taken to last."
+        )
+
+
 DECLARATIONS = [
     Rules("indexation", "spending"),
     Doubts(_negative, rank=2),
+    Doubts(_residuals),
     Called(general_consumption="other public consumption"),
     Called(input_tax_revenue="tax on public purchases"),
 ]
