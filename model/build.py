@@ -16,7 +16,6 @@ from ..data.workbook.own_blocks import BlockFiles, load, with_blocks
 from .blocks.firms.investment import add_investment
 from .blocks.firms.other_production import add_other_production
 from .blocks.firms.production import add_firms
-from .blocks.firms.volumes import add_volumes
 from .blocks.government.balance_sheet import add_public_balance_sheet
 from .blocks.government.budget import add_government
 from .blocks.government.closure import add_closure, start_closure
@@ -42,6 +41,7 @@ from .blocks.pensions.pillars import add_pensions
 from .blocks.population import add_population
 from .blocks.returns import add_returns
 from .blocks.targets import add_targets
+from .blocks.volumes import add_volumes
 from .components import expand
 from .frame import Model
 from .own import add_own

@@ -9,8 +9,8 @@ from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, LABOUR, PUBLIC_UNITS, RENTS, added
 from ...measures.declarations import Called, Rules
 from ...units import MONEY
+from ..volumes import gdp_for_endowments
 from .public_capital import add_public_capital
-from .volumes import gdp_for_endowments
 
 # The government's claims on firms (GAMMA 2005, 1.116 and 1.117): the stock, and its income.
 _CLAIMS = (

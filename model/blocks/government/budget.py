@@ -12,7 +12,7 @@ from ...ledger import GOVERNMENT, HOUSEHOLDS, added
 from ...measures.declarations import Called, Doubts, Unfair
 from ...measures.outcomes import Comparison, Outcome
 from ...units import MONEY
-from ..firms.volumes import gdp_for_endowments
+from ..volumes import gdp_for_endowments
 from .interest import add_interest
 
 HIGH_DEBT = 3

@@ -16,8 +16,8 @@ from ...ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, RENTS, added
 from ...measures.declarations import Called, Doubts, Rules
 from ...measures.outcomes import Outcome
 from ...units import MONEY, RATIO
-from ..firms.volumes import gdp_for_services
 from ..retirement import aged_later, averages_survival, remaining_years, share_before_pension
+from ..volumes import gdp_for_services
 from .parents import add_for_children
 
 _PARTIES = {

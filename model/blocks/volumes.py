@@ -4,14 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from ....data.declarations import Array
-from ...block import Block
-from ...components import Param, Var
-from ...frame import Model
-from ...indices import Equation, Region, Term, Year
-from ...measures.declarations import Called, Rules
-from ...snapshot import Snapshot
-from ...units import MONEY, RATIO
+from ...data.declarations import Array
+from ..block import Block
+from ..components import Param, Var
+from ..frame import Model
+from ..indices import Equation, Region, Term, Year
+from ..measures.declarations import Called, Rules
+from ..snapshot import Snapshot
+from ..units import MONEY, RATIO
 
 # The logarithm of a price level that no float would hold.
 _HIGHEST = 600
