@@ -238,7 +238,7 @@ def _read_timing(
         if not record[column].blank
     }
     given = {key: each if key == "phase_in" else grid.year(each) for key, each in given.items()}
-    for column in (x for x in ("announced", "from_year", "to_year") if x in given):
+    for column in (each for each in given if each != "phase_in"):
         grid.require_future(given[column], record[column])
     announced = given.get("announced", grid.current_year)
     start, end = given.get("from_year", announced), given.get("to_year")
