@@ -50,7 +50,7 @@ INPUTS = (
         when=_OPEN,
     ),
     kinds.constant(
-        "other_wealth",
+        "unexplained_wealth",
         "Net wealth that nobody saves for their own old age, as that of firms and dynasties. It "
         "earns what public debt pays, and adults share what is left once it has kept up with GDP.",
         "multiple of GDP",

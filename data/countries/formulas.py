@@ -134,7 +134,7 @@ class Figures:
             raise refuse(place, text) from None
         except ArithmeticError:
             raise refuse(place, "the formula divides by zero, or its value is too large") from None
-        return int(value) if value.is_integer() and abs(value) < 1e9 else value
+        return int(value) if value == int(value) and abs(value) < 1e9 else value
 
     def _evaluate(self, node: ast.expr, place: str, when: _When | None) -> float | str:
         def number(node: ast.expr) -> float:

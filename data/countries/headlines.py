@@ -105,7 +105,9 @@ def _wealth(country: Country) -> Headline:
     income = min(100 - float(country.text("depreciation") or 0), 1.2 * consumed)
     wealth = country["household_wealth"]
     source = f"{wealth:g} ({source_of('household_wealth')[1]}), with that income taken as"
-    return Headline(round(wealth * income / 100) / 100, "estimated", f"{source} {income:.0f}% of GDP")
+    return Headline(
+        round(wealth * income / 100) / 100, "estimated", f"{source} {income:.0f}% of GDP"
+    )
 
 
 def _participation(country: Country, sex: str) -> Iterator[tuple[str, Headline]]:

@@ -71,13 +71,17 @@ class History:
                 year: value + sum(self.nearest(x, year) for x in parts)
                 for year, value in self.values.get(rest, {}).items()
             }
-        actual, lasting = (self.values.get(x, {}) for x in ("primary_balance", "structural_balance"))
+        actual, lasting = (
+            self.values.get(x, {}) for x in ("primary_balance", "structural_balance")
+        )
         cycle = {year: actual[year] - lasting[year] for year in actual.keys() & lasting.keys()}
         last = max(cycle, default=base_year)
         cycle.setdefault(last, 0)
         if base_year < min(cycle):
             cycle[base_year] = 0
-        fading = {last + n + 1: cycle[last] * (1 - (n + 1) / CYCLE_YEARS) for n in range(CYCLE_YEARS)}
+        fading = {
+            last + n + 1: cycle[last] * (1 - (n + 1) / CYCLE_YEARS) for n in range(CYCLE_YEARS)
+        }
         self.values["cyclical_balance"] = cycle | fading
 
     def derive(self, problems: Problems) -> None:
@@ -127,4 +131,6 @@ def _check_gdp(history: History, problems: Problems) -> None:
     for before, year in zip(sorted(gdp), sorted(gdp)[1:], strict=False):
         if not 0.7 < (gdp[year] / gdp[before]) ** (1 / (year - before)) < 1.5:
             text = f"gdp goes from {gdp[before]:g} in {before} to {gdp[year]:g} in {year}; "
-            problems.add(history.places["gdp", year], f"{text}give both in billions of one currency")
+            problems.add(
+                history.places["gdp", year], f"{text}give both in billions of one currency"
+            )

@@ -144,4 +144,6 @@ def draw_assumptions(file: Any, rows: Rows, people: dict[str, dict[int, float]])
         page.start_row(f"# {name}", source=f"The sheet {name.split(',')[0]}, where you can edit it")
         for year in years:
             digits = "#,##0" if max(map(abs, values.values())) > 200 else "0.00"
-            page.put(year, values[int(year)], align="right", num_format=digits, font_color="#595959")
+            page.put(
+                year, values[int(year)], align="right", num_format=digits, font_color="#595959"
+            )

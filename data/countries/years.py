@@ -35,7 +35,10 @@ def _path(name: str, values: dict[int, float], source: Source) -> Path:
 def history_of(country: Country) -> Iterator[tuple[str, Path]]:
     """A figure comes again for each of its sources."""
     # The one is not in per cent of GDP, and a remark replaces the others.
-    left_out = {"household_wealth", *(x for y in country.remarks() for x in y["figure"].split("; "))}
+    left_out = {
+        "household_wealth",
+        *(x for y in country.remarks() for x in y["figure"].split("; ")),
+    }
     found = [
         (name, {year: float(entry.value)}, entry.source)
         for name in declared_in(HISTORY)

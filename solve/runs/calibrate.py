@@ -23,7 +23,7 @@ from .starts import solved_steady_state
 NEARNESS = 1e-10
 MOST_STEPS = 25
 # These inputs revalue a stock at once, so the first year can meet a target for it.
-OPENING_STOCKS = ("other_wealth",)
+OPENING_STOCKS = ("unexplained_wealth",)
 STEP_LENGTHS = (1, 1 / 2, 1 / 4, 1 / 8)
 
 

@@ -7,14 +7,25 @@ from ...block import Block
 from ...components import Var
 from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
-from ...ledger import ABROAD, FIRMS, GOODS, GOVERNMENT, HOUSEHOLDS, LABOUR, PUBLIC_UNITS, RENTS, Position, added
+from ...ledger import (
+    ABROAD,
+    FIRMS,
+    GOODS,
+    GOVERNMENT,
+    HOUSEHOLDS,
+    LABOUR,
+    PUBLIC_UNITS,
+    RENTS,
+    Position,
+    added,
+)
 from ...measures.declarations import Called, Doubts, Rules
 from ...measures.outcomes import Outcome
 from ...units import MONEY
 from ..government.spending import large_residual
 from ..returns import carried
+from ..volumes import gdp_for_endowments
 from .public_capital import add_public_capital
-from .volumes import gdp_for_endowments
 
 # The government's claims on firms (GAMMA 2005, 1.116 and 1.117): the stock, and its income.
 _CLAIMS = (
@@ -23,8 +34,14 @@ _CLAIMS = (
 )
 # By input: the series of what it gives each adult, and its meaning.
 _FROM_ABROAD = {
-    "foreign_income": ("income_from_abroad", "Income from abroad, apart from the return on savings."),
-    "unexplained_income": ("unexplained_income", "Income that only the level of consumption shows."),
+    "foreign_income": (
+        "income_from_abroad",
+        "Income from abroad, apart from the return on savings.",
+    ),
+    "unexplained_income": (
+        "unexplained_income",
+        "Income that only the level of consumption shows.",
+    ),
 }
 
 
@@ -55,8 +72,8 @@ def add_other_production(m: Model) -> None:
         _add_rents(m, claims)
     for name in filter(m.may_use, _FROM_ABROAD):
         _add_from_abroad(m, name)
-    if m.may_use("other_wealth"):
-        _add_other_wealth(m)
+    if m.may_use("unexplained_wealth"):
+        _add_unexplained_wealth(m)
 
 
 def _add_from_abroad(m: Model, name: str) -> None:
@@ -69,29 +86,29 @@ def _add_from_abroad(m: Model, name: str) -> None:
     m.ledger.add(income, ABROAD, HOUSEHOLDS)
 
 
-def _add_other_wealth(m: Model) -> None:
+def _add_unexplained_wealth(m: Model) -> None:
     b, gdp = m.other_production, gdp_for_endowments(m)
 
-    @b.Expression(m.yearly, "The return on other_wealth.", keep=True)
+    @b.Expression(m.yearly, "The return on unexplained_wealth.", keep=True)
     def wealth_return(b: Block, r: Region, t: Year) -> Term:
         return m.government.debt_return[r, t]
 
     @b.Expression(m.yearly, "Wealth outside the life cycle, at the end of the year.")
     def closing_wealth(b: Block, r: Region, t: Year) -> Term:
-        return m.inputs.other_wealth[r] * gdp[r, t]
+        return m.inputs.unexplained_wealth[r] * gdp[r, t]
 
     @b.Expression(m.yearly, "Wealth outside the life cycle, at the start.", report=MONEY)
-    def other_wealth(b: Block, r: Region, t: Year) -> Term:
+    def unexplained_wealth(b: Block, r: Region, t: Year) -> Term:
         # From the input and not last year's stock, so that a new value is there from the start.
-        return m.inputs.other_wealth[r] * carried(m, gdp, b.wealth_return, r, t)
+        return m.inputs.unexplained_wealth[r] * carried(m, gdp, b.wealth_return, r, t)
 
-    @b.Expression(m.adults, "What other_wealth pays out.")
-    def other_wealth_income(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        return (b.other_wealth[r, t] - b.closing_wealth[r, t]) / m.population.adults[r, t]
+    @b.Expression(m.adults, "What unexplained_wealth pays out.")
+    def unexplained_payout(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return (b.unexplained_wealth[r, t] - b.closing_wealth[r, t]) / m.population.adults[r, t]
 
-    m.ledger.add(b.other_wealth_income, RENTS, HOUSEHOLDS)
-    stocks = b.other_wealth, b.closing_wealth, b.wealth_return
-    m.ledger.positions.append(Position("other_wealth", FIRMS, 1, *stocks, 1))
+    m.ledger.add(b.unexplained_payout, RENTS, HOUSEHOLDS)
+    stocks = b.unexplained_wealth, b.closing_wealth, b.wealth_return
+    m.ledger.positions.append(Position("unexplained_wealth", FIRMS, 1, *stocks, 1))
 
 
 def _add_claim(m: Model, stock: str, name: str, doc: str) -> Any:
@@ -137,9 +154,17 @@ def _add_rents(m: Model, claims: list[Any]) -> None:
 
 
 def _residuals(x: Outcome) -> Iterator[str]:
-    for each in (each for each in x.economy.pairings if each.parameter in _FROM_ABROAD):
-        series = f"totals.{_FROM_ABROAD[each.parameter][0]}"
-        yield from large_residual(x, each, series, "income that no figure explains")
+    found = {
+        name: (series, "income that no figure explains")
+        for name, (series, _) in _FROM_ABROAD.items()
+    }
+    found["unexplained_wealth"] = (
+        "unexplained_payout",
+        "the yearly payout of wealth that no figure explains",
+    )
+    for each in (each for each in x.economy.pairings if each.parameter in found):
+        series, what = found[each.parameter]
+        yield from large_residual(x, each, f"totals.{series}", what)
 
 
 DECLARATIONS = [

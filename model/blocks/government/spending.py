@@ -17,8 +17,8 @@ from ...ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, RENTS, added
 from ...measures.declarations import Called, Doubts, Rules
 from ...measures.outcomes import Outcome
 from ...units import MONEY, RATIO
-from ..firms.volumes import gdp_for_services
 from ..retirement import aged_later, averages_survival, remaining_years, share_before_pension
+from ..volumes import gdp_for_services
 from .parents import add_for_children
 
 LARGE_RESIDUAL = 0.02
@@ -245,8 +245,8 @@ def large_residual(x: Outcome, pairing: Pairing, series: str, what: str) -> Iter
     shares = x.of_gdp(series)[: settings.current_year - settings["first_year"] + 2]
     if abs(share := shares[step := int(np.abs(shares).argmax())]) > LARGE_RESIDUAL:
         yield (
-            f"large residual: {pairing.parameter} is {share:.1%} of GDP in {x.path.years[step]}. "
-            f"It is {what}, set to meet {pairing.target}, and is taken to last."
+            f"large residual: {pairing.parameter}, set to meet {pairing.target}, stands for "
+            f"{share:.1%} of GDP in {x.path.years[step]}. It is {what}, and is taken to last."
         )
 
 
