@@ -50,9 +50,7 @@ class Assumptions:
             x: self.at(path, x) + (value - old) * float(np.interp(x, (base_year, last), ends))
             for x in {*own, base_year, last}
         }
-        return (
-            f"Assumptions has {shown(name, old)} for {year}, so its path of {path} moves with this"
-        )
+        return f"Assumptions has {shown(name, old)} for {year}, so its path of {path} moves too"
 
     def finish(self, base_year: int, figures: dict[str, float | str]) -> None:
         if "growth" not in self.values and {"growth", "long_run_growth"} <= figures.keys():

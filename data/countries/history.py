@@ -71,18 +71,13 @@ class History:
                 year: value + sum(self.nearest(x, year) for x in parts)
                 for year, value in self.values.get(rest, {}).items()
             }
-        actual, lasting = (
-            self.values.get(x, {}) for x in ("primary_balance", "structural_balance")
-        )
+        actual = self.values.get("primary_balance", {})
+        lasting = self.values.get("structural_balance", {})
         cycle = {year: actual[year] - lasting[year] for year in actual.keys() & lasting.keys()}
-        last = max(cycle, default=base_year)
-        cycle.setdefault(last, 0)
-        if base_year < min(cycle):
-            cycle[base_year] = 0
-        fading = {
-            last + n + 1: cycle[last] * (1 - (n + 1) / CYCLE_YEARS) for n in range(CYCLE_YEARS)
-        }
-        self.values["cyclical_balance"] = cycle | fading
+        last = max(cycle, default=0)
+        for n in range(1, CYCLE_YEARS + 1) if cycle else ():
+            cycle[last + n] = cycle[last] * (1 - n / CYCLE_YEARS)
+        self.values["cyclical_balance"] = {base_year: 0} | cycle
 
     def derive(self, problems: Problems) -> None:
         for year, value in self.values.get("debt_end", {}).items():
@@ -131,6 +126,4 @@ def _check_gdp(history: History, problems: Problems) -> None:
     for before, year in zip(sorted(gdp), sorted(gdp)[1:], strict=False):
         if not 0.7 < (gdp[year] / gdp[before]) ** (1 / (year - before)) < 1.5:
             text = f"gdp goes from {gdp[before]:g} in {before} to {gdp[year]:g} in {year}; "
-            problems.add(
-                history.places["gdp", year], f"{text}give both in billions of one currency"
-            )
+            problems.add(history.places["gdp", year], f"{text}give billions of one currency")

@@ -34,11 +34,9 @@ def _path(name: str, values: dict[int, float], source: Source) -> Path:
 
 def history_of(country: Country) -> Iterator[tuple[str, Path]]:
     """A figure comes again for each of its sources."""
-    # The one is not in per cent of GDP, and a remark replaces the others.
-    left_out = {
-        "household_wealth",
-        *(x for y in country.remarks() for x in y["figure"].split("; ")),
-    }
+    replaced = {x for each in country.remarks() for x in each["figure"].split("; ")}
+    # Wealth is not published in per cent of GDP.
+    left_out = {*replaced, "household_wealth"}
     found = [
         (name, {year: float(entry.value)}, entry.source)
         for name in declared_in(HISTORY)

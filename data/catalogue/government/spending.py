@@ -10,7 +10,9 @@ PUBLIC = ("consumption", "investment", "transfer", "family_transfer", "subsidy",
 # Pensions outside the public budget, which only taxes them.
 PRIVATE = ("private_paygo", "annuity")
 KINDS = (*PUBLIC, *PRIVATE)
-INDEXATION = ("productivity", "wages", "gdp", "output_per_head", "prices", "fixed_growth")
+# What grows with the economy, so that an income elasticity can act on it.
+_GROWING = ("productivity", "wages", "labour_costs", "gdp", "output_per_head")
+INDEXATION = (*_GROWING, "prices", "fixed_growth")
 RECIPIENTS = ("everyone", "labour_force", "unemployed", "inactive", "out_of_work")
 
 STANDARD_LINES = (
@@ -75,7 +77,7 @@ def inputs(lines: tuple[Line, ...]) -> Iterator[Input]:
             low=0,
             high=3,
             default=1,
-            when={f"{line.name}_indexation": INDEXATION[:4]},
+            when={f"{line.name}_indexation": _GROWING},
         )
         yield kinds.per_year(
             f"{line.name}_cost_drift",
@@ -83,7 +85,7 @@ def inputs(lines: tuple[Line, ...]) -> Iterator[Input]:
             low=-0.1,
             high=0.1,
             default=0,
-            when={f"{line.name}_indexation": INDEXATION[:4]},
+            when={f"{line.name}_indexation": _GROWING},
         )
         if line.kind in PUBLIC:
             yield kinds.share(

@@ -32,16 +32,13 @@ _CLAIMS = (
     ("central_bank_assets", "seigniorage", "The central bank's profit."),
     ("public_land", "land_lease_income", "Income from leased land."),
 )
-# By input: the series of what it gives each adult, and its meaning.
+# By input: the series of what it gives each adult, and what that is.
 _FROM_ABROAD = {
-    "foreign_income": (
-        "income_from_abroad",
-        "Income from abroad, apart from the return on savings.",
-    ),
-    "unexplained_income": (
-        "unexplained_income",
-        "Income that only the level of consumption shows.",
-    ),
+    "foreign_income": ("income_from_abroad", "income from abroad beyond the return on savings"),
+    "unexplained_income": ("unexplained_income", "income that only consumption shows"),
+}
+_RESIDUALS = _FROM_ABROAD | {
+    "unexplained_wealth": ("unexplained_payout", "the payout of wealth beyond the life cycle's")
 }
 
 
@@ -79,7 +76,7 @@ def add_other_production(m: Model) -> None:
 def _add_from_abroad(m: Model, name: str) -> None:
     share, gdp, (series, doc) = m.inputs.component(name), gdp_for_endowments(m), _FROM_ABROAD[name]
 
-    @m.other_production.Expression(m.adults, doc, series)
+    @m.other_production.Expression(m.adults, f"{doc.capitalize()}.", series)
     def income(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return share[r, t] * gdp[r, t] / m.population.adults[r, t]
 
@@ -154,16 +151,8 @@ def _add_rents(m: Model, claims: list[Any]) -> None:
 
 
 def _residuals(x: Outcome) -> Iterator[str]:
-    found = {
-        name: (series, "income that no figure explains")
-        for name, (series, _) in _FROM_ABROAD.items()
-    }
-    found["unexplained_wealth"] = (
-        "unexplained_payout",
-        "the yearly payout of wealth that no figure explains",
-    )
-    for each in (each for each in x.economy.pairings if each.parameter in found):
-        series, what = found[each.parameter]
+    for each in (each for each in x.economy.pairings if each.parameter in _RESIDUALS):
+        series, what = _RESIDUALS[each.parameter]
         yield from large_residual(x, each, f"totals.{series}", what)
 
 

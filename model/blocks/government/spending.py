@@ -178,6 +178,7 @@ def add_index(m: Model, line: Line) -> None:
     followed = {
         "productivity": lambda r, t: 1,
         "wages": growth_of(m.firms.labour_price if is_service else m.firms.wage),
+        "labour_costs": growth_of(m.firms.labour_price),
         "output_per_head": growth_of(output),
         "gdp": growth_of(output),
         "prices": lambda r, t: real(0, r, t),
