@@ -56,7 +56,7 @@ class Money:
     def stated_target(self, declared: Input) -> float:
         if declared.unit != "money":
             return 1
-        return self.per_total if declared.name == "gdp" else self.per_head
+        return self.per_total if declared.name in ("gdp", "nominal_gdp") else self.per_head
 
     def reported(self, unit: str) -> float:
         """What one in the model is in results."""
