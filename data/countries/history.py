@@ -24,6 +24,8 @@ _DATED = ("gdp", "debt", "primary_balance")
 _ALSO_MOVED = {"debt": "debt_end", "primary_balance": "structural_balance"}
 # What is left of the cycle is gone this many years after the last structural balance.
 CYCLE_YEARS = 3
+# A total is met by its rest, so it is no target where less than this share of GDP is left.
+_LEAST_REST = 0.005
 _LAST_YEAR = 2200
 
 
@@ -70,6 +72,7 @@ class History:
             self.values[total] = {
                 year: value + sum(self.nearest(x, year) for x in parts)
                 for year, value in self.values.get(rest, {}).items()
+                if value >= _LEAST_REST
             }
         actual = self.values.get("primary_balance", {})
         lasting = self.values.get("structural_balance", {})

@@ -1,5 +1,6 @@
 """What each target measures, and the equations that make it hold."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,20 @@ from ..components import Param, Rule, Var, alias
 from ..frame import Model
 from ..indices import Age, Equation, Label, Region, Sex, Term, Year
 from ..ledger import LABOUR, added
+from ..measures.declarations import Doubts
+from ..measures.outcomes import Outcome
 from ..snapshot import Snapshot
+from .government.spending import BALANCES
 from .inputs import identifier, in_regions, path_of
+
+LARGE_RESIDUAL = 0.02
+# Inputs that stand for whatever a target leaves unexplained, each with its yearly flow.
+_RESIDUALS = {
+    "foreign_income": "totals.income_from_abroad",
+    "unexplained_income": "totals.unexplained_income",
+    "unexplained_wealth": "totals.unexplained_payout",
+    "stock_flow_adjustment": "government.other_borrowing",
+}
 
 
 def add_targets(m: Model) -> None:
@@ -241,3 +254,35 @@ def _measures(m: Model) -> dict[str, Rule]:
         measures[f"{name}_balance_share"] = named(f"{block}.paygo_balance")
         measures[f"{name}_contribution_share"] = flows(f"{name}_contributions")
     return measures | {f"{name}_share": of_gdp(total) for name, total in ledger.lines.items()}
+
+
+def _residuals(x: Outcome) -> Iterator[tuple[str, str, str]]:
+    """Each with its target and its flow. A line is one if it meets the budget's balance."""
+    region, lines = x.economy.settings["regions"][x.region], x.economy.known.lines
+    found = {each.parameter: each.target for each in x.economy.pairings if each.region == region}
+    for row in (row for row in x.economy.freed if row.group.region == region):
+        found.setdefault(row.parameter, row.goal.target)
+    for name, target in found.items():
+        if name in _RESIDUALS:
+            yield name, target, _RESIDUALS[name]
+        elif target in BALANCES and name in [line.name for line in lines]:
+            yield from ((name, target, f"totals.{name}_{x}") for x in ("revenue", "spending"))
+
+
+def _large_residuals(x: Outcome) -> Iterator[str]:
+    """For the baseline, up to the year after current_year, which a forecast may reach."""
+    settings, large = x.economy.settings, []
+    if x.path["volumes.has_base"].any():
+        return
+    for name, target, flow in (each for each in _residuals(x) if each[2] in x.path):
+        shares = x.of_gdp(flow)[: settings.current_year - settings["first_year"] + 2]
+        if abs(share := shares[step := int(np.abs(shares).round(6).argmax())]) > LARGE_RESIDUAL:
+            large.append(f"{name}, {share:.1%} in {x.path.years[step]}, to meet {target}")
+    if large:
+        yield (
+            f"residuals that no figure explains exceed {LARGE_RESIDUAL:.0%} of GDP a year: "
+            f"{'; '.join(large)}."
+        )
+
+
+DECLARATIONS = [Doubts(_large_residuals)]

@@ -1,6 +1,5 @@
 """Income beyond the firms' output: public output, resources, rents, and that from abroad."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from ...block import Block
@@ -19,10 +18,8 @@ from ...ledger import (
     Position,
     added,
 )
-from ...measures.declarations import Called, Doubts, Rules
-from ...measures.outcomes import Outcome
+from ...measures.declarations import Called, Rules
 from ...units import MONEY
-from ..government.spending import large_residual
 from ..returns import carried
 from ..volumes import gdp_for_endowments
 from .public_capital import add_public_capital
@@ -32,14 +29,16 @@ _CLAIMS = (
     ("central_bank_assets", "seigniorage", "The central bank's profit."),
     ("public_land", "land_lease_income", "Income from leased land."),
 )
-# By input: the series of what it gives each adult, and what that is.
+# By input: the series of what it gives each adult, and its meaning.
 _FROM_ABROAD = {
-    "foreign_income": ("income_from_abroad", "income from abroad beyond the return on savings"),
-    "unexplained_income": ("unexplained_income", "income that only consumption shows"),
+    "foreign_income": ("income_from_abroad", "Income from abroad, apart from returns on savings."),
+    "unexplained_income": ("unexplained_income", "Income that only consumption shows."),
 }
-_RESIDUALS = _FROM_ABROAD | {
-    "unexplained_wealth": ("unexplained_payout", "the payout of wealth beyond the life cycle's")
-}
+DECLARATIONS = [
+    Rules("other_production"),
+    Called(rent_tax_revenue="tax on other profits", resource_revenue="natural resource revenue"),
+    Called(depreciation_revenue="depreciation of public capital"),
+]
 
 
 def add_other_production(m: Model) -> None:
@@ -76,7 +75,7 @@ def add_other_production(m: Model) -> None:
 def _add_from_abroad(m: Model, name: str) -> None:
     share, gdp, (series, doc) = m.inputs.component(name), gdp_for_endowments(m), _FROM_ABROAD[name]
 
-    @m.other_production.Expression(m.adults, f"{doc.capitalize()}.", series)
+    @m.other_production.Expression(m.adults, doc, series)
     def income(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return share[r, t] * gdp[r, t] / m.population.adults[r, t]
 
@@ -148,17 +147,3 @@ def _add_rents(m: Model, claims: list[Any]) -> None:
     @b.Constraint(m.yearly, "Adults share their part of the rents equally.")
     def rent_pool(b: Block, r: Region, t: Year) -> Equation:
         return received[r, t] == inputs.household_rent_share[r] * after_tax(r, t)
-
-
-def _residuals(x: Outcome) -> Iterator[str]:
-    for each in (each for each in x.economy.pairings if each.parameter in _RESIDUALS):
-        series, what = _RESIDUALS[each.parameter]
-        yield from large_residual(x, each, f"totals.{series}", what)
-
-
-DECLARATIONS = [
-    Rules("other_production"),
-    Doubts(_residuals),
-    Called(rent_tax_revenue="tax on other profits", resource_revenue="natural resource revenue"),
-    Called(depreciation_revenue="depreciation of public capital"),
-]

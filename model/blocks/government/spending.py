@@ -8,7 +8,6 @@ import numpy as np
 import pyomo.core as pyo
 
 from ....data.declarations import Line
-from ....data.workbook.calibration import Pairing
 from ...block import Block
 from ...components import Param, Var
 from ...frame import Model
@@ -21,8 +20,7 @@ from ..retirement import aged_later, averages_survival, remaining_years, share_b
 from ..volumes import gdp_for_services
 from .parents import add_for_children
 
-LARGE_RESIDUAL = 0.02
-_BALANCES = ("primary_balance_share", "budget_balance_share", "budget_gap")
+BALANCES = ("primary_balance_share", "budget_balance_share", "budget_gap")
 _PARTIES = {
     "consumption": (GOVERNMENT, GOODS),
     "investment": (GOVERNMENT, GOODS),
@@ -94,13 +92,10 @@ def _add_public_price(m: Model) -> None:
     m.ledger.add(b.input_tax_revenue, GOODS, GOVERNMENT)
 
 
-def _series_of(name: str, side: str) -> str:
-    return "general_consumption" if name == "public_consumption" else f"{name}_{side}"
-
-
 def _add_line(m: Model, line: Line) -> None:
     amount, index = m.inputs.component(line.name), m.indexation.component(line.name)
-    name = _series_of(line.name, "revenue" if line.kind == "levy" else "spending")
+    name = f"{line.name}_{'revenue' if line.kind == 'levy' else 'spending'}"
+    name = "general_consumption" if line.name == "public_consumption" else name
     parties = _PARTIES[line.kind]
     # A steady state's survival may be an average, and its spending is the base year's.
     dying = line.kind == "consumption" and not (m.steady and averages_survival(m))
@@ -215,7 +210,8 @@ def _spread(m: Model, name: str) -> np.ndarray:
 
 
 def _negative(x: Outcome) -> Iterator[str]:
-    net = {each.parameter for each in _balancing(x)}
+    # A levy that meets the balance is net of whatever spending the lines leave out.
+    net = {each.parameter for each in x.economy.pairings if each.target in BALANCES}
     for line in (y for y in x.economy.known.lines if y.kind != "levy" or y.name not in net):
         amount = x.path[f"inputs.{line.name}"]
         total = (amount * x.path["population.share"]).sum((1, 2), keepdims=True)
@@ -226,35 +222,9 @@ def _negative(x: Outcome) -> Iterator[str]:
             yield f"implausible: negative spending on {line.name} at some ages in {years}."
 
 
-def _balancing(x: Outcome) -> list[Pairing]:
-    return [each for each in x.economy.pairings if each.target in _BALANCES]
-
-
-def _residuals(x: Outcome) -> Iterator[str]:
-    kinds = {line.name: line.kind for line in x.economy.known.lines if line.kind in _PARTIES}
-    for each in (each for each in _balancing(x) if each.parameter in kinds):
-        side = "revenue" if kinds[each.parameter] == "levy" else "spending"
-        series = f"totals.{_series_of(each.parameter, side)}"
-        yield from large_residual(x, each, series, f"{side} that the other lines leave unexplained")
-
-
-def large_residual(x: Outcome, pairing: Pairing, series: str, what: str) -> Iterator[str]:
-    """For the baseline alone, up to the year after current_year, which a forecast may reach."""
-    settings = x.economy.settings
-    if pairing.region != settings["regions"][x.region] or series not in x.path:
-        return
-    shares = x.of_gdp(series)[: settings.current_year - settings["first_year"] + 2]
-    if abs(share := shares[step := int(np.abs(shares).argmax())]) > LARGE_RESIDUAL:
-        yield (
-            f"large residual: {pairing.parameter}, set to meet {pairing.target}, stands for "
-            f"{share:.1%} of GDP in {x.path.years[step]}. It is {what}, and is taken to last."
-        )
-
-
 DECLARATIONS = [
     Rules("indexation", "spending"),
     Doubts(_negative, rank=2),
-    Doubts(_residuals),
     Called(general_consumption="other public consumption"),
     Called(input_tax_revenue="tax on public purchases"),
 ]
