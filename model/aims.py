@@ -10,11 +10,11 @@ import pyomo.core as pyo
 
 from ..data.declarations import AXES, Array
 from .block import Block
-from .blocks.households.welfare import other_plan
-from .components import Param
+from .blocks.welfare.utility import other_plan
+from .components import Param, Var
 from .components.edits import editing, take_edits
 from .frame import Model
-from .indices import Label, Region, Term, Year
+from .indices import Equation, Label, Region, Term, Year
 from .layout import Cells
 from .measures.burdens import spread_over_life
 from .measures.distribution import GINIS
@@ -26,6 +26,8 @@ from .structure import AIMS
 from .units import Unit
 
 Series = Callable[[Region, Year], Term]
+# Less than this is the rounding error of a population without migration.
+NO_MIGRANTS = 1e-14
 
 
 def aims_of(m: Model) -> Block:
@@ -66,6 +68,7 @@ class _Rule:
     __sub__ = partialmethod(_with, operation=operator.sub)
     __mul__ = partialmethod(_with, operation=operator.mul)
     __truediv__ = partialmethod(_with, operation=operator.truediv)
+    __pow__ = partialmethod(_with, operation=operator.pow)
 
 
 def unit_of(m: Model, name: str) -> str:
@@ -166,14 +169,13 @@ def add_plan(m: Model, compensated: Model, base: Snapshot) -> dict[str, Any]:
     """This path's plan, as the model of the equivalent variations takes it in."""
     index = base.at("population.productivity_index", m.layout.years)
     old = _add_numbers(m, m.yearly, index, "Trend productivity on the base's path.")
-    known = {each.name for each in m.component_objects()}
     trend = _Rule.of(m.population.productivity_index) / _Rule.of(old)
-    plan = other_plan(compensated, known, lambda name: _Rule.of(m.find_component(name)), trend)
+    plan = other_plan(compensated, lambda name: _Rule.of(m.find_component(name)), trend)
     return {name: _add(m, m.adults, f"The plan's {name}.", x.call) for name, x in plan.items()}
 
 
 def plan_names(compensated: Model) -> list[str]:
-    return list(other_plan(compensated, (), lambda name: 0, 1))
+    return list(other_plan(compensated, lambda name: 1, 1))
 
 
 class Gains:
@@ -186,7 +188,8 @@ class Gains:
         self.m, spread = m, spread_over_life(base, unit_grants, m.settings["adult_age"])
         born = (m.year - m.age - birth_years(base)[0])[0, 0]
         share, yearly = (spread[f"equivalent_variation_{x}"].values for x in ("share", "yearly"))
-        self.weights = m.window(welfare_weights(base))
+        start = m.layout.years[0] - base.years[0]
+        self.weights, self.joining = (x[..., start:] for x in welfare_weights(base))
         self.living_standard = np.nan_to_num((yearly / share)[:, :, born], nan=1)
         worth = np.nan_to_num(1 / share[:, :, born], nan=1)
         self.worth = _add_numbers(m, m.people, worth, "Consumption in the rest of life.")
@@ -199,7 +202,7 @@ class Gains:
         return _add(self.m, cells, doc, lambda *index: -self._share(*index))
 
     def add_welfare(self, aversion: float) -> Any:
-        """Each cohort's part. Without aversion to inequality, they add up to `welfare_gain`."""
+        """Each year's part. Without aversion to inequality, they add up to `welfare_gain`."""
         m, weights = self.m, self.weights
         # Within a birth year the poorer count for more, and all together as much as before.
         need = self.living_standard**-aversion
@@ -215,4 +218,23 @@ class Gains:
         def valued(*index: Label) -> Term:
             return weight[index] * self.worth[index] * curved(self._share(*index))
 
-        return _add(m, m.entrants, "The cohort's part of welfare.", valued)
+        cohorts = _add(m, m.entrants, "The cohort's part of welfare.", valued)
+        migrants = self._add_migrants()
+
+        def total(r: Region, t: Year) -> Term:
+            return migrants[r, t] + sum(cohorts[r, s, a, t] for s in m.sexes for a in m.adult_ages)
+
+        return _add(m, m.yearly, "The year's part of welfare.", total)
+
+    def _add_migrants(self) -> Var:
+        """An unknown, since the search takes its slopes through those alone."""
+        m, b = self.m, aims_of(self.m)
+        weight = _add_numbers(m, m.people, self.joining, "What a sum for each migrant counts for.")
+        cells = m.yearly.where(bool(np.abs(self.joining).max() > NO_MIGRANTS))
+        b.migrants = Var(cells, "The part of welfare of those who come or go.")
+
+        @b.Constraint(cells, "It adds up their grants.")
+        def migration(b: Block, r: Region, t: Year) -> Equation:
+            return b.migrants[r, t] == m.summed(weight, m.equivalence.joining_grant, r, t)
+
+        return b.migrants

@@ -30,8 +30,6 @@ from .blocks.households.family import add_family
 from .blocks.households.groups import add_distribution
 from .blocks.households.preferences import PREFERENCES
 from .blocks.households.propensities import add_propensities
-from .blocks.households.services import add_public_services
-from .blocks.households.welfare import add_authority
 from .blocks.households.work import add_work
 from .blocks.inputs import add_inputs
 from .blocks.markets.capital_market import add_market
@@ -42,6 +40,9 @@ from .blocks.population import add_population
 from .blocks.returns import add_returns
 from .blocks.targets import add_targets
 from .blocks.volumes import add_volumes
+from .blocks.welfare.authority import add_authority
+from .blocks.welfare.services import add_public_services
+from .blocks.welfare.utility import add_utility
 from .components import expand
 from .frame import Model
 from .own import add_own
@@ -105,6 +106,7 @@ def _assemble(m: Model, compared_with: Snapshot | None = None) -> Model:
     # Standard rules call these, and a modeller's may hold numbers.
     utilities = [vars(m)[name] for name in ("utility", "marginal_utility") if name in vars(m)]
     m.is_standard &= all(library_of(each) == PACKAGE for each in utilities)
+    add_utility(m)
     add_public_services(m)
     if m.settings["redistribution_authority"] == "yes" and compared_with is not None:
         add_authority(m, compared_with)

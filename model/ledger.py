@@ -75,6 +75,9 @@ class Ledger:
         # By pillar: its benefit, and the contributions to it.
         self.pensions: dict[str, Any] = Table()
         self.contributions: dict[str, list[Any]] = Table(Register)
+        # Per person: the parts of a year's utility, and what a survivor owns in pension funds.
+        self.utilities: list[Any] = Register()
+        self.stakes: list[Any] = Register()
         # By region and year.
         self.employer_rates: list[Any] = Register()
         self.value_added: list[Any] = Register()

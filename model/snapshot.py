@@ -54,7 +54,8 @@ class Snapshot:
 
     def continued_by(self, later: "Snapshot") -> "Snapshot":
         """This path up to the year in which `later` starts, and `later` from then on."""
-        before = range(self.years[0], later.years[0])
+        if not (before := range(self.years[0], later.years[0])):
+            return later
         quantities = {}
         for name, new in later.quantities.items():
             values = new.values

@@ -51,6 +51,7 @@ def finished(result: Any, book: Workbook, calibration: Any) -> Any:
     for panel in (result.by_year, result.by_age, result.by_cohort):
         columns = as_written(panel.columns).items()
         panel.columns = {x: replace(y, meaning=as_written(y.meaning)) for x, y in columns}
+    result.by_line.axes = as_written(result.by_line.axes)
     # What was read for the base year travels with the calibration, to other processes too.
     read = calibration.files_read if calibration else {}
     read |= files_read(book.known)

@@ -35,6 +35,11 @@ class Panel:
         """The columns at these positions on the first axes."""
         return {name: replace(x, values=x.values[index]) for name, x in self.columns.items()}
 
+    def from_position(self, axis: str, start: int) -> "Panel":
+        """Without the first labels of an axis."""
+        part = (*[slice(None)] * list(self.axes).index(axis), slice(start, None))
+        return Panel(self.axes | {axis: self.axes[axis][start:]}, self.at(*part))
+
     def wide(self) -> "pd.DataFrame":
         import pandas as pd
 
@@ -91,6 +96,7 @@ class ScenarioResult:
     budget: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
     # A hash of each file that a modeller's blocks have read or imported.
     files_read: dict[str, str] = field(default_factory=dict, repr=False)
+    by_line: Panel = field(default_factory=_empty("region", "year", "line"), repr=False)
 
     @property
     def solved(self) -> bool:
@@ -110,6 +116,11 @@ class ScenarioResult:
     def profiles(self) -> "pd.DataFrame":
         """Columns region, sex, age and year, then one for each variable."""
         return self.by_age.wide()
+
+    @property
+    def costing(self) -> "pd.DataFrame":
+        """Columns region, year, line, static, behaviour, economy and total; against the base."""
+        return self.by_line.wide()
 
     def model(self) -> Any:
         """The solved Pyomo model, from the year of the last news on."""
@@ -211,10 +222,10 @@ def _headlines(result: ScenarioResult) -> Iterator[dict[str, Any]]:
         row["Already closed"] = display.percent(found["closed_by_instrument"])
         years, debt = result.by_year.axes["year"], result.by_year["public_debt"][r]
         for step in (0, min(50, len(years) - 1)):
-            share = debt[step] / result.by_year["gdp"][r, step]
-            row[f"Debt, {years[step]}"] = display.percent(share)
+            ratio = debt[step] / result.by_year["gdp"][r, step]
+            row[f"Debt, {years[step]}"] = display.percent(ratio)
         if region in result.welfare_caveats:
             row["Welfare"] = "not comparable"
-        elif "welfare_gain" in found:
-            row["Welfare"] = display.percent(found["welfare_gain"])
+        elif (share := found.get("welfare_gain_share")) is not None:
+            row["Welfare"] = f"{share:+.2%} of consumption"
         yield row

@@ -1,6 +1,7 @@
 """A small economy with every tax above zero, and short ways to vary and solve it."""
 
 import csv
+import os
 from pathlib import Path
 
 from pyolg.data import read_workbook
@@ -88,12 +89,15 @@ def write_small(folder, settings=None, parameters=None, targets=None, sheets=Non
 class Solved(dict):
     """Results by name, with the runner that holds their internals."""
 
-    def __init__(self, book, names=None, solver="auto", expect=True):
+    def __init__(self, book, names=None, solver="auto", expect=True, costs=False):
         self.runner = Runner(book, solver)
+        # Costings take time, so each kind of economy has its own only with OLG_TEST_COSTINGS set.
+        self.runner.costs = costs or "OLG_TEST_COSTINGS" in os.environ
         super().__init__({each.name: each for each in self.runner.results(names)})
         if expect:
             failures = {name: each.message for name, each in self.items() if not each.solved}
             assert not failures, failures
+            assert not [x for each in self.values() for x in each.warnings if "The costing" in x]
             # The answers would still be right, but a hundred times slower.
             assert not [x for each in self.values() for x in each.warnings if "slow way" in x]
 
@@ -101,8 +105,9 @@ class Solved(dict):
         return self.runner.stages[name][-1].path
 
 
-def solve_small(folder, rows="", solver="auto", expect=True, **changes):
-    return Solved(read_workbook(write_small(folder, rows=rows, **changes)), None, solver, expect)
+def solve_small(folder, rows="", solver="auto", expect=True, costs=False, **changes):
+    book = read_workbook(write_small(folder, rows=rows, **changes))
+    return Solved(book, None, solver, expect, costs)
 
 
 def series(result, name, region=0):

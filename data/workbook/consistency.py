@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..catalogue.government.budget import OPEN_CLOSURES
 from ..catalogue.households.optimising import UTILITIES
 from ..catalogue.markets import ABROAD
 from ..catalogue.pensions import OPENING_PILLARS, SCHEMES
@@ -248,7 +249,7 @@ def _propensity_faults(economy: Economy) -> Iterator[tuple[str, str]]:
 def _idle_instruments(economy: Economy, number: int) -> Iterator[tuple[str, str]]:
     settings = economy.settings
     region = settings["regions"][number]
-    if settings.of("closure", region) in ("none", "initial_debt"):
+    if settings.of("closure", region) in OPEN_CLOSURES:
         return
     calibrated = {each.parameter for each in economy.pairings if each.region == region}
 

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from itertools import product
 
-from ..catalogue.government.budget import INSTRUMENTS, SEVERAL
+from ..catalogue.government.budget import INSTRUMENTS, OPEN_CLOSURES, SEVERAL
 from ..catalogue.government.schedules import BRACKETS
 from .book import Workbook
 from .economy import Economy
 
+OWN_RATE = "government_interest_rate"
 # They act on changes from the base year, so no target of that year can tell their size.
 PUBLIC_GOODS = ("public_capital_elasticity", "public_services_value", "public_services_elasticity")
 
@@ -25,12 +26,25 @@ def own_terms(economy: Economy) -> list[str]:
     """The inputs by which the government pays other than the market's rate on bonds."""
     inputs = economy.inputs
     used = {
-        "government_interest_rate": "government_interest_rate" in inputs,
+        OWN_RATE: OWN_RATE in inputs,
         "refinanced_share": (inputs["refinanced_share"] < 1).any(),
         "old_debt_spread": inputs["old_debt_spread"].any(),
         "debt_premium": inputs["debt_premium"].any(),
     }
     return [name for name, is_used in used.items() if is_used or name in economy.determined]
+
+
+def discounts_at_own_rate(economy: Economy) -> bool:
+    choice, has_rate = economy.settings["gaps_discounted_at"], OWN_RATE in economy.inputs
+    return bool(choice == "government" or (choice == "automatic" and has_rate))
+
+
+def spends_cheap_debt(economy: Economy) -> bool:
+    """Whether a closure may count on borrowing more at less than the market's rate."""
+    settings, premium = economy.settings, economy.inputs["equity_premium"]
+    closes = any(settings.of("closure", x) not in OPEN_CLOSURES for x in settings["regions"])
+    is_cheap = bool(own_terms(economy) or premium.any()) and discounts_at_own_rate(economy)
+    return closes and is_cheap and settings["added_debt_pays"] == "own_rate"
 
 
 def interest_faults(economy: Economy) -> Iterator[tuple[str, str]]:

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...data.catalogue.demography import BY_GROUP
 from ..block import Block
 from ..components import Param
 from ..frame import Model
 from ..indices import Age, Region, Sex, Term, Year
-from ..measures.declarations import Called, Unfair
+from ..measures.declarations import Called, OfEconomy, Unfair
 from ..measures.outcomes import Comparison
 from ..units import PEOPLE, RATIO
 from .retirement import expected_mortality
@@ -58,7 +59,16 @@ def add_population(m: Model) -> None:
 
 
 def _other_lives(both: Comparison) -> Iterator[tuple[str, str]]:
-    if both.differs("population.survival", both.base.economy.settings["adult_age"]):
+    """The mean survival of pooled sexes also moves with their mix, which is no one's own life."""
+    old, new = both.base.economy, both.reform.economy
+    if old.settings["groups"]:
+        is_own = not both.named.isdisjoint(BY_GROUP)
+    else:
+        years = slice(min(len(old.years), len(new.years)))
+        is_own = not np.allclose(
+            old.population.mortality[..., years], new.population.mortality[..., years], 1e-6, 0
+        )
+    if is_own and both.differs("population.survival", old.settings["adult_age"]):
         reason = "people live longer or shorter, which has no value here"
         yield reason, "base the reform on a scenario with the same mortality"
 
@@ -69,5 +79,6 @@ DECLARATIONS = [
         total_fertility="fertility",
         total_net_migration="net migration",
     ),
+    OfEconomy("productivity_growth", "inflation"),
     Unfair(_other_lives, rank=1),
 ]

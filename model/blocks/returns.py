@@ -6,7 +6,13 @@ from ..block import Block
 from ..components import Var
 from ..frame import Model
 from ..indices import Region, Term, Year
+from ..measures.declarations import OfEconomy
 from ..units import RATE
+
+DECLARATIONS = [
+    OfEconomy("world_interest_rate", "equity_premium", "bond_share"),
+    OfEconomy("foreign_income", "resource_revenue", "other_output"),
+]
 
 
 def add_returns(m: Model) -> None:

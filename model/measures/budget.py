@@ -1,6 +1,7 @@
-"""Why the budget is what it is: the gap by line, and a reform's effect in its parts."""
+"""Why the budget is what it is: the gap by line, and a reform's costing."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,19 @@ import numpy as np
 from ...data.declarations import Array
 from ..ledger import GOVERNMENT, Ledger
 from ..snapshot import Quantity, Snapshot
-from .present_values import Discounting, governments
+from .present_values import Discounting, governments, scale
 from .sustainability import all_owed, structural_balance
 
 SPENDING, REVENUE = "budget_lines.spending.", "budget_lines.revenue."
-# The primary balance with the base's behaviour: under the base's closure, and under its own.
-UNFINANCED, FINANCED = "held.unfinanced_balance", "held.financed_balance"
+BALANCE = "primary_balance"
+PARTS = {
+    "static": "The new rules, on the base's people, work, pay, saving and prices.",
+    "behaviour": "What people's numbers and choices add, at the base's wages and returns.",
+    "economy": "What wages, returns, firms and the closure add.",
+    "total": "The difference between the two budgets. Better for the budget is positive.",
+}
+# As a share of GDP, what the solver's errors may leave of a difference that is nil.
+NOISE = 1e-12
 
 
 def budget_lines(ledger: Ledger, plan: Snapshot) -> dict[str, Quantity]:
@@ -45,39 +53,81 @@ def gap_parts(path: Snapshot) -> dict[str, Array]:
     return dict(parts)
 
 
-def _level(path: Snapshot, flow: Array) -> Array:
-    return (flow * path["population.size"] * path["population.productivity_index"])[:, 0, 0]
+def _level(path: Snapshot, flow: Array, years: range) -> Array:
+    """By region and year, in money at the base year's prices."""
+    return (flow * scale(path))[:, 0, 0, : len(years)]
+
+
+def shared_years(reform: Snapshot, base: Snapshot) -> range:
+    return range(base.years[0], min(base.years.stop, reform.years.stop))
 
 
 def output_change(reform: Snapshot, base: Snapshot) -> Array:
-    """By region and year: the change in GDP at basic prices, as a share of the base's."""
-    name = "firms.basic_gdp" if "firms.basic_gdp" in base else "firms.gdp"
-    new, old = (_level(path, path[name]) for path in (reform, base))
-    return new[:, : old.shape[1]] / old[:, : new.shape[1]] - 1
+    """By region and year: the change in the volume of GDP, as a share of the base's."""
+    years = shared_years(reform, base)
+    new, old = (_level(path, path["volumes.gdp_volume"], years) for path in (reform, base))
+    return new / old - 1
 
 
-def effects(reform: Snapshot, base: Snapshot, since: int) -> dict[str, tuple[Array, Array]]:
-    """The change in the primary balance over the base's GDP: by region and year, and lasting.
+def _signed(path: Snapshot) -> dict[str, Array]:
+    """The lines as gains for the budget, and their sum."""
+    lines: dict[str, Any] = defaultdict(float)
+    for side, sign in ((SPENDING, -1), (REVENUE, 1)):
+        for name, flow in lines_of(path, side).items():
+            lines[name] += sign * flow
+    return {**lines, BALANCE: sum(lines.values())}
 
-    The paths part in the year `since`. A lasting effect is a present value over that of GDP,
-    both at the base's rate of discount.
+
+def costing(steps: Sequence[Snapshot | None]) -> tuple[list[str], dict[str, Array]]:
+    """The lines, and each part by region, year and line, at each path's own prices.
+
+    `steps` are the base, the two economies between, and the reform. Those between may be unknown.
     """
-    years = range(base.years[0], min(base.years.stop, reform.years.stop))
-    rates = governments(base, "discount_return", "market.gross_return")
-    rates = rates.take(np.arange(len(reform.years)), axis=3, mode="clip")
-    ours, theirs = Discounting.of(reform, rates), Discounting.of(base)
+    base, *_, reform = steps
+    assert base and reform
+    years, names = shared_years(reform, base), list({**_signed(base), **_signed(reform)})
+    names.sort(key=BALANCE.__eq__)
 
-    def level(path: Snapshot, flow: Array) -> Array:
-        return _level(path, flow)[:, : len(years)]
+    def amounts(path: Snapshot | None) -> Array:
+        if path is None:
+            return np.nan * amounts(base)
+        lines, prices = _signed(path), path["volumes.price_level"]
+        return np.stack([_level(path, lines.get(x, 0) * prices, years) for x in names], axis=2)
 
-    balance, parted = reform["government.primary_balance"], np.array(reform.years) >= since
-    steps = [np.where(parted, reform[name], balance) for name in (UNFINANCED, FINANCED)]
-    old, gdp = base["government.primary_balance"], base["firms.gdp"]
-    yearly = np.array([level(base, old), *(level(reform, x) for x in (*steps, balance))])
-    lasting = np.array([theirs.forever(old), *map(ours.forever, (*steps, balance))])
-    yearly, lasting = yearly / level(base, gdp), lasting / theirs.forever(gdp)
-    spans = {"direct": (0, 1), "financing": (1, 2), "response": (2, 3), "total": (0, 3)}
-    return {
-        name: (yearly[end] - yearly[start], lasting[end] - lasting[start])
-        for name, (start, end) in spans.items()
-    }
+    old, static, chosen, new = map(amounts, steps)
+    noise = NOISE * _level(base, base["firms.gdp"] * base["volumes.price_level"], years)[..., None]
+    total, static, chosen = (
+        np.where(abs(x) < noise, 0, x) for x in (new - old, static - old, chosen - static)
+    )
+    return names, dict(zip(PARTS, (static, chosen, total - static - chosen, total), strict=True))
+
+
+def effects(steps: Sequence[Snapshot | None], since: int) -> dict[str, tuple[Array, Array]]:
+    """The parts of the primary balance's change over the base's GDP: by year, and lasting.
+
+    A lasting effect is a present value from the year `since` on, over that of GDP, both at the
+    base's rate of discount.
+    """
+    base, *_, reform = steps
+    assert base and reform
+    years, rates = (
+        shared_years(reform, base),
+        governments(base, "discount_return", "market.gross_return"),
+    )
+    rates = rates[..., since - years[0] :]
+
+    def measured(path: Snapshot, flow: Array) -> Array:
+        later = path.since(since)
+        value = Discounting.of(later, rates.take(np.arange(len(later.years)), 3, mode="clip"))
+        lasting = value.forever(flow[..., since - years[0] :])
+        return np.column_stack([_level(path, flow, years), lasting])
+
+    gdp = measured(base, base["firms.gdp"])
+    old, static, chosen, new = (
+        np.nan * gdp if x is None else measured(x, _signed(x)[BALANCE]) for x in steps
+    )
+    raised, before = (measured(x, x["closure.whole_yield"]) for x in (reform, base))
+    financing = raised - before
+    parts = dict(zip(PARTS, (static - old, chosen - static, new - chosen, new - old), strict=True))
+    parts |= {"financing": financing, "response": new - static - financing}
+    return {name: ((x / gdp)[:, :-1], (x / gdp)[:, -1]) for name, x in parts.items()}

@@ -8,13 +8,13 @@ from ..units import PER_PERSON, Column
 from .present_values import Discounting, at_age
 
 
-def _outlay(path: Snapshot) -> Array:
+def outlay(path: Snapshot) -> Array:
     return path["households.consumption"] * (1 + path["inputs.consumption_tax"])
 
 
 def lifetime_consumption(path: Snapshot) -> dict[str, Column]:
     value, share = Discounting.of(path), path["population.share"]
-    worth = value.by_cohort(share * _outlay(path)) / value.per_member(path)
+    worth = value.by_cohort(share * outlay(path)) / value.per_member(path)
     meaning = "Private consumption with tax, valued like net_benefit."
     return {"lifetime_consumption": Column(worth, PER_PERSON.name, meaning)}
 
@@ -37,9 +37,10 @@ def spread_over_life(base: Snapshot, grants: Snapshot, adult_age: int) -> dict[s
         found = at_age(worth, base, adult_age, since)
         return grant / np.where(found > 0, found, np.nan)
 
+    level = base["population.productivity_index"][..., :1]
     share = "The same over remaining lifetime consumption."
-    yearly = "The same for each remaining year of life, at first-year productivity."
+    yearly = "The same for each remaining year of life, at today's productivity."
     return {
-        "equivalent_variation_share": Column(over(_outlay(base)), "rate", share),
-        "equivalent_variation_yearly": Column(over(np.ones(1)), PER_PERSON.name, yearly),
+        "equivalent_variation_share": Column(over(outlay(base)), "rate", share),
+        "equivalent_variation_yearly": Column(over(1 / level), PER_PERSON.name, yearly),
     }

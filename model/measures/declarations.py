@@ -17,27 +17,46 @@ from ...data.workbook.own_blocks import load
 from .outcomes import Comparison, Outcome
 
 Kind = TypeVar("Kind")
+Named = str | Callable[[Economy], Iterable[str]]
 
 
 class Names:
     """Where the workbook's rows decide the names, give a function of the economy."""
 
-    def __init__(self, *names: str | Callable[[Economy], Iterable[str]]) -> None:
+    def __init__(self, *names: Named) -> None:
         self.names = names
+
+    def listed(self, economy: Economy) -> list[str]:
+        return [x for y in self.names for x in ([y] if isinstance(y, str) else y(economy))]
 
     @classmethod
     def of(cls, economy: Economy) -> list[str]:
-        parts = [part for each in declared(cls, economy) for part in each.names]
-        found = (x for part in parts for x in ([part] if isinstance(part, str) else part(economy)))
+        found = (name for each in declared(cls, economy) for name in each.listed(economy))
         return list(dict.fromkeys(found))
 
 
-class Behaviour(Names):
-    """Blocks whose variables a reform's direct effect holds at the base's values."""
-
-
 class Rules(Names):
-    """Blocks whose variables follow from rules: held too, unless the reform changes the rule."""
+    """Blocks that apply the law. A costing's static part solves these, and holds all others."""
+
+
+class Behaviour(Names):
+    """Blocks of households' choices, which its second part solves too."""
+
+
+class OfPeople(Names):
+    """Inputs that say what people do. The static part takes the base's."""
+
+
+class OfEconomy(Names):
+    """Inputs that are no one's rule or choice. Only a costing's last part takes the scenario's."""
+
+
+class Enjoyed(Names):
+    """Quantities of the block households that a standard utility reads from a plan."""
+
+    def __init__(self, *names: Named, is_money: bool = False, growing: str = "") -> None:
+        """Money is measured in trend productivity; or only its part `growing`, if there is one."""
+        self.names, self.is_money, self.growing = names, is_money, growing
 
 
 class Tastes(Names):

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from ...data import Workbook
-from ...data.catalogue.government.budget import INSTRUMENTS
+from ...data.catalogue.government.budget import INSTRUMENTS, OPEN_CLOSURES
 from ...data.inputs.scenarios import Change
 from ...data.workbook.economy import Economy
 from ..snapshot import Snapshot
@@ -20,7 +20,7 @@ from .sustainability import open_gap, owed
 OPEN = 1e-4
 NOT_COMPARABLE = "is not comparable with"
 UNPAID = "a gap in the budget that nobody pays for"
-_CLOSING = (
+CLOSING = (
     "closure",
     "closure_year",
     "budget_instrument",
@@ -58,7 +58,9 @@ def differences(
 ) -> Iterator[tuple[str, str]]:
     """Each reason, with its remedy."""
     here = book.settings["regions"][region]
-    both = Comparison(*(Outcome(x.future, x.economy, region) for x in (base, reform)))
+    named = frozenset({row.parameter for row in book.scenarios[name].changes} | {*INSTRUMENTS})
+    old, new = (Outcome(x.future, x.economy, region) for x in (base, reform))
+    both = Comparison(old, new, named)
     sides = {book.scenarios[name].based_on: base, name: reform}
     unpaid = [f"'{each}'" for each, stage in sides.items() if leaves_gap(stage, region, here)]
     if unpaid:
@@ -93,12 +95,12 @@ def _financed(book: Workbook, name: str, is_valued: bool) -> str:
 
     def substance(scenario: str | None) -> list[Change]:
         rows = book.changes(scenario) if scenario else ()
-        return [replace(row, place="") for row in rows if row.parameter not in _CLOSING]
+        return [replace(row, place="") for row in rows if row.parameter not in CLOSING]
 
     def is_paid(scenario: str | None) -> bool:
         settings = book.settings_after(book.changes(scenario) if scenario else ())
         return all(
-            settings.of("closure", region) not in ("none", "initial_debt")
+            settings.of("closure", region) not in OPEN_CLOSURES
             and (is_valued or settings.of("budget_instrument", region) != "public_consumption")
             for region in settings["regions"]
         )

@@ -7,6 +7,7 @@ import numpy as np
 from ...data.declarations import Array
 from ..snapshot import Snapshot
 from ..units import GDP_MULTIPLE, PER_HEAD, PER_PERSON, Column
+from .burdens import outlay
 from .present_values import Discounting, at_age, birth_years
 from .sustainability import all_owed
 
@@ -16,6 +17,9 @@ INDICATORS = {
     "accounts_of_unborn": (GDP_MULTIPLE, "Net benefits of the unborn"),
     "unassigned_spending": (GDP_MULTIPLE, "Other spending less revenue, such as profit tax"),
     "welfare_gain": (GDP_MULTIPLE, "Sum of equivalent variations"),
+    "welfare_gain_share": ("share of consumption", "Gain in welfare, over all generations"),
+    "welfare_gain_yearly": (PER_PERSON.name, "The same for each adult, a year"),
+    "efficiency_gain_share": ("share of consumption", "Efficiency gain of the unborn"),
     "efficiency_gain": (PER_HEAD, "Efficiency gain of each unborn person"),
     "insolvent_cohorts": ("count", "Cohorts that die in debt"),
 }
@@ -73,16 +77,22 @@ def generational_accounts(path: Snapshot) -> tuple[Lifetimes, Array]:
     return Lifetimes(cohorts, parts), error
 
 
-def welfare_weights(base: Snapshot) -> Array:
-    """What a lump sum for each person of an age and year adds to `welfare_gain`."""
-    value = Discounting.of(base, base["market.gross_return"])
-    return value.lasting * base["population.share"] / (value.weights * base["firms.gdp"])[..., :1]
+def welfare_weights(base: Snapshot) -> tuple[Array, Array]:
+    """What a lump sum adds to `welfare_gain`: for each of an age and year, and for its migrants."""
+    value, share = Discounting.of(base, base["market.gross_return"]), base["population.share"]
+    weight = value.lasting / (value.weights * base["firms.gdp"])[..., :1]
+    joining = base["population.carried"] - share * base["population.survival"]
+    return weight * share, weight * joining
 
 
 def equivalent_variations(base: Snapshot, grants: Snapshot, adult_age: int) -> Lifetimes:
     """`grants` holds each cohort's lump sum, from the year in which the paths part."""
     since = grants.years[0]
-    grant = grants.at("equivalence.grant", base.years) * (np.array(base.years) >= since)
+    is_after = np.array(base.years) >= since
+    grant, joining = (
+        grants.at(f"equivalence.{name}", base.years) * is_after
+        for name in ("grant", "joining_grant")
+    )
     # Those who died before the news lived the same life on both paths.
     gone = np.array(birth_years(base)) + grant.shape[2] <= since
 
@@ -99,17 +109,39 @@ def equivalent_variations(base: Snapshot, grants: Snapshot, adult_age: int) -> L
             ratio, PER_HEAD, "Equivalent variation over that year's GDP per head."
         ),
     }
-    return Lifetimes(cohorts, {"welfare_gain": (welfare_weights(base) * grant).sum(axis=(1, 2, 3))})
+    people, migrants = welfare_weights(base)
+    gain = (people * grant + migrants * joining).sum(axis=(1, 2, 3))
+    adults = people * (np.arange(grant.shape[2]) >= adult_age)[:, None] * is_after
+    level = base["population.productivity_index"][:, 0, 0, 0]
+    totals = {
+        "welfare_gain": gain,
+        "welfare_gain_share": gain / (adults * outlay(base)).sum(axis=(1, 2, 3)),
+        "welfare_gain_yearly": gain / adults.sum(axis=(1, 2, 3)) * level,
+    }
+    return Lifetimes(cohorts, totals)
 
 
-def add_leftovers(found: Lifetimes, path: Snapshot, base: Snapshot) -> None:
-    """The debts that cohorts leave, and what the authority leaves for the unborn."""
+def add_unpaid_debts(found: Lifetimes, path: Snapshot) -> None:
     unpaid = unpaid_debts(path)
     found.cohorts["unpaid_debt"] = Column(unpaid, PER_PERSON.name, "Debt left at the last age.")
     found.totals["insolvent_cohorts"] = (unpaid > 0).any(axis=1).sum(axis=1)
-    if "authority.efficiency_gain" in path:
-        gain = path["authority.efficiency_gain"] / base["firms.gdp"][..., :1]
-        found.totals["efficiency_gain"] = gain.ravel()
+
+
+def efficiency(path: Snapshot, base: Snapshot, adult_age: int) -> dict[str, Array]:
+    """What the authority leaves for each of the unborn, if there is one."""
+    if "authority.efficiency_gain" not in path:
+        return {}
+    gain, share = path["authority.efficiency_gain"], base["population.share"][..., -1:]
+    # That of someone who comes of age in the long run, valued then.
+    discount = base["population.survival"] * (1 + base["inputs.productivity_growth"])
+    discount = (discount / base["market.gross_return"])[:, :, adult_age:, -1:]
+    weight = np.cumprod(np.insert(discount[:, :, :-1], 0, 1, axis=2), axis=2)
+    weight = weight * share[:, :, [adult_age]] / share[:, :, [adult_age]].sum(1, keepdims=True)
+    lifetime = (weight * base["households.consumption"][:, :, adult_age:, -1:]).sum(axis=(1, 2, 3))
+    return {
+        "efficiency_gain": (gain / base["firms.gdp"][..., :1]).ravel(),
+        "efficiency_gain_share": gain.ravel() / lifetime,
+    }
 
 
 def unpaid_debts(path: Snapshot) -> Array:

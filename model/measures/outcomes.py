@@ -40,6 +40,8 @@ class Outcome:
 class Comparison:
     base: Outcome
     reform: Outcome
+    # The inputs that the reform's rows name, or that a closure may move.
+    named: frozenset[str]
 
     def differs(self, quantity: str, first_age: int = 0) -> bool:
         paths = self.base.path, self.reform.path
@@ -50,4 +52,5 @@ class Comparison:
         return not np.allclose(old, new, rtol=1e-6, atol=1e-8 * np.abs(old).max())
 
     def changed(self, inputs: list[str]) -> str:
-        return ", ".join(name for name in inputs if self.differs(f"inputs.{name}"))
+        """With pooled sexes, other inputs differ too wherever the mix of women and men does."""
+        return ", ".join(x for x in inputs if x in self.named and self.differs(f"inputs.{x}"))

@@ -11,12 +11,12 @@ from ...data.declarations import Array
 from ...solve.glossary import capital, line_name
 from ...solve.results import ScenarioResult
 from ..sheets.book import COLOURS, Book
+from .costing import PARTS, shares_of_gdp
 from .facts import Facts
 from .figures import clipped, heading, shown_name, when
 from .findings import gap_parts, moving_lines
-from .projections import lines
+from .projections import debt_ratio, lines
 from .who_pays import AGES, by_birth_year, has_welfare
-from .why import EFFECTS
 
 SHEET = "Brief charts"
 MOST_CHARTS, MOST_LINES, MOST_BARS = 4, 4, 7
@@ -74,7 +74,7 @@ def _candidates(facts: Facts) -> Iterator[Plot]:
 
     both = places if many else places + reforms
     debt = facts.projections[first.name, 0].rows["public_debt"].label
-    yield plot(f"{debt}, % of GDP", both, of_gdp("public_debt"))
+    yield plot(f"{debt}, % of GDP", both, debt_ratio)
     if many:
         yield plot("Public pensions, % of GDP", places, of_gdp("pension_spending"))
     else:
@@ -122,12 +122,11 @@ def _gains(facts: Facts, fair: list[Any]) -> Iterator[Plot]:
 
 def _effect(facts: Facts, years: range, axis: str) -> Iterator[Plot]:
     for result, r in facts.featured[:1]:
-        if table := facts.effects.get((result.name, r)):
-            yearly = result.budget[facts.regions[r]]["effect"]
+        if (result.name, r) in facts.effects and (base := facts.results.base_of(result)):
+            yearly = shares_of_gdp(result, base, r)
             drawn = [
-                (EFFECTS[name].split(" of ")[0], n, 100 * np.array(yearly[name][: len(years)]))
-                for n, name in enumerate(list(EFFECTS)[:-1], 4)
-                if name in table.rows
+                (PARTS[name], n, 100 * yearly[name][: len(years)])
+                for n, name in enumerate(list(PARTS)[:-1], 4)
             ]
             title = f"{clipped(heading(result, r), 40)}: gain for the budget, % of GDP"
             yield Plot(title, years, drawn, axis)

@@ -1,5 +1,6 @@
 """All the tables of a run, and the choice of what its brief speaks of."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -7,13 +8,24 @@ import numpy as np
 from ...data.declarations import Array
 from ...solve.results import Panel, Results, ScenarioResult
 from ..sheets.choice import featured
-from .figures import Figure, Table, decades, digits_for, percent, regions_of, shown_name, when
-from .projections import projection
-from .who_pays import Burdens, burden_table
-from .why import EFFECTS, effect_table, gap_table
+from .costing import PARTS, money_table, share_table
+from .figures import (
+    Figure,
+    Table,
+    decades,
+    digits_for,
+    history_of,
+    percent,
+    regions_of,
+    shown_name,
+    when,
+)
+from .projections import debt_ratio, projection, recent_years
+from .who_pays import Burdens, burden_table, has_welfare, welfare_table
+from .why import gap_table
 
 MOST_REGIONS = 3
-Tables = dict[tuple[str, int], Table]
+Tables = Mapping[tuple[str, int], Table]
 
 
 def _priced(result: ScenarioResult) -> ScenarioResult:
@@ -27,31 +39,53 @@ def _priced(result: ScenarioResult) -> ScenarioResult:
         money = {name: replace(x, values=x.values * float(size)) for name, x in money.items()}
         return replace(panel, columns=panel.columns | money)
 
-    by_year, by_cohort = converted(result.by_year), converted(result.by_cohort)
-    return replace(result, currency=currency, by_year=by_year, by_cohort=by_cohort)
+    panels = {x: converted(getattr(result, x)) for x in ("by_year", "by_cohort", "by_line")}
+    name, indicators = "welfare_gain_yearly", {}
+    for region, found in result.indicators.items():
+        indicators[region] = found | ({name: x * float(size)} if (x := found.get(name)) else {})
+    return replace(result, currency=currency, indicators=indicators, **panels)
+
+
+def _from_today(result: ScenarioResult) -> ScenarioResult:
+    """Without the years of history."""
+    if not (result.solved and (start := history_of(result))):
+        return result
+    budget = {x: y | {"output": y["output"][start:]} for x, y in result.budget.items()}
+    by_year, by_line = (x.from_position("year", start) for x in (result.by_year, result.by_line))
+    return replace(result, by_year=by_year, by_line=by_line, budget=budget)
 
 
 class Facts:
     """Tables go by scenario and the number of the region. At least one scenario is solved."""
 
     def __init__(self, results: Results) -> None:
-        results = self.results = replace(
-            results, scenarios={x: _priced(y) for x, y in results.items()}
-        )
+        priced = {name: _priced(result) for name, result in results.items()}
+        whole = next(each for each in priced.values() if each.solved)
+        self.base_year = whole.by_year.axes["year"][0]
+        self.recent = [
+            recent_years(whole, r) for r in range(len(regions_of(whole))) if history_of(whole)
+        ]
+        results = replace(results, scenarios={x: _from_today(y) for x, y in priced.items()})
+        self.results = results
         self.solved = [each for each in results.values() if each.solved]
         self.first, self.regions = self.solved[0], regions_of(self.solved[0])
         self.years = decades(self.first.by_year.axes["year"])
-        self.projections: Tables = {}
-        self.gaps: Tables = {}
-        self.effects: Tables = {}
+        self.projections: dict[tuple[str, int], Table] = {}
+        self.gaps: dict[tuple[str, int], Table] = {}
+        self.costings: dict[tuple[str, int], Table] = {}
+        self.effects: dict[tuple[str, int], Table] = {}
+        self.welfare: dict[tuple[str, int], Table] = {}
         self.burdens: dict[tuple[str, int], Burdens] = {}
         for result in self.solved:
             base = results.base_of(result)
             for r in range(len(self.regions)):
                 key = result.name, r
                 self.projections[key], self.gaps[key] = projection(result, r), gap_table(result, r)
-                if base and (effects := effect_table(result, base, r)):
-                    self.effects[key] = effects
+                if base and result.by_line.columns:
+                    self.costings[key] = money_table(result, base, r)
+                    self.effects[key] = share_table(result, base, r)
+                if has_welfare(result, r) and (welfare := welfare_table(result, r)):
+                    self.welfare[key] = welfare
                 if burdens := burden_table(result, base, r):
                     self.burdens[key] = burdens
         self.comparisons = [self._comparison(r) for r in range(len(self.regions))]
@@ -70,18 +104,18 @@ class Facts:
     def _comparison(self, r: int) -> Table:
         region, year = self.regions[r], when(self.years[-1])
         where = f", {shown_name(region)}" * (len(self.regions) > 1)
-        headings = ["Gap", "Already closed", f"Debt in {year}", "Direct effect", "Financing"]
-        table = Table(f"In % of GDP{where}", [*headings, "Response", f"Output in {year}"])
+        headings = ["Gap", "Already closed", f"Debt in {year}", *list(PARTS.values())[:-1]]
+        table = Table(f"In % of GDP{where}", [*headings, "Welfare", f"Output in {year}"])
         table.note = (
-            "The last four columns set a scenario against the one that it builds on. They give the "
-            "budget's average yearly gain from the change itself, from the tax or spending that "
-            "closes the budget, and from the response of households and firms; and the change in "
-            "output, in %."
+            "The last five columns set a scenario against the one that it builds on. They give the "
+            "budget's average yearly gain from the new rules themselves, from people's numbers and "
+            "choices, and from wages, firms and the closing of the budget; the gain of all "
+            "generations, in % of consumption; and the change in output, in %."
         )
         if any(x.budget.get(region, {}).get("keeps_closure") for x in self.solved):
             table.note += " Already closed leaves out measures that are kept from another scenario."
-        step, parts = self.years[-1] - self.years[0], list(EFFECTS)[:-1]
-        lasting = {x.name: x.budget.get(region, {}).get("lasting_effect") for x in self.solved}
+        step, parts = self.years[-1] - self.years[0], list(PARTS)[:-1]
+        lasting = {x.name: x.budget.get(region, {}).get("lasting_costing") for x in self.solved}
         sizes = [abs(x or 0) for each in lasting.values() if each for x in each.values()]
         digits = digits_for(max(sizes, default=0))
         for result in self.results.values():
@@ -91,10 +125,12 @@ class Facts:
                 cells[0] = percent(found["sustainability_gap"])
                 cells[1] = percent(found["closed_by_instrument"])
                 if step < len(panel.axes["year"]):
-                    cells[2] = percent(panel["public_debt"][r, step] / panel["gdp"][r, step], 0)
+                    cells[2] = percent(debt_ratio(result, r)[step], 0)
                 if effect := lasting[result.name]:
                     cells[3:6] = [percent(effect[x], digits, signed=True) for x in parts]
                 if step < len(output := self.output_change(result, r)):
-                    cells[6] = percent(output[step], signed=True)
+                    cells[7] = percent(output[step], signed=True)
+                if welfare := self.welfare.get((result.name, r)):
+                    cells[6] = replace(welfare.at("welfare"))
             table.add(result.name, shown_name(result.name), "", cells)
         return table

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from ...data.catalogue.government.budget import OPEN_CLOSURES
+from ...data.demography import DEMOGRAPHIC
 from ...solve.glossary import capital, line_name
 from ...solve.results import ScenarioResult
 from .facts import Facts
@@ -20,6 +22,10 @@ def by_sign(figure: Figure, positive: str, negative: str) -> str:
 def _moved(name: str, closed: Figure) -> str:
     up, down = ("raised", "lowered") if name.endswith("_tax") else ("cut", "raised")
     return f"{instrument(name)} is {'used' if name == 'several' else by_sign(closed, up, down)}"
+
+
+def _moves_people(result: ScenarioResult) -> bool:
+    return any(row["parameter"] in DEMOGRAPHIC for row in result.about.get("changes", ()))
 
 
 class Findings(Citing):
@@ -49,8 +55,8 @@ class Findings(Citing):
 
     def reforms(self) -> Iterator[tuple[str, str]]:
         for result, r in self.facts.featured:
-            parts = self.gap_change(result, r), self.effect(result, r), self.output(result, r)
-            yield heading(result, r), " ".join(filter(None, (*parts, self.gains(result, r))))
+            topics = self.gap_change, self.cost, self.effect, self.output, self.together, self.gains
+            yield heading(result, r), " ".join(filter(None, (x(result, r) for x in topics)))
 
     def _of_gdp(self, table: Table, key: str) -> str:
         """With a currency, in money too."""
@@ -210,6 +216,17 @@ class Findings(Citing):
             return f"{start} the amount needed to close the budget hardly changes."
         return f"{start} the gap stays at {self.number(new)}% of GDP."
 
+    def cost(self, result: ScenarioResult, r: int) -> str:
+        table = self.facts.costings.get((result.name, r))
+        if not (table and result.currency and (static := table.at("static", -1)).sign):
+            return ""
+        first, *_, last, _ = (each.lower() for each in table.headings)
+        return (
+            f"From {first} to {last} the new rules {by_sign(static, 'yield', 'cost')} "
+            f"{self.size(static)} {table.rows['static'].unit} in all, at current prices and "
+            "before anyone responds."
+        )
+
     def effect(self, result: ScenarioResult, r: int) -> str:
         table = self.facts.effects.get((result.name, r))
         if table is None:
@@ -217,21 +234,36 @@ class Findings(Citing):
         # Without a defined average, the last year shown stands in.
         column = -1 if table.at("total", -1).value is not None else -2
         span = "On average" if column == -1 else f"In {table.headings[-2].lower()}"
-        direct, response = table.at("direct", column), table.at("response", column)
-        subject = "the change itself"
-        if not direct.sign and table.at("financing", column).sign:
-            subject, direct = "this financing", table.at("financing", column)
-        if not (direct.sign or response.sign):
-            return f"{span} neither the change itself nor the response to it moves the budget."
-        first, second = "leaves the budget as it is", "makes no difference"
-        if direct.sign:
-            verb = by_sign(direct, "improves", "worsens")
-            first = f"{verb} the budget by {self.size(direct)}% of GDP a year"
-        if response.sign:
-            verb = by_sign(response, "improves", "worsens")
-            further = "a further " * (response.sign == direct.sign)
-            second = f"{verb} it by {further}{self.size(response)}%{' of GDP' * (not direct.sign)}"
-        return f"{span} {subject} {first}, and the response of households and firms {second}."
+        is_closed = result.policy[self.facts.regions[r]]["closure"] not in OPEN_CLOSURES
+        causes = {
+            "static": "the new rules",
+            "behaviour": "people's numbers and choices"
+            if _moves_people(result)
+            else "people's choices",
+            "economy": "the closing of the budget and its effects"
+            if is_closed
+            else "wages, prices and firms",
+        }
+        parts: list[str] = []
+        for part, subject in causes.items():
+            if (figure := table.at(part, column)).sign:
+                what, unit = ("it", "") if parts else ("the budget", " of GDP a year")
+                verb = by_sign(figure, "improve", "worsen")
+                parts.append(f"{subject} {verb} {what} by {self.size(figure)}%{unit}")
+        return f"{span} {listed(parts) or 'the budget stays as it is'}."
+
+    def together(self, result: ScenarioResult, r: int) -> str:
+        if (table := self.facts.welfare.get((result.name, r))) is None:
+            return ""
+        if not (share := table.at("welfare")).sign:
+            return "All generations together neither gain nor lose."
+        money = (
+            f"{self.size(table.at('welfare', 1))} {table.headings[1]}, or "
+            if result.currency
+            else ""
+        )
+        verb = by_sign(share, "gain", "lose")
+        return f"All generations together {verb} {money}{self.size(share)}% of consumption."
 
     def output(self, result: ScenarioResult, r: int) -> str:
         change = self.facts.comparisons[r].at(result.name, -1)

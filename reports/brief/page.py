@@ -1,4 +1,4 @@
-"""Upright A4 pages of text, tables and charts. Heights are known first, so nothing is cut."""
+"""A4 pages of text, tables and charts. Heights are known first, so nothing is cut."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -9,9 +9,11 @@ from .figures import Figure, Row, Table, clipped
 
 # In pixels: a label, a unit, and eight numbers.
 COLUMNS = (204, 96, *(56,) * 8)
-WIDTH, LAST = sum(COLUMNS), len(COLUMNS) - 1
+WIDTH = sum(COLUMNS)
 # In points, a little less than what A4 holds at this width.
 HEIGHT, CHART_HEIGHT = 790, 205
+# On its side, with eleven numbers.
+WIDE_COLUMNS, WIDE_HEIGHT = (250, 96, *(66,) * 11), 490
 # A row of a spreadsheet is at most 409 points high.
 LONGEST = 1800
 GREY, ALERT = "#595959", "#9C2A00"
@@ -48,16 +50,16 @@ class Item:
     stays: bool = False
 
 
-def page_starts(items: list[Item]) -> list[int]:
+def page_starts(items: list[Item], height: float = HEIGHT) -> list[int]:
     """The rows that begin the second page and later ones."""
     starts: list[int] = []
     used, row = 0.0, 0
     while row < len(items):
         end = next((n for n in range(row, len(items)) if not items[n].stays), len(items) - 1) + 1
-        if used and used + sum(x.height for x in items[row:end]) > HEIGHT:
+        if used and used + sum(x.height for x in items[row:end]) > height:
             starts, used = [*starts, row], 0.0
         for number in range(row, end):
-            if used + items[number].height > HEIGHT:
+            if used + items[number].height > height:
                 starts, used = [*starts, number], 0.0
             used += items[number].height
         row = end
@@ -67,9 +69,13 @@ def page_starts(items: list[Item]) -> list[int]:
 class Page:
     """Makes items, and then writes those that were chosen."""
 
-    def __init__(self, book: Book, name: str) -> None:
+    def __init__(self, book: Book, name: str, is_wide: bool = False) -> None:
         self.book, self.sheet = book, book.file.add_worksheet(name)
-        for number, pixels in enumerate(COLUMNS):
+        self.columns, self.height = (WIDE_COLUMNS, WIDE_HEIGHT) if is_wide else (COLUMNS, HEIGHT)
+        self.width, self.last = sum(self.columns), len(self.columns) - 1
+        if is_wide:
+            self.sheet.set_landscape()
+        for number, pixels in enumerate(self.columns):
             self.sheet.set_column_pixels(number, number, pixels)
 
     def write(self, items: list[Item]) -> None:
@@ -81,9 +87,9 @@ class Page:
         sheet.set_paper(9)
         sheet.set_margins(0.55, 0.55, 0.55, 0.65)
         sheet.set_footer("&L&8&A&R&8&P", {"margin": 0.3})
-        sheet.print_area(0, 0, len(items) - 1, LAST)
+        sheet.print_area(0, 0, len(items) - 1, self.last)
         sheet.fit_to_pages(1, 0)
-        sheet.set_h_pagebreaks(page_starts(items))
+        sheet.set_h_pagebreaks(page_starts(items, self.height))
 
     def _put(self, row: int, first: int, last: int, text: str, **look: Any) -> None:
         style = self.book.style(**{"text_wrap": True, "valign": "top", "align": "left"} | look)
@@ -93,9 +99,9 @@ class Page:
 
     def text(self, text: str, size: float = 10, stays: bool = False, **look: Any) -> Item:
         text = clipped(text, LONGEST)
-        height = text_height(text, WIDTH, size, look.get("bold", False)) + 5
+        height = text_height(text, self.width, size, look.get("bold", False)) + 5
         return Item(
-            height, lambda row: self._put(row, 0, LAST, text, font_size=size, **look), stays
+            height, lambda row: self._put(row, 0, self.last, text, font_size=size, **look), stays
         )
 
     def title(self, text: str, about: str) -> list[Item]:
@@ -119,11 +125,11 @@ class Page:
 
         def write(row: int) -> None:
             self._put(row, 0, 0, label, bold=True, font_color=NAVY, font_size=size)
-            self._put(row, 1, LAST, text, font_size=size, **look)
+            self._put(row, 1, self.last, text, font_size=size, **look)
 
         heights = (
-            text_height(label, COLUMNS[0], size, True),
-            text_height(text, WIDTH - COLUMNS[0], size),
+            text_height(label, self.columns[0], size, True),
+            text_height(text, self.width - self.columns[0], size),
         )
         return Item(max(heights) + size / 2, write)
 
@@ -137,9 +143,11 @@ class Page:
         def pair(makers: list[Any]) -> Item:
             def write(row: int) -> None:
                 for number, chart in enumerate(make() for make in makers):
-                    chart.set_size({"width": WIDTH // 2 - 4, "height": CHART_HEIGHT * 4 // 3 - 6})
+                    chart.set_size(
+                        {"width": self.width // 2 - 4, "height": CHART_HEIGHT * 4 // 3 - 6}
+                    )
                     chart.set_chartarea({"border": {"none": True}})
-                    self.sheet.insert_chart(row, 0, chart, {"x_offset": number * WIDTH // 2})
+                    self.sheet.insert_chart(row, 0, chart, {"x_offset": number * self.width // 2})
 
             return Item(CHART_HEIGHT, write)
 
@@ -153,24 +161,24 @@ class Page:
 
     def _header(self, table: Table) -> Item:
         band = {"bold": True, "font_color": "white", "bg_color": NAVY, "valign": "vcenter"}
-        start = len(COLUMNS) - len(table.headings)
+        start = len(self.columns) - len(table.headings)
 
         def write(row: int) -> None:
             self._put(row, 0, start - 1, table.title, font_size=9, **band)
             for column, text in enumerate(table.headings, start):
                 self._put(row, column, column, text, font_size=8, align="right", **band)
 
-        heights = [text_height(x, COLUMNS[-1], 8, True) for x in table.headings]
-        height = max([text_height(table.title, sum(COLUMNS[:start]), 9, True), *heights])
+        heights = [text_height(x, self.columns[-1], 8, True) for x in table.headings]
+        height = max([text_height(table.title, sum(self.columns[:start]), 9, True), *heights])
         return Item(height + 6, write, stays=True)
 
     def _row(self, row: Row, count: int) -> Item:
-        start = len(COLUMNS) - count
+        start = len(self.columns) - count
         look: dict[str, Any] = {"font_size": 9, "bold": row.strong, "valign": "vcenter"}
         look |= {"bottom": 1, "bottom_color": "#E3E3E3"}
         if not row.cells:
             look |= {"bold": True, "font_color": NAVY, "bg_color": "#EEF2F8"}
-        last = LAST if not row.cells else 0 if row.unit else start - 1
+        last = self.last if not row.cells else 0 if row.unit else start - 1
         small = look | {"font_size": 7.5, "bold": False, "font_color": GREY}
 
         def write(number: int) -> None:
@@ -188,8 +196,8 @@ class Page:
                     self._put(number, column, column, text, align="right", **small)
 
         heights = (
-            text_height(row.label, sum(COLUMNS[: last + 1]), 9, look["bold"]),
-            text_height(row.unit, sum(COLUMNS[1:start]), 7.5),
-            *(text_height(x, COLUMNS[-1], 7.5) for x in row.cells if isinstance(x, str)),
+            text_height(row.label, sum(self.columns[: last + 1]), 9, look["bold"]),
+            text_height(row.unit, sum(self.columns[1:start]), 7.5),
+            *(text_height(x, self.columns[-1], 7.5) for x in row.cells if isinstance(x, str)),
         )
         return Item(max(heights) + 2.5, write, stays=True)

@@ -8,11 +8,29 @@ from ...data.declarations import Array
 from ...model.blocks.government.budget import TOTALS
 from ...solve.glossary import line_name
 from ...solve.results import ScenarioResult
-from .figures import OF_GDP, Figure, Table, decades, heading, regions_of, scale_of, when
+from .figures import (
+    OF_GDP,
+    Figure,
+    Table,
+    decades,
+    heading,
+    history_of,
+    percent,
+    regions_of,
+    scale_of,
+    when,
+)
 
 SIDES = {"spending": "primary_spending", "revenue": "public_revenue"}
 # A share of GDP below this is rounding error.
 NIL = 1e-9
+YEARS_AFTER_HISTORY, MOST_RECENT = 3, 8
+_RECENT = {
+    "primary_balance": "Balance before interest",
+    "structural_primary_balance": "The same, structural",
+    "interest_payments": "Interest paid",
+    "budget_balance": "Budget balance",
+}
 
 
 def lines(result: ScenarioResult, r: int, side: str) -> dict[str, Array]:
@@ -28,6 +46,37 @@ def lines(result: ScenarioResult, r: int, side: str) -> dict[str, Array]:
     return {name: values for name, values in found.items() if np.abs(values).max() > NIL}
 
 
+def debt_ratio(result: ScenarioResult, r: int) -> Array:
+    """As it is published, where the path has passed through published years."""
+    panel = result.by_year
+    return (
+        panel["debt_ratio_end"][r]
+        if history_of(result)
+        else (panel["public_debt"] / panel["gdp"])[r]
+    )
+
+
+def recent_years(result: ScenarioResult, r: int) -> Table:
+    """History and the first years after it, in the terms in which they are published."""
+    count, panel = history_of(result) + YEARS_AFTER_HISTORY, result.by_year
+    series = {name: x.values[:count][-MOST_RECENT:] for name, x in panel.at(r).items()}
+    years, gdp = panel.axes["year"][:count][-MOST_RECENT:], series["gdp"]
+    table = Table(f"{heading(result, r)}: year by year", [when(x).capitalize() for x in years])
+    table.note = (
+        f"The years before {when(result.about['current_year'])} are the same in every scenario."
+    )
+    size, word = scale_of(gdp[0])
+    unit = f"{word} {result.currency}".strip()
+    table.add("gdp", "GDP at current prices", unit, map(Figure, gdp * series["price_level"] / size))
+    for name, label in (("gdp_volume", "Growth of output"), ("price_level", "Inflation")):
+        rates = series[name][1:] / series[name][:-1] - 1
+        table.add(name, label, "%", [None, *map(percent, rates)])
+    for name in (x for x in _RECENT if x in series):
+        table.add(name, _RECENT[name], OF_GDP, map(percent, series[name] / gdp))
+    table.add("debt", "Debt at the end of the year", OF_GDP, map(percent, series["debt_ratio_end"]))
+    return table
+
+
 def projection(result: ScenarioResult, r: int) -> Table:
     """A line's key is its side and its name."""
     panel, currency = result.by_year, result.currency
@@ -35,8 +84,10 @@ def projection(result: ScenarioResult, r: int) -> Table:
     steps = np.array(years) - years[0]
     table = Table(heading(result, r), [*(when(x).capitalize() for x in years), "Change"])
     table.note = (
-        f"Money is at the prices of {when(years[0])}. Growth is the yearly average since the "
-        "column before. Debt is that at the start of the year. Changes are taken before rounding."
+        f"Money is at the prices of {when(years[0] - history_of(result))}, and output at its tax "
+        "rates too. Growth is the yearly average since the column before. Debt is that at the "
+        f"{'end' if history_of(result) else 'start'} of the year. "
+        "Changes are taken before rounding."
     )
 
     def add(key: Any, label: str, unit: str, values: Array, digits: int = 1, **look: bool) -> None:
@@ -68,10 +119,11 @@ def projection(result: ScenarioResult, r: int) -> Table:
     series("employment", "Employment, in full-time jobs", word or "people", 1 / size)
     series("retirement_age", "Retirement age", "years")
     table.section("Economy")
-    level("gdp", "GDP", gdp, 0)
-    level("gdp_per_head", "GDP per person", gdp / people, 1)
-    growth("growth", "Growth of GDP", gdp)
-    growth("growth_per_head", "Growth of GDP per person", gdp / people)
+    volume = panel["gdp_volume"][r] if "gdp_volume" in panel else gdp
+    level("gdp", "Output (GDP in volume)", volume, 0)
+    level("gdp_per_head", "Output per person", volume / people, 1)
+    growth("growth", "Growth of output", volume)
+    growth("growth_per_head", "Growth of output per person", volume / people)
     series("interest_rate", "Real return on capital", "% a year", 100)
     series("debt_interest_rate", "Real interest on public debt", "% a year", 100)
     share = 100 / gdp
@@ -92,6 +144,6 @@ def projection(result: ScenarioResult, r: int) -> Table:
     series("budget_balance", "Budget balance", OF_GDP, share, strong=True)
     is_net = "maastricht_debt" in panel
     label = "Net public debt" if is_net else "Public debt"
-    series("public_debt", label, OF_GDP, share, digits=0, strong=True)
+    add("public_debt", label, OF_GDP, 100 * debt_ratio(result, r), 0, strong=True)
     series("maastricht_debt", "Gross public debt", OF_GDP, share, digits=0)
     return table

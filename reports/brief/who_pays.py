@@ -8,14 +8,24 @@ import numpy as np
 
 from ...data.declarations import Array
 from ...solve.results import ScenarioResult
-from .figures import Table, gdp_per_head, heading, quoted, regions_of, rough, scale_of, when
+from .figures import (
+    Table,
+    gdp_per_head,
+    heading,
+    percent,
+    quoted,
+    regions_of,
+    rough,
+    scale_of,
+    when,
+)
 from .words import welfare_caveat
 
 # In the first year. Those below zero are born later.
 AGES = (80, 65, 50, 35, 20, 0, -20)
 OF_CONSUMPTION = "% of consumption"
 NOTE = (
-    "For the rest of a person's life, at the income level of the first year; a plus is a gain. "
+    "For the rest of a person's life, at today's level of income; a plus is a gain. "
     "Benefits less taxes include public services, and leave out taxes on firms. The gain in "
     "welfare is the sum that would be worth as much to the person, leisure included. "
     "Consumption is what they will spend privately in the rest of their life. "
@@ -59,6 +69,21 @@ def has_welfare(result: ScenarioResult, r: int) -> bool:
     is_fair = regions_of(result)[r] not in result.welfare_caveats
     # Results of the first release lack this column, and were not judged for fairness.
     return is_fair and "equivalent_variation_share" in result.by_cohort
+
+
+def welfare_table(result: ScenarioResult, r: int) -> Table | None:
+    """The gain of all generations together. Results of earlier releases lack it."""
+    found, currency = result.indicators[regions_of(result)[r]], result.currency
+    if (share := found.get("welfare_gain_share")) is None:
+        return None
+    headings = [OF_CONSUMPTION, *[f"{currency} a year per adult"] * bool(currency)]
+    table = Table(f"{heading(result, r)}: all generations together", headings)
+    money = [rough(found["welfare_gain_yearly"], signed=True)] * bool(currency)
+    table.add("welfare", "Gain in welfare", "", [percent(share, 2, signed=True), *money], True)
+    if (gain := found.get("efficiency_gain_share")) is not None:
+        label = "Gain of the unborn, once the living are compensated"
+        table.add("efficiency", label, "", [percent(gain, 2, signed=True), *[None] * len(money)])
+    return table
 
 
 def _measures(

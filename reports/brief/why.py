@@ -1,16 +1,13 @@
-"""The gap by line, and a scenario's effect on the budget in its parts."""
+"""The gap by line."""
 
 from ...solve.glossary import line_name
 from ...solve.results import ScenarioResult
 from .figures import (
     OF_GDP,
     Table,
-    decades,
-    digits_for,
     gdp_per_head,
     heading,
     percent,
-    quoted,
     regions_of,
     rough,
     scale_of,
@@ -23,18 +20,6 @@ GAP_NOTE = (
     "Each is a yearly average over all the future, in which later years weigh less. "
     "Money is rounded to two digits."
 )
-EFFECT_NOTE = (
-    "An effect is a change in the balance before interest; a plus is a gain. The direct effect "
-    "holds hours, consumption, saving, investment and prices as they were. Financing is "
-    "what the tax or spending that closes the budget yields directly. The average covers all "
-    "the future, and later years weigh less."
-)
-EFFECTS = {
-    "direct": "Direct effect",
-    "financing": "Financing",
-    "response": "Response of households and firms",
-    "total": "Total",
-}
 
 
 def gap_table(result: ScenarioResult, r: int) -> Table:
@@ -57,6 +42,9 @@ def gap_table(result: ScenarioResult, r: int) -> Table:
     elif parts:
         add("public_debt", f"Debt in {start}", parts["public_debt"])
         kind = "Deficit" if parts["primary_balance"] > -NIL else "Surplus"
+        kind = (
+            f"Structural {kind.lower()}" if "structural_primary_balance" in result.by_year else kind
+        )
         add("primary_balance", f"{kind} before interest in {start}", parts["primary_balance"])
         for side in SIDES:
             names = [x for x in stored[side] if abs(parts[x]) > NIL]
@@ -74,28 +62,4 @@ def gap_table(result: ScenarioResult, r: int) -> Table:
     if gap is None:
         year = when(result.policy[region]["debt_target_year"])
         add("to_target", f"Needed to bring debt to its target by {year}", found["s1_gap"])
-    return table
-
-
-def effect_table(result: ScenarioResult, base: ScenarioResult, r: int) -> Table | None:
-    """The last column is the lasting effect."""
-    stored = result.budget.get(regions_of(result)[r], {})
-    if not stored.get("effect"):
-        return None
-    yearly, lasting = stored["effect"], stored["lasting_effect"]
-    years = decades(result.by_year.axes["year"][: len(yearly["total"])])
-    title = f"{heading(result, r)}: effect on the budget, against {quoted(base.name)}"
-    table = Table(title, [*(when(x).capitalize() for x in years), "Average"])
-    shares = {x: [*(yearly[x][year - years[0]] for year in years), lasting[x]] for x in EFFECTS}
-    largest = max(abs(x or 0) for x in lasting.values())
-    for name, label in EFFECTS.items():
-        if name != "financing" or any(abs(x or 0) > NIL for x in yearly[name]):
-            cells = [percent(x, digits_for(largest), signed=True) for x in shares[name]]
-            table.add(name, label, OF_GDP, cells, strong=name == "total")
-    if result.currency:
-        gdp = base.by_year["gdp"][r]
-        size, word = scale_of(gdp[0])
-        steps = [year - years[0] for year in years]
-        amounts = [rough(yearly["total"][x] * gdp[x] / size, signed=True) for x in steps]
-        table.add("money", "Total", f"{word} {result.currency}".strip(), [*amounts, None])
     return table

@@ -60,7 +60,7 @@ def in_words(result: ScenarioResult) -> str:
 
 
 def _closure(result: ScenarioResult) -> str:
-    first = result.by_year.axes["year"][0]
+    first = max(result.by_year.axes["year"][0], _first_year(result))
     ways: dict[str, list[str]] = {}
     for region, policy in result.policy.items():
         start = f" from {when(policy['closure_year'])}" * (policy["closure_year"] > first)
@@ -73,7 +73,7 @@ def _closure(result: ScenarioResult) -> str:
 
 
 def _first_year(result: ScenarioResult) -> int:
-    return result.about.get("first_year", 0)
+    return result.about.get("current_year", result.about.get("first_year", 0))
 
 
 def _news(row: dict[str, Any], result: ScenarioResult) -> str:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ...solve.results import Results
 from ..sheets.book import Book
-from . import caveats, charts, optimum, who_pays, why
-from .facts import Facts
+from . import caveats, charts, costing, optimum, who_pays, why
+from .facts import Facts, Tables
 from .figures import Table, clipped, shown_name, when
 from .findings import Findings, moving_lines
 from .page import Item, Page, page_starts
@@ -67,10 +67,11 @@ class Brief:
         page, facts, results = self.page, self.facts, self.results
         about = f"From {Path(results.source).name}."
         if facts:
-            about += f" Money is at the prices of {when(facts.years[0])}." * bool(
+            about += f" Money is at the prices of {when(facts.base_year)}." * bool(
                 facts.first.currency
             )
-            sheets = f"{optimum.SHEET}, " * bool(self.best) + "Projections, Why, Who pays"
+            sheets = f"{optimum.SHEET}, " * bool(self.best) + "Projections, Why, "
+            sheets += f"{costing.SHEET}, " * bool(facts.costings) + "Who pays"
             about += f" Every figure is on the sheets {sheets} or Comparison."
         yield from page.title(title_of(self.about, facts.regions if facts else []), about)
         alerts = [
@@ -125,17 +126,22 @@ class Brief:
         yield from page.table(_key_figures(facts))
 
     def _write_tables(self, facts: Facts) -> None:
-        def sheet(name: str, about: str, tables: Iterable[Table]) -> None:
-            page = Page(self.book, name)
+        def sheet(name: str, about: str, tables: Iterable[Table], wide: bool = False) -> None:
+            page = Page(self.book, name, wide)
             items = [item for table in tables for item in page.table(table)]
             page.write([*page.title(name, about), *items])
 
-        sheet("Projections", "The sheet Years has every year.", facts.projections.values())
-        # A reform's effect first, and then the gap that it leaves.
-        splits = [x[key] for key in facts.gaps for x in (facts.effects, facts.gaps) if key in x]
-        sheet("Why", f"{why.GAP_NOTE} {why.EFFECT_NOTE * bool(facts.effects)}", splits)
+        def paired(*kinds: Tables) -> list[Table]:
+            return [each[key] for key in facts.gaps for each in kinds if key in each]
+
+        projections = [*facts.recent, *facts.projections.values()]
+        sheet("Projections", "The sheet Years has every year.", projections)
+        sheet("Why", why.GAP_NOTE, facts.gaps.values())
+        if facts.costings:
+            sheet(costing.SHEET, costing.NOTE, paired(facts.costings, facts.effects), wide=True)
         valued = "public_services_worth" in facts.first.by_year
-        sheet("Who pays", who_pays.NOTE + who_pays.WITH_SERVICES * valued, facts.burdens.values())
+        about = who_pays.NOTE + who_pays.WITH_SERVICES * valued
+        sheet("Who pays", about, paired(facts.welfare, facts.burdens))
 
     def _write_comparison(self) -> None:
         page = Page(self.book, "Comparison")

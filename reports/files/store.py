@@ -23,7 +23,12 @@ from .numerals import numerals, rounded_rows
 FORMAT_VERSION = 1
 PROFILE_DIGITS = 10
 _ROWS_AT_ONCE = 2000
-PANELS = {"by_year": "series.csv", "by_cohort": "cohorts.csv", "by_age": "profiles.csv.gz"}
+PANELS = {
+    "by_year": "series.csv",
+    "by_cohort": "cohorts.csv",
+    "by_age": "profiles.csv.gz",
+    "by_line": "costing.csv",
+}
 _RECORDED = [each.name for each in fields(ScenarioResult) if each.name not in (*PANELS, "rebuild")]
 
 
@@ -47,6 +52,8 @@ def save_scenario(result: ScenarioResult, out: Path) -> None:
         }
         if attribute == "by_age":
             write_atomically(folder / file, _gzipped(_wide_csv(panel)))
+        elif attribute == "by_line":
+            write_atomically(folder / file, _exact_wide_csv(panel))
         else:
             write_atomically(folder / file, long_csv(panel))
     write_atomically(folder / "run.json", json.dumps(record, indent=1).encode() + b"\n")
@@ -91,6 +98,13 @@ def _wide_csv(panel: Panel) -> Iterator[bytes]:
         part = slice(start, start + _ROWS_AT_ONCE)
         table = np.column_stack([values[part] for values in columns])
         yield _lines(keys[part], rounded_rows(table, PROFILE_DIGITS))
+
+
+def _exact_wide_csv(panel: Panel) -> bytes:
+    """A part that is unknown stays blank."""
+    columns = [panel[name].ravel() for name in panel.columns]
+    fields = (numerals(x) if np.isfinite(x).all() else repeat(b"") for x in columns)
+    return ",".join([*panel.axes, *panel.columns]).encode() + b"\n" + _lines(_keys(panel), *fields)
 
 
 def _lines(*fields: Iterable[bytes]) -> bytes:
@@ -142,7 +156,7 @@ def _fill(panel: Panel, path: Path, variables: dict[str, dict[str, str]]) -> Non
     if "group" in table:
         panel.axes = {"region": [], "sex": [], "group": []} | panel.axes
     for axis in panel.axes:
-        named = axis in ("region", "sex", "group")
+        named = axis in ("region", "sex", "group", "line")
         labels = [x.removeprefix("'") if named else int(x) for x in table[axis]]
         panel.axes[axis] = list(dict.fromkeys(labels)) if named else sorted(set(labels))
         number = {label: n for n, label in enumerate(panel.axes[axis])}
@@ -154,5 +168,5 @@ def _fill(panel: Panel, path: Path, variables: dict[str, dict[str, str]]) -> Non
         if is_long:
             values[tuple(each[names == name] for each in places)] = numbers[names == name]
         else:
-            values[tuple(places)] = np.array(table[name], float)
+            values[tuple(places)] = np.array([x or "nan" for x in table[name]], float)
         panel.columns[name] = Column(values, about["unit"], about["meaning"])

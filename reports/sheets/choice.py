@@ -10,15 +10,18 @@ FEATURED = 4
 def _effects(result: ScenarioResult, base: ScenarioResult) -> list[float]:
     """By region, how far a scenario moves the budget, over GDP."""
     sizes = []
-    for r, region in enumerate(result.by_year.axes["region"]):
-        direct = result.budget.get(region, {}).get("effect", {}).get("direct")
+    for r in range(len(result.by_year.axes["region"])):
         new, old = (
             x.by_year["primary_balance"][r, :50] / x.by_year["gdp"][r, :50] for x in (result, base)
         )
         count = min(len(new), len(old))
         total = float(np.abs(new[:count] - old[:count]).mean())
         # A change of the rules says more than another way to close the same gap.
-        sizes.append(float(np.abs(direct[:50]).mean()) + total / 100 if direct else total)
+        if (costing := result.by_line).columns:
+            own = np.nan_to_num(costing["static"] + costing["behaviour"])[r, :count, -1]
+            gdp = (base.by_year["gdp"] * base.by_year["price_level"])[r, :count]
+            total = float(np.abs(own / gdp).mean()) + total / 100
+        sizes.append(total)
     return sizes
 
 

@@ -26,6 +26,13 @@ _GAPS = (
     "s1_gap",
     "implicit_debt",
 )
+_GAINS = (
+    "welfare_gain_share",
+    "welfare_gain_yearly",
+    "efficiency_gain_share",
+    "welfare_gain",
+    "efficiency_gain",
+)
 _ACCOUNTS = ("opening_debt", "accounts_of_living", "accounts_of_unborn", "unassigned_spending")
 
 Row = tuple[str, str, Callable[[ScenarioResult], Any]]
@@ -163,13 +170,14 @@ class Summary:
         yield "Sustainability", [*map(indicator, _GAPS), *map(policy, choices)]
         yield "Public debt", [share("Debt", "public_debt", step) for step in steps]
         if len(self.results) > 1:
-            rows = product(("gdp", "consumption"), steps[1:])
+            output = "gdp_volume" if "gdp_volume" in first.by_year else "gdp"
+            rows = product((output, "consumption"), steps[1:])
             moved = [in_year(title_of(name), "change", changes, name, step) for name, step in rows]
             yield "Economy, against the base", moved
             gains = [
                 ("Winners, by birth year", "", lambda x: _born(x, r, 1)),
                 ("Losers, by birth year", "", lambda x: _born(x, r, -1)),
-                *map(indicator, ("welfare_gain", "efficiency_gain")),
+                *map(indicator, _GAINS),
             ]
             yield "Who gains", [_if_comparable(row, region) for row in gains]
         lines = spending_lines(first)

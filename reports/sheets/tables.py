@@ -27,6 +27,7 @@ _LEVELS = "With trend growth included. Money is at base-year prices."
 _GROWING = (
     "population",
     "gdp",
+    "gdp_volume",
     "consumption",
     "investment",
     "capital",
@@ -72,7 +73,8 @@ def differences(result: ScenarioResult, base: ScenarioResult, region: int) -> di
         for each in (result, base)
     )
     columns = {}
-    for name in _GROWING:
+    # Results of earlier releases have no volume.
+    for name in (x for x in _GROWING if x in new and x in old):
         with np.errstate(all="ignore"):
             change = new[name].values[:count] / old[name].values[:count] - 1
         columns[name] = Column(change.round(12), "change", "")

@@ -13,8 +13,10 @@ from ...data.files.cells import Cell, plain
 from ...data.names import as_written
 from ...data.problems import refuse, suggestion
 from ...model import aims
+from ...model.blocks.welfare import utility
 from ...model.frame import Model
 from ...model.measures.distribution import GINIS, ranks
+from ...model.measures.present_values import scale
 from ...model.snapshot import Snapshot
 from ..compiler.structure import name_of
 from ..runs.collect import population_panels
@@ -76,12 +78,15 @@ def objective_of(problem: Problem, m: Model) -> str:
     return name
 
 
-def require_utility(problem: Problem, objective: str) -> None:
-    if problem.book.settings["households"] != "fixed_propensities":
-        return
+def require_utility(problem: Problem, objective: str, m: Model) -> None:
     text = "households with fixed propensities have no utility"
+    remedy = "state a Pyomo Objective in a block of your own"
+    if choice := utility.undeclared_choice(m):
+        text, remedy = f"{choice}, and declares no utility", utility.REMEDY
+    elif utility.has_utility(m):
+        return
     if objective in (WELFARE, EFFICIENCY):
-        raise refuse("--maximise", f"{text}; state a Pyomo Objective in a block of your own")
+        raise refuse("--maximise", f"{text}; {remedy}")
     for each in (each for each in problem.requirements if each.is_loss):
         raise refuse(each.place, f"{text}, and so no measure of loss")
 
@@ -164,7 +169,7 @@ def limit_rows(owner: Implicit, expression: Any, requirement: Requirement, unit:
 def objective_rows(owner: Implicit, expression: Any, problem: Problem, base: Snapshot) -> Rows:
     """Regions' gains are shares of their own GDP, so they count by its size."""
     reading, regions = owner.reading(expression), problem.book.settings["regions"]
-    sizes = (base["firms.gdp"] * base["population.size"])[:, 0, 0, 0]
+    sizes = (base["firms.gdp"] * scale(base))[:, 0, 0, 0]
     sizes = sizes * [problem.region in (None, each) for each in regions]
     weights = (sizes / sizes.sum())[np.unravel_index(reading.slots, expression.cells.shape)[0]]
     return Rows(owner, reading, sparse.csr_array(weights[None]))

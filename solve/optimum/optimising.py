@@ -81,7 +81,7 @@ def _checked(problem: Problem) -> str:
     book = problem.book_at(problem.policy.low + (0.5 + ODD) * problem.policy.width)
     model = transition(book.economy(book.changes(OPTIMUM)), first_year=problem.policy.announced)
     objective = objective_of(problem, model)
-    require_utility(problem, objective)
+    require_utility(problem, objective, model)
     Aims(problem, model)
     return objective
 

@@ -12,6 +12,7 @@ from ...data.files.cells import Cell, plain
 from ...data.files.tables import find_table
 from ...data.inputs.scenarios import BASELINE, Change, Scenario
 from ...data.problems import Problems, refuse
+from ...data.workbook.fiscal_checks import spends_cheap_debt
 from ...data.workbook.reader import check_scenario
 from . import choices, requirements
 from .choices import MOST_VALUES, OPTIMUM, SIGNS, Cells, Policy, read_choice
@@ -193,6 +194,9 @@ def _assembled(book: Workbook, stated: list[Statement], problems: Problems) -> P
     is_on = after["redistribution_authority"] == "yes"
     if objective and plain(objective.text) == EFFICIENCY and not is_on:
         settings = [Change("redistribution_authority", "set", "yes", year, year)]
+    # The search has one path for its limits and for welfare, so that is the fair one.
+    if spends_cheap_debt(book.economy(book.changes(base))):
+        settings.append(Change("added_debt_pays", "set", "market_rate", year, year))
     about = list(dict.fromkeys(required)), objective, region, aversion, starts
     problem = Problem(book, base, Policy(picked, settings), *about)
     # The rows may decide the workbook's structure, and in which unit of money it is solved.

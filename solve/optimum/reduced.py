@@ -17,7 +17,7 @@ from ...data.declarations import Array
 from ...data.problems import refuse
 from ...data.workbook.economy import Economy
 from ...model import aims
-from ...model.blocks.households.welfare import add_compensation, start_compensation
+from ...model.blocks.welfare.compensation import add_compensation, start_compensation
 from ...model.snapshot import Snapshot
 from ..numerics.driver import Effort, SolveError
 from ..numerics.linear.elimination import Singular
@@ -109,7 +109,7 @@ class Reduced:
         ones = {"equivalence.grant": replace(grant, values=np.ones_like(grant.values))}
         model = base.model(year)
         add_compensation(model, base.path)
-        gains = aims.Gains(model, base.path, Snapshot(grants.years, grants.quantities | ones))
+        gains = aims.Gains(model, base.future, Snapshot(grants.years, grants.quantities | ones))
         plan = [model.equivalence.component(name) for name in aims.plan_names(model)]
         owner = self.households = Implicit(model, plan, self.effort)
         if self.objective == WELFARE:
@@ -117,7 +117,7 @@ class Reduced:
                 text = "welfare has no finite sum, because interest does not exceed growth"
                 raise refuse("--maximise", f"in '{problem.base}', {text}")
             welfare = gains.add_welfare(problem.aversion)
-            self.of_households[WELFARE] = objective_rows(owner, welfare, problem, base.path)
+            self.of_households[WELFARE] = objective_rows(owner, welfare, problem, base.future)
         for each in (each for each in problem.requirements if each.is_loss):
             losses = gains.add_losses(each.cells(model))
             self.of_households[each] = limit_rows(owner, losses, each, SHARE_OF_CONSUMPTION)
@@ -132,8 +132,8 @@ class Reduced:
         if self.objective == WELFARE:
             objective = self.of_households[WELFARE]
         elif self.objective == EFFICIENCY:
-            gain = aims.add_efficiency(m, self.base.path)
-            objective = objective_rows(path, gain, self.problem, self.base.path)
+            gain = aims.add_efficiency(m, self.base.future)
+            objective = objective_rows(path, gain, self.problem, self.base.future)
         else:
             own = aims.own_objectives(m)[self.objective]
             self.sense = 1 if own.sense == pyo.maximize else -1

@@ -1,5 +1,6 @@
 """Turns a solved path into tables in levels."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,7 @@ from ...data.demography import Population
 from ...data.inputs.goals import declared_target
 from ...data.workbook.economy import Economy
 from ...data.workbook.money import Money
-from ...model.measures import accounts, distribution
+from ...model.measures import accounts, budget, distribution
 from ...model.measures.generations import Lifetimes
 from ...model.measures.present_values import birth_years
 from ...model.snapshot import Snapshot
@@ -137,6 +138,19 @@ def cohort_panel(path: Snapshot, economy: Economy, lifetimes: Lifetimes) -> Pane
         panel.columns[name] = replace(column, values=fitted)
     panel.columns = _reported(panel.columns, economy.money)
     return _by_group(panel, economy.sexes, groups)
+
+
+def costing_panel(steps: Sequence[Snapshot | None], economy: Economy) -> Panel:
+    lines, parts = budget.costing(steps)
+    years, money = list(economy.years[: parts["total"].shape[1]]), economy.money
+    unit = "money at current prices"
+    columns = {
+        name: Column(values * money.people * money.unit, unit, budget.PARTS[name])
+        for name, values in parts.items()
+    }
+    return Panel(
+        {"region": list(economy.settings["regions"]), "year": years, "line": lines}, columns
+    )
 
 
 def account_tables(path: Snapshot, settings: Any) -> list[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """A scenario's path: one perfect-foresight solution for each year in which news arrives."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from ...data import Workbook
 from ...data.inputs.scenarios import BASELINE, goals_in
 from ...data.workbook.economy import Economy
+from ...model.blocks.welfare.utility import doubts_of
 from ...model.build import transition
 from ...model.measures.accounts import total_accounts
 from ...model.measures.budget import budget_lines
@@ -18,7 +20,6 @@ from ..numerics.diagnosis import undefined_results
 from ..numerics.driver import Effort, solve
 from .aiming import Aim, Found, Opening
 from .calibrate import Calibration
-from .effects import held_balances
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class Stage:
     residual: float = 0.0
     checks: tuple[tuple[str, float], ...] = ()
     found: Found = field(default_factory=Found)
+    # Where the closure spends the gain from cheap debt: the stages if it did not, for welfare.
+    fair: Sequence["Stage"] = ()
 
     @cached_property
     def future(self) -> Snapshot:
@@ -84,9 +87,7 @@ def solve_stages(
         with effort.timed("results"):
             plan = plan_of(model)
             effort.notes += undefined_results(model, plan)
-            if finish and compared_with is not None:
-                plan.quantities.update(held_balances(model, plan, compared_with))
-        path = past.continued_by(plan) if stages else plan
+        path = past.continued_by(plan)
         stages.append(replace(stage, path=path, residual=residual, checks=measured_checks(plan)))
     return stages
 
@@ -95,6 +96,7 @@ def plan_of(model: Any) -> Snapshot:
     """All that results are made from."""
     plan = _with_instrument_yield(model, take_snapshot(model))
     plan.quantities.update(total_accounts(model.ledger, plan) | budget_lines(model.ledger, plan))
+    plan.quantities.update(doubts_of(model))
     return plan
 
 
@@ -114,4 +116,8 @@ def _with_instrument_yield(model: Any, plan: Snapshot) -> Snapshot:
     for move, values in moves:
         move.array[...] = values
     raised = Quantity(balance - unmoved, ("region", "year"), "Direct yield of the closure.")
-    return Snapshot(plan.years, {**plan.quantities, "closure.instrument_yield": raised})
+    base = model.compared_with if model.kept.component_map() else None
+    kept = base.at("closure.whole_yield", plan.years) if base else 0
+    whole = replace(raised, values=raised.values + kept, doc="With that of the closures kept.")
+    found = {"closure.instrument_yield": raised, "closure.whole_yield": whole}
+    return Snapshot(plan.years, plan.quantities | found)

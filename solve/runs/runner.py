@@ -1,6 +1,7 @@
 """Calibrates a workbook, then solves its baseline and scenarios."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from enum import IntEnum
 from functools import partial
 from typing import Any
@@ -8,14 +9,18 @@ from typing import Any
 import numpy as np
 
 from ...data import InputError, Workbook
+from ...data.declarations import Array
 from ...data.demography import project
 from ...data.inputs.scenarios import BASELINE
-from ...model.blocks.households.welfare import NoUtility
+from ...data.workbook.fiscal_checks import spends_cheap_debt
+from ...model.blocks.welfare.compensation import NoUtility
 from ...model.build import steady_state
 from ...model.components import ModelError, expand
+from ...model.costing import BEHAVIOUR, STATIC
 from ...model.measures import burdens, fairness, generations, plausibility
 from ...model.measures.leaks import explain
 from ...model.measures.sustainability import fiscal_gaps, smoothing
+from ...model.snapshot import Snapshot
 from ..compiler.system import System
 from ..numerics.driver import SOLVERS, TOLERANCE, Effort, SolveError
 from ..numerics.ipopt import IpoptError
@@ -25,6 +30,7 @@ from ..results import Results, ScenarioResult
 from ..workers.jobs import Progress
 from . import collect, effects
 from .calibrate import Calibration, calibrate
+from .costing import partial_path
 from .paths import Stage, first_news, measured_checks, solve_stages
 from .welfare import Compensation, solve_grants
 
@@ -67,8 +73,8 @@ def unsolved_base(name: str) -> str:
 class Runner:
     """Holds the calibration and the solved paths that other scenarios build on."""
 
-    # A benchmark may do without IPOPT's confirmation, or without equivalent variations.
-    confirms = values_welfare = True
+    # A benchmark may do without IPOPT's confirmation, equivalent variations or the costing.
+    confirms = values_welfare = costs = True
     # Whether the last path's `system` stays, for the scenarios that rest on it.
     keeps_system, system = False, None
 
@@ -133,9 +139,11 @@ class Runner:
         base = self.stages[result.based_on] if result.based_on else []
         if base and (reuse := self.reuse) and self.solver == "auto":
             effort.reuse = reuse
-            if first_news(self.book, result.name) == base[-1].year:
+            last, year = base[-1], first_news(self.book, result.name)
+            if year == max(last.year, self.book.settings.current_year):
+                solved = reuse.solved if year == last.year else None
                 with effort.timed("newton"):
-                    reuse.start_from("path", lambda: reuse.solved or System(base[-1].model()))
+                    reuse.start_from("path", lambda: solved or System(last.model(year)))
         # A draw of a sweep does without IPOPT's confirmation; the same residual test applies.
         finish = detail == Detail.FULL and self.confirms
         stages = solve_stages(self.book, result.name, self.calibration, base, effort, finish)
@@ -150,13 +158,33 @@ class Runner:
         require_checks(result.checks.items(), lambda: explain(stages[-1].model(), stages[-1].path))
         self.stages[result.name] = stages
         if base and detail >= Detail.COHORTS and self.values_welfare:
-            self._add_welfare(result, base[-1], stages[-1], lifetimes, effort)
+            self._add_welfare(result, base, stages, lifetimes, effort)
+        elif base:
+            lifetimes.totals |= _efficiency(base[-1], stages[-1])
+        steps = self._steps(result, base, stages, effort) if base and finish and self.costs else []
         with effort.timed("results"):
             describe(result, stages[-1], base[-1] if base else None, lifetimes, detail)
+            settings, path = self.book.settings, stages[-1].path
+            if steps:
+                result.by_line = collect.costing_panel(steps, stages[-1].economy)
             if detail >= Detail.COHORTS:
-                paths = stages[-1].future, base[-1].future if base else None
-                since, regions = first_news(self.book, result.name), self.book.settings["regions"]
-                result.budget = effects.budget_by_region(*paths, since, regions)
+                since, regions = settings.current_year, settings["regions"]
+                result.budget = effects.budget_by_region(path, steps, since, regions)
+
+    def _steps(
+        self, result: ScenarioResult, base: list[Stage], stages: list[Stage], effort: Effort
+    ) -> list[Snapshot | None]:
+        """The paths from the base to the scenario, of which a costing gives the differences."""
+        own = [x for x in stages if x.year >= first_news(self.book, result.name)]
+        found: list[Snapshot | None] = [base[-1].path]
+        for step in (STATIC, BEHAVIOUR):
+            try:
+                with effort.timed("costing"):
+                    found.append(partial_path(step, own, base, Effort(say=effort.say)))
+            except (SolveError, ModelError) as error:
+                result.warnings.append(f"The costing has no part '{step}': {error}")
+                found.append(None)
+        return [*found, stages[-1].path]
 
     def _calibrate(self, effort: Effort) -> Calibration:
         effort.say("calibrating")
@@ -173,14 +201,21 @@ class Runner:
     def _add_welfare(
         self,
         result: ScenarioResult,
-        base: Stage,
-        reform: Stage,
+        bases: list[Stage],
+        stages: list[Stage],
         lifetimes: generations.Lifetimes,
         effort: Effort,
     ) -> None:
-        year = first_news(self.book, result.name)
+        year, base, reform = first_news(self.book, result.name), bases[-1], stages[-1]
         own = Effort(self.solver, effort.say, reuse=effort.reuse)
         try:
+            if spends_cheap_debt(reform.economy) and base.path["closure.is_active"].any():
+                with effort.timed("welfare"):
+                    fair = self._with_fair_debt(result.name, [*(base.fair or bases)])
+                stages[-1] = replace(reform, fair=fair)
+                base, reform = (base.fair or bases)[-1], fair[-1]
+                own.reuse = None if bases[-1].fair else own.reuse
+            lifetimes.totals |= _efficiency(base, reform)
             if base.year > year:
                 raise SolveError(f"'{result.based_on}' has its own news later, in {base.year}")
             with effort.timed("welfare"):
@@ -196,12 +231,24 @@ class Runner:
         compared = base.future, grants, self.book.settings["adult_age"]
         found = generations.equivalent_variations(*compared)
         lifetimes.cohorts.update(found.cohorts | burdens.spread_over_life(*compared))
+        found.totals["welfare_gain_yearly"] *= base.economy.money.unit
         lifetimes.totals.update(found.totals)
         regions = self.book.settings["regions"]
         for number, region in enumerate(regions):
             if text := fairness.caveat(self.book, result.name, base, reform, number):
                 result.welfare_caveats[region] = text[0].upper() + text[1:]
                 result.warnings.append(plausibility.in_region(text, region, regions))
+
+    def _with_fair_debt(self, name: str, base: list[Stage]) -> list[Stage]:
+        """The scenario again, with the market's rate on the debt that it adds."""
+        settings = self.book.settings.changed("added_debt_pays", "market_rate", "")
+        book, quiet = replace(self.book, settings=settings), Effort(self.solver)
+        assert self.calibration
+        return solve_stages(book, name, self.calibration, base, quiet, finish=False)
+
+
+def _efficiency(base: Stage, reform: Stage) -> dict[str, Array]:
+    return generations.efficiency(reform.future, base.future, base.economy.settings["adult_age"])
 
 
 def require_checks(
@@ -227,13 +274,13 @@ def describe(
     path, economy, settings = stage.path, stage.economy, stage.economy.settings
     future = stage.future
     target_year = settings["debt_target_year"] or min(future.years[0] + S1_YEARS, path.years[-1])
-    generations.add_leftovers(lifetimes, future, (base or stage).future)
+    generations.add_unpaid_debts(lifetimes, future)
     totals = fiscal_gaps(future, target_year) | lifetimes.totals | smoothing(path, economy)
     result.indicators = collect.by_region(totals, settings["regions"])
     result.currency = settings.get("currency") or ""
     result.policy = {
         region: {name: settings.of(name, region) for name in ("closure", "budget_instrument")}
-        | {"closure_year": settings.of("closure_year", region) or path.years[0]}
+        | {"closure_year": settings.of("closure_year", region) or future.years[0]}
         | {"debt_target_year": target_year}
         for region in settings["regions"]
     }

@@ -4,7 +4,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from ...model.blocks.households.welfare import add_compensation, compensate_for
+from ...model.blocks.welfare.compensation import add_compensation, compensate_for
 from ...model.components.edits import refresh
 from ...model.snapshot import Quantity, Snapshot
 from ..compiler.system import System, evaluate
@@ -38,8 +38,9 @@ def solve_grants(
 ) -> Snapshot:
     """The lump sums that, at the base's prices, are as good as the reform from `year` on."""
     kept = kept or Compensation()
-    if (reuse := effort.reuse) and year == base.year:
-        solved, reuse.solved = reuse.solved and reuse.solved.model, None
+    if (reuse := effort.reuse) and year == max(base.year, base.economy.settings.current_year):
+        solved = reuse.solved.model if reuse.solved and year == base.year else None
+        reuse.solved = None
         reuse.start_from("welfare", lambda: System(kept.model(base, year, base.path, solved)))
     model = kept.model(base, year, reform)
     solve(model, effort, finish=False)
@@ -48,4 +49,7 @@ def solve_grants(
     households = model.households
     gross = evaluate(model, households.net_return) * households.survivor_gain.array[..., 1:]
     earned = Quantity(gross, grant.cells.axes, "What a survivor earns on savings.")
-    return Snapshot(model.layout.years, {grant.name: quantity, "equivalence.gross_return": earned})
+    late = model.equivalence.joining_grant
+    joining = Quantity(evaluate(model, late), grant.cells.axes, late.doc)
+    found = {grant.name: quantity, late.name: joining, "equivalence.gross_return": earned}
+    return Snapshot(model.layout.years, found)

@@ -60,8 +60,8 @@ def _solve(
     for blank in blanks:
         result = runner.solve(blank.name, Detail.YEARS, blank.inputs_hash)
         if result.solved:
-            path = runner.stages[blank.name][-1].path
-            result.budget = budget_by_region(path, None, path.years[0], book.settings["regions"])
+            path, settings = runner.stages[blank.name][-1].path, book.settings
+            result.budget = budget_by_region(path, (), settings.current_year, settings["regions"])
         results.append(replace(result, code_hash=blank.code_hash, about=blank.about))
         if all(each.based_on != blank.name for each in blanks):
             runner.stages.pop(blank.name, None)

@@ -38,7 +38,7 @@ TARGETS = {
     "budget_gap": None,
 }
 HOSTILE = ["=1+1", "{=SUM(A1)}", "@x", "+3", "http://example.org", "12", "<b>&amp;"]
-NEW_SHEETS = ("Brief", "Projections", "Why", "Who pays", "Comparison", "Brief charts")
+NEW_SHEETS = ("Brief", "Projections", "Why", "Costing", "Who pays", "Comparison", "Brief charts")
 
 
 @pytest.fixture(scope="module")
@@ -170,24 +170,52 @@ def test_a_change_of_the_gap_in_words(results, gap, words):
 
 
 @pytest.mark.parametrize(
-    ("direct", "response", "words"),
+    ("parts", "words"),
     [
-        (0.02, -0.005, "improves the budget by 2.0% of GDP a year, and .* worsens it by 0.5%\\."),
-        (0.02, 0.005, "improves the budget by 2.0% .* improves it by a further 0.5%"),
-        (-0.002, -0.001, "worsens the budget by 0.20% .* worsens it by a further 0.10%"),
-        (-0.02, 0, "worsens the budget by 2.0% .* makes no difference"),
-        (0, 0.012, "leaves the budget as it is, .* improves it by 1.2% of GDP"),
-        (0, 0, "neither the change itself nor the response"),
-        (None, None, "^In 2070 the change itself worsens"),
+        (
+            (0.02, -0.005, 0),
+            "rules improve the budget by 2.0% of GDP a year and .* worsen it by 0.5%\\.",
+        ),
+        (
+            (-0.002, 0, 0.001),
+            "rules worsen the budget by 0.20% .* and wages, .* improve it by 0.10%",
+        ),
+        (
+            (0, 0.012, 0),
+            "^On average people's numbers and choices improve the budget by 1.2% of GDP",
+        ),
+        ((0, 0, 0), "the budget stays as it is"),
+        ((None, None, None), "^In 2070 people's numbers and choices worsen"),
     ],
 )
-def test_an_effect_in_words(results, direct, response, words):
+def test_an_effect_in_words(results, parts, words):
     changed = copy.deepcopy(results)
-    total = None if direct is None else direct + response
-    parts = {"direct": direct, "financing": total and 0, "response": response, "total": total}
-    changed["ageing"].budget["home"]["lasting_effect"] = parts
+    lasting = changed["ageing"].budget["home"]["lasting_costing"]
+    lasting |= zip(lasting, [*parts, None if None in parts else sum(parts)], strict=True)
     text = Findings(Facts(changed)).effect(changed["ageing"], 0)
     assert re.search(words, text), text
+
+
+def test_the_costing_has_ten_years_and_their_sum(results):
+    table = Facts(results).costings["later", 0]
+    assert table.headings == [*map(str, range(2023, 2033)), "Sum"]
+    costing = results["later"].costing.set_index(["line", "year"])
+    for key, line in (
+        ("static", "primary_balance"),
+        (("static", "pension_spending"), "pension_spending"),
+    ):
+        amounts = costing.loc[line, "static"].iloc[:10]
+        shown = [x.value for x in table.rows[key].cells]
+        assert shown == pytest.approx([*amounts, amounts.sum()]) and shown[-1] > 0
+
+
+@pytest.mark.parametrize(
+    ("share", "words"),
+    [(0.01, "gain 300 EUR a year per adult, or 1.00%"), (-0.01, "lose 300 EUR"), (0, "neither")],
+)
+def test_the_gain_of_all_generations_in_words(results, share, words):
+    changed = varied(results, "later", welfare_gain_share=share, welfare_gain_yearly=3e4 * share)
+    assert words in Findings(Facts(changed)).together(changed["later"], 0)
 
 
 @pytest.mark.parametrize(

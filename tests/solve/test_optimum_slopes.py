@@ -20,7 +20,7 @@ from economies import (
 )
 
 from pyolg.data import read_workbook
-from pyolg.model.blocks.households.welfare import add_compensation
+from pyolg.model.blocks.welfare.compensation import add_compensation
 from pyolg.model.components import expand
 from pyolg.model.measures.generations import welfare_weights
 from pyolg.solve import optimise

@@ -17,6 +17,8 @@ INSTRUMENTS = (
 )
 SEVERAL = "several"
 CLOSURES = ("debt_path", "debt_ratio", "tax_smoothing", "initial_debt", "none")
+# These move no instrument.
+OPEN_CLOSURES = ("none", "initial_debt")
 FISCAL_RULES = ("deficit_ceiling", "gradual_return")
 
 

@@ -5,13 +5,14 @@ from ...components import alias
 from ...frame import Model
 from ...indices import Equation, Region, Term, Year
 from ...ledger import FIRMS, GOODS, GOVERNMENT, Position
-from ...measures.declarations import Ratio, Rules, Usual, not_negative
+from ...measures.declarations import OfEconomy, Ratio, Rules, Usual, not_negative
 from ...units import MONEY, RATE, RATIO
 from .financing import add_debt_and_historic_cost, add_equity_finance
 
 _CAUSES = ("world_interest_rate", "depreciation", "capital_share", "time_preference")
 DECLARATIONS = [
     Rules("finance"),
+    OfEconomy("depreciation", "adjustment_cost", "adjustment_curvature"),
     Usual("depreciation", 0.03, 0.12),
     Ratio("firms' capital is", ["firms.capital"], 0.8, 5.5, _CAUSES, is_stock=True, rank=2),
     not_negative("firms.investment", "gross investment is negative in {years}", rank=3),

@@ -9,12 +9,12 @@ from ...frame import Model
 from ...indices import Equation, Region, Term, Year
 from ...ledger import FIRMS, GOODS, GOVERNMENT, added
 from ...ledger import LABOUR as LABOUR_MARKET
-from ...measures.declarations import Behaviour, Called, Usual
+from ...measures.declarations import Called, OfEconomy, Usual
 from ...units import LABOUR, MONEY, PER_LABOUR, RATIO
 from .public_capital import is_productive
 
 DECLARATIONS = [
-    Behaviour("firms"),
+    OfEconomy("tfp", "capital_share", "substitution_elasticity"),
     Usual("capital_share", 0.2, 0.45),
     Called(tfp="total factor productivity"),
 ]

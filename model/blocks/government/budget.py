@@ -9,7 +9,7 @@ from ...components import Param, Var
 from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, added
-from ...measures.declarations import Called, Doubts, Unfair
+from ...measures.declarations import Called, Doubts, OfEconomy, Unfair
 from ...measures.outcomes import Comparison, Outcome
 from ...units import MONEY
 from ..volumes import gdp_for_endowments
@@ -150,6 +150,7 @@ def _other_debts(both: Comparison) -> Iterator[tuple[str, str]]:
 DECLARATIONS = [
     Doubts(_high_debt, rank=6),
     Unfair(_other_debts),
+    OfEconomy("government_interest_rate", "debt_premium", "cyclical_balance"),
     Called(primary_balance="balance before interest"),
     Called(cyclical_revenue="the cycle and one-off measures"),
 ]

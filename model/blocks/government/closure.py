@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ....data.catalogue.government.budget import INSTRUMENTS, SEVERAL
+from ....data.catalogue.government.budget import INSTRUMENTS, OPEN_CLOSURES, SEVERAL
 from ...block import Block
 from ...components import Param, Rule, Var, larger
 from ...frame import Model
@@ -21,14 +21,12 @@ from .taxes import taxable_wages
 FOLLOWS_AT_ONCE = 0.4
 # The same happens to net assets beyond this ratio under a tax on labour, which lowers GDP.
 ASSETS_AT_ONCE = 0.1
-# These closures move no instrument.
-_OPEN = ("none", "initial_debt")
 DECLARATIONS = [Called(several="a mix of measures")]
 
 
 def closes_budget(m: Model) -> np.ndarray:
     """The regions in which some instrument moves."""
-    return ~np.isin(m.by_region("closure"), _OPEN)
+    return ~np.isin(m.by_region("closure"), OPEN_CLOSURES)
 
 
 def instrument_years(m: Model) -> np.ndarray:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pyomo.core import tanh
 
-from ....data.workbook.fiscal_checks import own_terms
+from ....data.workbook.fiscal_checks import OWN_RATE, discounts_at_own_rate, own_terms
 from ...block import Block
 from ...components import Param, Var, alias, larger
 from ...frame import Model
@@ -15,8 +15,6 @@ from ...units import MONEY, RATE
 from ..returns import on_bonds
 from ..usage import has
 from .closure import closes_budget, instrument_years
-
-OWN_RATE = "government_interest_rate"
 
 
 def add_interest(m: Model) -> None:
@@ -46,17 +44,12 @@ def add_interest(m: Model) -> None:
     def debt_interest_rate(b: Block, r: Region, t: Year) -> Term:
         return b.debt_return[r, t] - 1
 
-    at = b.debt_return if _values_at_own_rate(m) else market.gross_return
+    at = b.debt_return if discounts_at_own_rate(m.glance) else market.gross_return
     b.Expression(
         m.yearly, "The return at which gaps are discounted.", "discount_return", keep=True
     )(alias(at))
     differs = (own or m.uses("equity_premium")) and not m.steady
     _add_risk_charge(m, differs)
-
-
-def _values_at_own_rate(m: Model) -> bool:
-    choice = m.settings["gaps_discounted_at"]
-    return choice == "government" or (choice == "automatic" and has(m, OWN_RATE))
 
 
 def _add_new_debt(m: Model) -> None:
@@ -87,6 +80,14 @@ def _add_new_debt(m: Model) -> None:
         later = (1 - inputs.refinanced_share[r, t + 1]) * trend / larger(safe(r, t), trend)
         return b.erosion[r, t] == (1 - later) / m.market.prices[r, t] + later * b.erosion[r, t + 1]
 
+    b.average_premium = Var(rises, "The part of the coupon that is that premium.")
+
+    @b.Constraint(rises, "It comes with the debt that is refinanced.")
+    def premium_paid(b: Block, r: Region, t: Year) -> Equation:
+        share = m.inputs.refinanced_share[r, t]
+        new = share * b.risk_premium[r, t] / b.erosion[r, t]
+        return b.average_premium[r, t] == (1 - share) * b.average_premium[r, t - 1] + new
+
     @b.Expression(m.yearly, "Nominal interest on new debt.")
     def new_coupon(b: Block, r: Region, t: Year) -> Term:
         return (safe(r, t) + b.risk_premium[r, t]) / b.erosion[r, t] - 1
@@ -94,7 +95,7 @@ def _add_new_debt(m: Model) -> None:
 
 def _add_risk_charge(m: Model, differs: bool) -> None:
     """Interest below the market's is the price of safety, so no closure may spend it."""
-    b, at_own = m.government, _values_at_own_rate(m)
+    b, at_own = m.government, discounts_at_own_rate(m.glance)
     inherited = m.inherited("government.interest_saved", 0)
     on_all = (differs and not at_own) or (bool(np.any(inherited)) and not m.steady)
     on_added = differs and not on_all and m.settings["added_debt_pays"] == "market_rate"
@@ -108,7 +109,7 @@ def _add_risk_charge(m: Model, differs: bool) -> None:
         "Added to next year's interest, so that the closure does not spend the price of risk.",
         report=MONEY if on_all or on_added else None,
     )
-    b.is_cheap = Param(m.regional, differs and not on_all, "One if closures count on cheap debt.")
+    b.is_cheap = Param(m.regional, on_added, "One if the charge is on added debt alone.")
     if m.settings["added_debt_pays"] == "market_rate":
         _add_charge_on_added(m, b.risk_charge.cells.where(on_added))
 
@@ -139,14 +140,6 @@ def _both_close(m: Model) -> Any:
 
 def _add_charge_on_added(m: Model, cells: Cells) -> None:
     b, base, prices = m.government, m.compared_with, m.market.prices
-    b.average_premium = Var(b.risk_premium.cells, "The part of the coupon that is that premium.")
-
-    @b.Constraint(b.risk_premium.cells, "It comes with the debt that is refinanced.")
-    def premium_paid(b: Block, r: Region, t: Year) -> Equation:
-        share = m.inputs.refinanced_share[r, t]
-        new = share * b.risk_premium[r, t] / b.erosion[r, t]
-        return b.average_premium[r, t] == (1 - share) * b.average_premium[r, t - 1] + new
-
     for name in ("closing_debt", "risk_charge", "average_premium"):
         known = base is not None and f"government.{name}" in base
         values = base.at(f"government.{name}", m.layout.years) if base and known else 0

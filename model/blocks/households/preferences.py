@@ -10,12 +10,17 @@ from ...block import Block
 from ...components import Param
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Sides, Term, Year
-from ...measures.declarations import Called, Tastes, Usual
+from ...measures.declarations import Called, Enjoyed, Tastes, Usual
 from ..margins import impatience, own_return
 from .smoothing import OfPlan, add_own_discount, add_smoothing
 from .work import has_own_pension_age, has_participation
 
 DECLARATIONS = [
+    # What makes up for work grows with productivity. Set against a faster path's larger amount,
+    # consumption on a slower path could leave nothing, and have no utility at all.
+    Enjoyed("consumption", is_money=True, growing="smoothed"),
+    Enjoyed("hours", "working", "employment_rate"),
+    Enjoyed("estate", is_money=True),
     Tastes("time_preference", "intertemporal_elasticity"),
     Tastes("labour_elasticity", "work_disutility", "normal_hours"),
     Tastes("leisure_weight", "leisure_curvature", "leisure_trend"),

@@ -6,11 +6,17 @@ from ...block import Block
 from ...components import larger
 from ...frame import Model
 from ...indices import Label, Region, Term, Year
+from ...measures.declarations import OfPeople
 from ...units import PEOPLE, TIME
 from ..retirement import share_before_pension
 from ..usage import departs, is_moved
 from .ages import add_shares, add_shifted
 from .opening import with_opening_data
+
+DECLARATIONS = [
+    OfPeople("retirement_age", "participation", "retiree_participation", "participation_shift"),
+    OfPeople("unemployment_rate", "productivity"),
+]
 
 
 def add_work(m: Model) -> None:

@@ -8,7 +8,7 @@ from ...components import Param, Rule, Var
 from ...frame import Model
 from ...indices import Equation, Region, Term, Year
 from ...ledger import ABROAD, GOODS, GOVERNMENT, Position, added
-from ...measures.declarations import Behaviour, Ratio, Usual
+from ...measures.declarations import Ratio, Usual
 from ...measures.outcomes import Outcome
 from ...units import MONEY
 from ..margins import SAVING
@@ -203,7 +203,6 @@ def _foreign_assets(x: Outcome) -> Array:
 
 _ALL_CAPITAL = "It is what all capital earns; for public debt, give government_interest_rate."
 DECLARATIONS = [
-    Behaviour("market"),
     Usual("world_interest_rate", 0.025, 0.07, _ALL_CAPITAL),
     Ratio("net foreign assets are", _foreign_assets, -4, 7, SAVING, is_stock=True, rank=4),
     Ratio("the trade balance is", ["market.trade_balance"], -0.3, 0.4, SAVING, rank=5),

@@ -9,13 +9,13 @@ from ...block import Block
 from ...components import Param, Rule, Var
 from ...frame import Model
 from ...indices import Equation, Region, Term, Year
-from ...measures.declarations import Behaviour, not_negative
+from ...measures.declarations import not_negative
 from ...units import MONEY, RATE
 
 # Keeps the yield defined while private pensions are empty. It misplaces at most this much money.
 _EMPTY = 1e-11
 _SHORT = "residents hold negative equity at home in {years}"
-DECLARATIONS = [Behaviour("portfolios"), not_negative("portfolios.equity_at_home", _SHORT, rank=5)]
+DECLARATIONS = [not_negative("portfolios.equity_at_home", _SHORT, rank=5)]
 
 
 def add_yields(m: Model) -> None:

@@ -116,6 +116,7 @@ def add_funded_accounts(m: Model) -> None:
         return (b.closing_assets[r, t] - pool - paid_in[r, t] + paid_out[r, t]) / m.firms.gdp[r, t]
 
     ledger.employer_rates.append(rate)
+    ledger.stakes.append(b.held)
     ledger.work_rewards.append(b.reward)
     ledger.pensions["funded_pension"] = b.funded_pension
     ledger.contributions["funded_pension"].append(b.funded_contributions)

@@ -95,6 +95,8 @@ def add_fund(m: Model, individual: np.ndarray) -> None:
         shared = b.funding_ratio[r, t] * b.claim[index]
         return own * members.pension_rights[index] * b.price[index] + (1 - own) * shared
 
+    m.ledger.stakes.append(b.stake)
+
     @b.Expression(m.yearly, "What immigrants pay to join, less what emigrants take.")
     def migrant_stakes(b: Block, r: Region, t: Year) -> Term:
         return m.summed(people.joining, b.stake, r, t)

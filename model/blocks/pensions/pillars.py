@@ -4,7 +4,7 @@ from ...block import Block
 from ...frame import Model
 from ...indices import Age, Region, Sex, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, added
-from ...measures.declarations import Called
+from ...measures.declarations import Called, Rules
 from ...units import MONEY, PER_PERSON, RATE
 from .funded_accounts import add_funded_accounts
 from .limits import add_ceiling, add_guarantee
@@ -14,6 +14,7 @@ from .paygo import add_paygo_pension
 from .private_lines import add_private_lines
 
 DECLARATIONS = [
+    Rules("private_lines"),
     Called(pension_spending="public pensions", pension_benefit="flat public pension"),
     Called(retirement_link="link from life expectancy to the retirement age"),
 ]

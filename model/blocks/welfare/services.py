@@ -10,17 +10,19 @@ from typing import Any
 
 import numpy as np
 
+from ....data.workbook.economy import Economy
 from ...block import Block
 from ...components import Param, Var, larger
 from ...frame import Model
 from ...indices import Age, Equation, Region, Sex, Term, Year
 from ...ledger import added
-from ...measures.declarations import Tastes, Unfair
+from ...measures.declarations import Enjoyed, Tastes, Unfair
 from ...measures.fairness import VALUE
 from ...measures.outcomes import Comparison
 from ...units import PER_PERSON, RATIO
+from ..households.smoothing import curved
 from ..margins import NOBODY
-from .smoothing import curved
+from .utility import declare_utility
 
 # By kind of line, the input without which its spending is worth nothing.
 _COUNTS_WITH = {"consumption": VALUE, "investment": "public_capital_elasticity"}
@@ -29,17 +31,16 @@ _COUNTS_WITH = {"consumption": VALUE, "investment": "public_capital_elasticity"}
 SCARCE = 0.1
 
 
-def valued_lines(m: Model) -> dict[str, str]:
-    """By line that gives utility, the name of its services in a plan."""
-    was_on = m.past is not None and "households.public_services" in m.past
-    if not (was_on or m.may_use(VALUE)):
-        return {}
-    return {x.name: f"{x.name}_enjoyed" for x in m.economy.known.lines if x.kind == "consumption"}
+def _valued_lines(economy: Economy) -> dict[str, str]:
+    """By line that can give utility, the name of its services in a plan."""
+    return {x.name: f"{x.name}_enjoyed" for x in economy.known.lines if x.kind == "consumption"}
 
 
 def add_public_services(m: Model) -> None:
-    if not (lines := valued_lines(m)):
+    was_on = m.past is not None and "households.public_services" in m.past
+    if not (was_on or m.may_use(VALUE)):
         return
+    lines = _valued_lines(m.economy)
     b, first = Block(doc="What public consumption is worth to adults."), m.economy.people[..., :1]
     m.services = b
     children = first * ~m.is_adult / (first * m.is_adult).sum(axis=(1, 2), keepdims=True)
@@ -126,7 +127,7 @@ def _from_base_year(m: Model, line: str, name: str) -> tuple[Param, Param, Param
 
 def _add_utility(m: Model, line: str, name: str) -> Any:
     """Adds the line to utility, and returns what adults would pay for it at the margin."""
-    b, households, others = m.services, m.households, m.utility
+    b, households = m.services, m.households
     value, elasticity = m.inputs.public_services_value, m.inputs.public_services_elasticity
     usual, unit, scale = _from_base_year(m, line, name)
     volume = households.component(name)
@@ -138,9 +139,9 @@ def _add_utility(m: Model, line: str, name: str) -> Any:
         reached = level(getattr(plan, name)[r, s, a, t], r, s, a)
         lacking = larger(SCARCE - reached, 0) * SCARCE ** (-1 / elasticity[r])
         felt = curved(larger(reached, SCARCE), elasticity[r], b.is_log[r]) - lacking
-        return others(plan, r, s, a, t) + value[r] * scale[r] * unit[r, s, a] * felt
+        return value[r] * scale[r] * unit[r, s, a] * felt
 
-    m.utility = utility
+    declare_utility(m, b, f"{line}_utility", f"Utility of {line}.", utility)
 
     @b.Expression(m.adults, f"The {line} enjoyed, at its marginal value.", f"{line}_willingness")
     def willingness(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
@@ -177,4 +178,8 @@ def _unvalued(both: Comparison) -> Iterator[tuple[str, str]]:
         yield reason, "give both sides the same needs"
 
 
-DECLARATIONS = [Tastes(VALUE, "public_services_elasticity"), Unfair(_unvalued, rank=2)]
+DECLARATIONS = [
+    Tastes(VALUE, "public_services_elasticity"),
+    Enjoyed(lambda economy: _valued_lines(economy).values(), is_money=True),
+    Unfair(_unvalued, rank=2),
+]

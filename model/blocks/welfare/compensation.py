@@ -1,6 +1,5 @@
 """Lump sums that bring each cohort to the utility it has on another path."""
 
-from collections.abc import Callable, Container
 from typing import Any
 
 import numpy as np
@@ -11,42 +10,38 @@ from ...block import Block
 from ...components import Param, Var
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
-from ...ledger import AUTHORITY, HOUSEHOLDS, Position
+from ...ledger import AUTHORITY, HOUSEHOLDS, added
 from ...snapshot import Snapshot
-from ...units import MONEY, PER_PERSON
 from ..margins import own_return
-from ..returns import carried
-from .services import valued_lines
-
-_PLANNED = {
-    "consumption": "Consumption",
-    "hours": "Hours",
-    "working": "Working share",
-    "employment_rate": "Share in work",
-    "estate": "The bequest",
-}
+from .utility import has_utility, other_plan, utility_gain
 
 
 class NoUtility(Exception):
     """The households follow fixed rules, so nothing says how well off they are."""
 
 
-def _require_utility(m: Model) -> None:
-    if m.settings["households"] == "fixed_propensities":
-        raise NoUtility("households with fixed propensities have no utility")
-
-
 def add_compensation(m: Model, reference: Snapshot) -> None:
     """Turn a solved path into its households alone, each with a grant as good as `reference`."""
-    _require_utility(m)
+    if not has_utility(m):
+        raise NoUtility
     _isolate_households(m)
     b = m.equivalence = Block(doc="Equivalent variation.")
-    _add_gain(m, b, reference, m.households.consumption.array[..., 1:].copy())
+    add_gain(m, b, reference, m.households.consumption.array[..., 1:].copy())
     start_compensation(m)
 
     @b.Constraint(m.entrants, "With its grant, the cohort is as well off as on the other path.")
     def indifference(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         return b.gain[r, s, a, t] == 0
+
+    to_come = [each for each in [b.component("to_come")] if each is not None]
+
+    # A migrant's own savings are what they are, though the model gives them the cohort's.
+    @b.Expression(m.adults.where(~m.is_oldest), "The grant of someone who joins the cohort now.")
+    def joining_grant(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        later = r, s, a + 1, t + 1
+        rest = added(to_come, *later) - b.gain[later] * m.taxes.consumer_price[r, t + 1]
+        ahead = m.welfare.portable_wealth[r, s, a, t] - b.brought_wealth[r, s, a, t]
+        return ahead + rest * m.population.progress[r, t] / m.market.gross_return[r, t]
 
 
 def compensate_for(m: Model, reference: Snapshot) -> None:
@@ -67,18 +62,17 @@ def start_compensation(m: Model) -> None:
         np.copyto(plan.array, b.hours.array, where=plan.free & (b.employment_rate.array > 0))
 
 
+def is_personal(component: Any) -> bool:
+    by_person = {"sex", "age"} <= set(component.cells.axes) or getattr(component, "personal", False)
+    return by_person and not component.parent_block().collective
+
+
 def _isolate_households(m: Model) -> None:
     """Hold everything without an age at its current value, and unpaid debts too."""
-
-    def is_private(component: Any) -> bool:
-        by_person = {"sex", "age"} <= set(component.cells.axes)
-        is_personal = by_person or getattr(component, "personal", False)
-        return is_personal and not component.parent_block().collective
-
     for variable in m.component_objects(pyo.Var):
-        variable.free &= is_private(variable)
+        variable.free &= is_personal(variable)
     for equation in m.component_objects(pyo.Constraint):
-        if not is_private(equation):
+        if not is_personal(equation):
             equation.deactivate()
     # Else a grant to an insolvent cohort would go to its creditors, and have no unique size.
     if (solvency := m.households.component("solvency")) is not None:
@@ -86,65 +80,14 @@ def _isolate_households(m: Model) -> None:
         m.households.savings.free &= ~solvency.cells.mask
 
 
-def add_authority(m: Model, reference: Snapshot) -> None:
-    """The lump-sum redistribution authority of Auerbach and Kotlikoff (1987)."""
-    _require_utility(m)
-    b = m.authority = Block(doc="Compensates the living; the unborn share what is left.")
-    b.collective = True
-    total = _add_gain(m, b, reference, reference.at("households.consumption", m.layout.years))
-    b.grant.report = PER_PERSON
-    b.unborn = Param(m.people, m.year - m.age > m.layout.years[0], "One for those born later.")
-    b.efficiency_gain = Var(m.regional, "The gain of each person not yet born.")
-    b.closing_assets = Var(m.yearly, "The authority's assets at the end of the year.")
-
-    @b.Expression(m.yearly, "The authority's assets at the start of the year.", report=MONEY)
-    def authority_assets(b: Block, r: Region, t: Year) -> Term:
-        return carried(m, b.closing_assets, m.market.gross_return, r, t)
-
-    stocks = b.authority_assets, b.closing_assets, m.market.gross_return
-    m.ledger.positions.append(Position("authority", AUTHORITY, 1, *stocks, m.inputs.bond_share))
-
-    @b.Constraint(m.entrants, "The living gain nothing; the unborn all gain the same.")
-    def sharing(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
-        return b.gain[r, s, a, t] == b.unborn[r, s, a, t] * b.efficiency_gain[r]
-
-    @b.Constraint(m.yearly, "Grants come out of the authority's assets.")
-    def budget(b: Block, r: Region, t: Year) -> Equation:
-        return b.closing_assets[r, t] == b.authority_assets[r, t] - total[r, t]
-
-    @b.Constraint(m.yearly.where(m.is_last), "In the end its assets follow the trend.")
-    def terminal_assets(b: Block, r: Region, t: Year) -> Equation:
-        kept = b.closing_assets[r, t] * m.market.gross_return[r, t]
-        return kept == b.authority_assets[r, t] * m.population.trend_growth[r, t]
-
-
-def other_plan(
-    m: Model, known: Container[str], read: Callable[[str], Any], trend: Any
-) -> dict[str, Any]:
-    """What utility depends on, from another path's quantities: as arrays, or as Pyomo terms.
-
-    `trend` is that path's productivity over this model's.
-    """
-    consumption = read("households.consumption")
-    # What makes up for work grows with productivity. Set against this path's larger amount,
-    # consumption on a slower path could leave nothing, and have no utility at all.
-    enjoyed = read("households.smoothed") if "households.smoothed" in known else consumption
-    plan = {"consumption": consumption + enjoyed * (trend - 1)}
-    plan |= {name: read(f"households.{name}") for name in ("hours", "working", "employment_rate")}
-    if m.households.component("estate") is not None:
-        left = "households.estate" if "households.estate" in known else "households.savings"
-        plan["estate"] = read(left) * trend
-    return plan | {name: read(f"households.{name}") * trend for name in valued_lines(m).values()}
-
-
 def _plan_in(m: Model, reference: Snapshot) -> dict[str, Array]:
     years, trend = m.layout.years, m.population.productivity_index.array[..., 1:]
     trend = reference.at("population.productivity_index", years) / trend
-    plan = other_plan(m, reference.quantities, lambda name: reference.at(name, years), trend)
+    plan = other_plan(m, lambda name: reference.at(name, years), trend)
     return plan | {"consumption": np.where(m.is_adult, plan["consumption"], 1)}
 
 
-def _add_gain(m: Model, b: Block, reference: Snapshot, old_consumption: Array) -> Any:
+def add_gain(m: Model, b: Block, reference: Snapshot, old_consumption: Array) -> Any:
     """A grant to each cohort as its plan starts, and its utility gain over `reference`.
 
     The gain is in money, at the reference's marginal utility, which keeps it near one in size
@@ -152,15 +95,13 @@ def _add_gain(m: Model, b: Block, reference: Snapshot, old_consumption: Array) -
     """
     households = m.households
     for name, values in _plan_in(m, reference).items():
-        doc = f"{_PLANNED.get(name, 'Public services')} on the other path."
-        b.add_component(name, Param(m.people, values, doc))
-    paid = _add_grant(m, b, old_consumption)
+        b.add_component(name, Param(m.people, values, f"The {name} of the other path."))
+    paid, better = _add_grant(m, b, old_consumption), utility_gain(m, b)
     b.gain = Var(m.adults, "Remaining lifetime utility beyond that on the other path, in money.")
 
     @b.Expression(m.adults, "This year's part of the gain.")
     def yearly_gain(b: Block, *index: Label) -> Term:
-        better = m.utility(households, *index) - m.utility(b, *index)
-        return better / m.marginal_utility(b, *index)
+        return better(*index) / m.marginal_utility(b, *index)
 
     @b.Constraint(m.adults.where(~m.is_oldest), "Later gains are discounted.")
     def lifetime_gain(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
