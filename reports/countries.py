@@ -28,7 +28,7 @@ PARTS = {
 _FAINT = {"color": "#E3E3E3"}
 _GAP_NOTE = (
     "The gap is the lasting rise in the budget balance that would keep debt from running away. "
-    "Its parts are the debt and the deficit before interest at the start, and each later change "
+    "Its parts are today's debt and structural deficit before interest, and each later change "
     "against GDP, as a yearly average over all the future. “All else” is mostly revenue. “Closed” "
     "is what a scenario's own tax rise or spending cut already yields."
 )
@@ -49,7 +49,8 @@ class Entry:
 
 def _entries(name: str, result: ScenarioResult) -> Iterator[Entry]:
     panel, regions = result.by_year, regions_of(result)
-    first, *_, last = decades(panel.axes["year"])
+    start, *_, last = decades(panel.axes["year"])
+    first = result.about.get("current_year", start)
     for r, region in enumerate(regions):
         found = {x: nan if y is None else y for x, y in result.indicators[region].items()}
         lines = result.budget.get(region, {}).get("gap", {})
@@ -61,7 +62,9 @@ def _entries(name: str, result: ScenarioResult) -> Iterator[Entry]:
         for series in ("old_age_dependency", "pension_spending", "age_related_spending"):
             values = panel[series][r] if series in panel else nan * panel["gdp"][r]
             values = values / panel["gdp"][r] if series.endswith("_spending") else values
-            figures |= {f"{series}_first": values[0], f"{series}_later": values[last - first]}
+            figures[f"{series}_first"], figures[f"{series}_later"] = values[
+                [first - start, last - start]
+            ]
         yield Entry(f"{name}, {region}" if len(regions) > 1 else name, figures, (first, last))
 
 

@@ -9,6 +9,7 @@ from .brief.writing import Brief
 from .files.store import save_scenario
 from .sheets import appendix
 from .sheets.accounts import write_accounts
+from .sheets.assumptions import write_assumptions
 from .sheets.book import Book
 from .sheets.charts import Charts
 from .sheets.population import write_population
@@ -58,6 +59,7 @@ def report_content(results: Results) -> bytes:
                 summary.add_region(number, region, charts.headline())
                 top = book.place(gallery, charts.others(), top, 0)
         summary.add_messages(warnings=True)
+        write_assumptions(book, results)
         write_accounts(book, results)
         appendix.write_calibration(book, results)
         appendix.write_checks(book, results)
