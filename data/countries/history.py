@@ -64,7 +64,8 @@ class History:
             for year in (x for x in each if x >= base_year):
                 each[year] = each[year] * value / old if name == "gdp" else each[year] + value - old
         text = f"History has {shown(name, old)} for {base_year}, so {name} moves by as much in "
-        return f"{text}its later years; to change one year alone, edit History" * bool(later)
+        text += "its later years" + ", while debt_end stays" * (name == "primary_balance")
+        return f"{text}; to change one year alone, edit History" * bool(later)
 
     def finish(self, base_year: int) -> None:
         """Works out the totals and the cycle from the figures as they have been edited."""

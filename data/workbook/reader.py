@@ -20,7 +20,7 @@ from ..inputs.layouts import LABELS
 from ..inputs.own_rows import SCHEME_COLUMNS, read_lines, read_schemes
 from ..inputs.profiles import Entry, Profile, read_profile, read_value
 from ..inputs.scenarios import BASELINE, read_scenarios
-from ..inputs.settings import read_settings
+from ..inputs.settings import Settings, read_settings
 from ..names import FIXED_SHEETS, keys_by_name
 from ..problems import InputError, Problems, nearest, refuse
 from .book import Workbook
@@ -90,6 +90,7 @@ def _read_sheets(
     settings = read_settings(sheets["settings"], known.settings, indexation, replaced, problems)
     for place in declared.values() if settings["paygo_pension"] == "no" else ():
         raise refuse(place, "a further scheme needs a first one: set paygo_pension to yes")
+    settings = _within_horizon(settings, problems) if from_history else settings
     grid = settings.grid
     if {"regions", "groups"} & settings.unknown:
         problems.extend(sheets["settings"].problems)
@@ -129,6 +130,15 @@ def _read_sheets(
     _check_unused(book, replaced, problems)
     book.warnings = list(problems)
     return book
+
+
+def _within_horizon(settings: Settings, problems: Problems) -> Settings:
+    """A country's S1 aims at a fixed year, which should not stand in the way of a short run."""
+    name, last = "debt_target_year", settings["first_year"] + settings["horizon"] - 1
+    if _FRAME & settings.unknown or (settings[name] or last) <= last:
+        return settings
+    problems.add(settings.place(name), f"S1 aims at {last}, the last year solved", "note")
+    return settings.changed(name, last, settings.place(name))
 
 
 def _take(sheets: dict[str, Sheet], name: str, columns: tuple[str, ...]) -> Sheet | None:

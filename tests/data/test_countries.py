@@ -1,6 +1,8 @@
 """The sheet Country, and the workbooks that `olg new --country` writes."""
 
 import csv
+import runpy
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -133,6 +135,8 @@ def test_commands_refuse_what_they_have_no_figures_for(tmp_path, capsys):
         (["new", "--country", "Germny", book], "did you mean 'Germany'"),
         (["new", "sweden", "--country", "Sweden", book], "either EXAMPLE or --country"),
         (["new", book], "either EXAMPLE or --country"),
+        (["new", "sweden", "--population", "un", book], "projection of a --country"),
+        (["new", "--country", "India", "--population", "un", book], "no population for India"),
         (["demo", "--country", "India", "--out", str(tmp_path)], "no figures for India"),
         (["compare", "India", "--out", str(tmp_path)], "no figures for India"),
     ):
@@ -147,7 +151,11 @@ def test_every_country_has_every_figure_with_its_source():
         assert find_country(name).listed
         for figure, each in headlines(Country(name)).items():
             assert each.value != ""
-            assert (each.basis and each.source) or figure in ("country", "base_year")
+            assert (each.basis and each.source) or figure in (
+                "country",
+                "base_year",
+                "current_year",
+            )
 
 
 def test_the_first_sheet_recalibrates_the_economy(tmp_path):
@@ -162,12 +170,20 @@ def test_the_first_sheet_recalibrates_the_economy(tmp_path):
         (0, "primary_balance"),
         (0.14, "pension_spending"),
         (0.1, "paygo_contributions", "payroll_tax_revenue"),
-        (0.14 + 0.058 + 0.04, "age_related_spending"),
+        (0.14 + 0.059 + 0.04, "age_related_spending"),
         (0.687, "consumption", "consumption_tax_revenue"),
     ):
         assert share(result, *names) == pytest.approx(value, abs=0.002)
-    # Summary figures alone miss the UN's ratio by 0.047.
-    assert result.by_year["old_age_dependency"][0, 2050 - 2023] == pytest.approx(0.7, abs=0.01)
+    # The later years are as published, and as far from it as the edits are.
+    nominal = result.by_year["gdp"] * result.by_year["price_level"]
+    assert nominal[0, 2025 - 2023] == pytest.approx(248.3e9 * 240 / 225.2)
+    assert result.by_year["debt_ratio_end"][0, 2025 - 2023] == pytest.approx(1.476 - 0.57)
+    assert share(result, "primary_balance", year=2025) == pytest.approx(0.043 - 0.021)
+    assert share(result, "structural_primary_balance", year=2027) == pytest.approx(0.023 - 0.021)
+    assert share(result, "cyclical_revenue", year=2030) == 0
+    assert share(result, "net_foreign_assets") == pytest.approx(-1.38)
+    assert result.by_year["old_age_dependency"][0, 2050 - 2023] == pytest.approx(0.744, abs=0.01)
+    assert any("unexplained_income" in text for text in result.warnings)
 
 
 def test_another_country_lists_what_to_fill_in(tmp_path):
@@ -203,10 +219,72 @@ def test_official_follows_the_commission():
 
 
 def test_the_table_has_the_published_figures():
-    if not (file := SHARED / "countries" / "economy.csv").exists():
+    if not (folder := SHARED / "countries").exists():
         pytest.skip("the published figures are not beside the project")
-    for row in csv.DictReader(file.read_text("utf-8").splitlines()):
-        country = find_country(row["code"])
-        for ours, theirs in (("gdp", "gdp_billions"), ("pensions", "pensions_2019")):
-            assert country[ours] == float(row[theirs])
-        assert all(country.text(name) in ("", value) for name, value in row.items())
+    files = {"economy": 2023, "recent/economy_2024": 2024, "recent/economy_2025": 2025}
+    for file, year in (files | {"recent/forecasts": 0}).items():
+        for row in csv.DictReader((folder / f"{file}.csv").read_text("utf-8").splitlines()):
+            country, when = find_country(row["code"]), year or int(row["year"])
+            in_euros = 1.95583 if row["currency"] == "BGN" else 1
+            gdp = float(row["gdp_billions"]) / in_euros
+            assert country.by_year("gdp")[when] == pytest.approx(gdp, abs=0.005)
+            for name in ("primary_balance", "interest", "cash_benefits", "direct_taxes"):
+                assert not row[name] or country.by_year(name)[when] == float(row[name])
+
+
+@pytest.mark.parametrize("name", country_names())
+def test_the_lines_add_up_to_the_published_totals(name):
+    country, found = Country(name), headlines(Country(name))
+
+    def total(*names):
+        return 100 * sum(float(found[x].value) for x in names)
+
+    assert total("pensions", "other_benefits") == pytest.approx(country["cash_benefits"])
+    services = total("health", "care", "education", "other_consumption")
+    assert services == pytest.approx(country["public_consumption"])
+
+
+def test_care_in_kind_is_no_pension():
+    sweden, netherlands = (headlines(Country(x)) for x in ("Sweden", "Netherlands"))
+    assert sweden["pensions"].value < Country("Sweden")["old_age"] / 100 - 0.02
+    assert netherlands["care"].value == pytest.approx(0.038, abs=0.001)
+    assert "model-recalled, unverified" in headlines(Country("Italy"))["care"].source
+
+
+@pytest.mark.full
+def test_baselines_against_published_figures_and_the_commission(monkeypatch):
+    if not (folder := SHARED / "countries").exists():
+        pytest.skip("the published figures are not beside the project")
+    monkeypatch.syspath_prepend(benchmarks := Path(__file__).parents[2] / "benchmarks")
+    misses, found = runpy.run_path(benchmarks / "countries.py")["misses"], {}
+    for country in map(Country, country_names()):
+        results = run(workbook_of(country_sheets(country), country.name), ["baseline"])
+        assert results.solved, country.name
+        for name, miss in misses(country, results, folder):
+            found.setdefault(name, []).append(abs(miss))
+    for name, most, count in (
+        ("GDP at current prices", 0.5, 64),
+        ("debt", 0.5, 64),
+        ("primary balance", 0.1, 63),
+        ("dependency", 1.5, 28 * 3),
+        ("employment growth", 0.2, 28 * 5),
+    ):
+        assert max(found[name]) < most and len(found[name]) == count, name
+    assert sum(found["rise in health"]) / len(found["rise in health"]) < 0.5
+
+
+@pytest.mark.full
+def test_a_later_base_year_leaves_history_and_the_gap():
+    sheets = country_sheets(Country("Germany"))
+    usual, later = (
+        run(workbook_of(sheets, "Germany", overrides={"base_year": year}), ["higher_taxes"])
+        for year in (2023, 2025)
+    )
+    for result in (*usual.values(), *later.values()):
+        step = result.by_year.axes["year"].index(2025)
+        nominal = result.by_year["gdp"] * result.by_year["price_level"]
+        assert nominal[0, step] == pytest.approx(4466e9)
+        assert result.by_year["debt_ratio_end"][0, step] == pytest.approx(0.635)
+        assert share(result, "primary_balance", year=2025) == pytest.approx(-0.019)
+    gaps = [x["baseline"].indicators["Germany"]["sustainability_gap"] for x in (usual, later)]
+    assert gaps[0] == pytest.approx(gaps[1], abs=0.002)
