@@ -30,8 +30,9 @@ SETTINGS = (
     kinds.structural_choice(
         "population_path",
         "Whether births and migration are those that reproduce the later years of population. "
-        "Automatic: yes, if it has later years and nothing else gives births.",
-        ("automatic", "yes", "no"),
+        "Automatic: yes, if it has later years and nothing else gives births. With then_rates, "
+        "the workbook's own fertility and migration take over after the last count.",
+        ("automatic", "yes", "no", "then_rates"),
     ),
     kinds.structural_choice(
         "long_run",

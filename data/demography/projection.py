@@ -16,13 +16,11 @@ from .cohorts import MOST_LEAVING, Components, Outcome, advance
 from .rates import Flow, Survival
 from .recent import recalled
 from .schedules import usual_fertility
-from .sources import Sources, choose_sources
+from .sources import OLDEST_COUNT, Sources, choose_sources
 
 DEMOGRAPHIC = tuple(each.name for each in demography.INPUTS)
 # A population that moves further than this factor from its first size has no economy to solve.
 _FURTHEST = 1e6
-# A count is carried forward by at most this many years.
-_OLDEST_COUNT = 5
 
 
 @dataclass(frozen=True)
@@ -177,6 +175,11 @@ def _work_out_history(inputs: Inputs, sources: Sources) -> tuple[Array, Array | 
         return counts, None, None
     people = path.every_year(counts, positions, survival.mortality)
     total, flow = path.implied(people, survival, rates.fertility_shape(inputs, sources), sexes)
+    if sources.after_path:
+        own = replace(sources, births=sources.after_path[0], migration=sources.after_path[1])
+        later, moves = np.s_[..., positions[-1] :], rates.migration(inputs, own)
+        total[later] = rates.fertility(inputs, own).sum(axis=2, keepdims=True)[later]
+        flow.count[later], flow.rate[later] = moves.count[later], moves.rate[later]
     flow = Flow(flow.count[..., :length], flow.rate[..., :length])
     return counts[..., :1], total[..., :length], flow
 
@@ -185,7 +188,7 @@ def _count_year(inputs: Inputs, sources: Sources) -> int:
     """The year of the count that the projection starts from: the first, or one shortly before."""
     first = sources.grid.first_year
     dated = [entry for entry in inputs.profiles[sources.population].entries if entry.years]
-    recent = range(first, first - _OLDEST_COUNT - 1, -1)
+    recent = range(first, first - OLDEST_COUNT - 1, -1)
     return next((year for year in recent if all(year in x.values for x in dated)), first)
 
 
@@ -197,7 +200,7 @@ def _check_counts(inputs: Inputs, sources: Sources, counts: Array) -> None:
             who = f" for {entry.group.region}" if entry.group.region else ""
             text = f"population ({profile.place}) has no count{who} in {first}; set first_year"
             text += f" to a year it has, such as {', '.join(map(str, near))}, or to one at most"
-            text += f" {_OLDEST_COUNT} years later"
+            text += f" {OLDEST_COUNT} years later"
             raise refuse(inputs.settings.place("first_year"), text)
         if sources.path and max(entry.years, default=first) != profile.years[-1]:
             raise refuse(entry.place, f"the path of this row must also end in {profile.years[-1]}")

@@ -10,6 +10,8 @@ from ..problems import Problems, refuse
 
 # Life tables run to this age, where even the longest-lived leave no survivors worth counting.
 LIFE_TABLE_AGE = 120
+# A count is carried forward by at most this many years.
+OLDEST_COUNT = 5
 _YEARS_BEFORE_LONG_RUN = 50
 
 
@@ -27,6 +29,8 @@ class Sources:
     grid: Grid
     # Position on the year axis from which the long-run rule applies.
     long_run: int
+    # What gives births and migration once a path ends, if they are not to stay as in it.
+    after_path: tuple[str | None, str | None] | None = None
 
 
 def offered(setting: str, given: Container[str]) -> list[str]:
@@ -52,11 +56,15 @@ def choose_sources(inputs: Inputs, problems: Problems) -> Sources:
     later = population == "population" and max(profiles[population].years, default=0)
     later = later > grid.first_year
     wish = settings["population_path"]
+    if wish == "then_rates" and births not in ("fertility", "total_fertility"):
+        text = "then_rates needs fertility or total_fertility for the years after the last count"
+        raise refuse(settings.place("population_path"), text)
     if wish == "yes" and not later:
         text = f"a path needs a sheet population with years after {grid.first_year}"
         raise refuse(settings.place("population_path"), text)
-    path = later and (wish == "yes" or (wish == "automatic" and births is None))
-    if path:
+    path = later and (wish in ("yes", "then_rates") or (wish == "automatic" and births is None))
+    after = (births, migration) if path and wish == "then_rates" else None
+    if path and not after:
         births, migration = births if births == "fertility" else None, None
 
     names = [population, mortality, births, "sex_ratio"]
@@ -92,8 +100,10 @@ def choose_sources(inputs: Inputs, problems: Problems) -> Sources:
         text = f"long_run_year cannot lie before the path ends, in {profiles[population].years[-1]}"
         problems.add(settings.place("long_run_year"), text)
     grid = replace(grid, last_age=top, groups=())
+    if after:
+        births, migration = births if births == "fertility" else None, None
     return Sources(
-        population, mortality, births, migration, path, read, grid, year - grid.first_year
+        population, mortality, births, migration, path, read, grid, year - grid.first_year, after
     )
 
 

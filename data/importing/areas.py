@@ -55,6 +55,14 @@ def is_country(label: str) -> bool:
     return is_known(label) and area_name(label) not in _GROUPS
 
 
+def named_in(title: str) -> str | None:
+    """The country that a title names, if it names just one."""
+    names = {name for name in _names().values() if name in title and is_country(name)}
+    names = {name for name in names if re.search(rf"\b{re.escape(name)}\b", title)}
+    longest = [name for name in names if not any(name in other for other in names - {name})]
+    return longest[0] if len(longest) == 1 else None
+
+
 def is_small(label: str) -> bool:
     return area_name(label) in map(area_name, _SMALL.split())
 

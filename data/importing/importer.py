@@ -13,14 +13,17 @@ from ..files.cells import Cell, age_label, plain
 from ..files.sheets import Sheet
 from ..files.tables import find_header, find_table
 from ..inputs.own_rows import read_lines
+from ..inputs.periods import years_of
 from ..inputs.settings import Settings, read_settings
 from ..problems import InputError, Problem, Problems, refuse
 from ..workbook.reader import named_sheets, read_workbook
+from .areas import area_name, is_country
 from .editing.adoption import Adoption
 from .editing.contents import Block, Contents, read_contents
 from .editing.edits import Edits, save
+from .editing.trends import Trends
 from .publishers.downloads import read_download
-from .series.checks import check, check_range, check_together
+from .series.checks import check, check_range, check_size, check_together
 from .series.dataset import MIGRANTS, UNNAMED, Columns, Dataset, Unusable, sex_words, span_words
 from .series.deaths import death_rates, years_lived
 from .series.options import Options, read_options
@@ -58,6 +61,8 @@ def import_files(
     )
     paths = [Path(files)] if isinstance(files, str | os.PathLike) else map(Path, files)
     datasets, skipped = _read_all(paths, options, known)
+    datasets = _for_region(datasets, region, options)
+    trends = Trends(sheets, known, settings, _given(sheets), region)
 
     @cache
     def contents(name: str) -> Contents:
@@ -83,10 +88,20 @@ def import_files(
                 skipped += error.problems
                 continue
             _check(data, known)
+        if data.kind.name == "population" and area_name(region) == data.area:
+            check_size(
+                data, {sex: x.columns for sex, x in contents("population").of(region).items()}
+            )
+        last = max(max(x.years) for x in (data, *datasets) if x.kind.name == data.kind.name)
+        if not any(x.kind.name == "net_migration" for x in datasets):
+            data = trends.with_ages(data, last)
         taken.append(data)
         data.findings += [
             f"Replaced {each}." for each in contents(data.kind.name).take(data, region)
         ]
+    # Last first, as only the end of a series is carried on.
+    for data in sorted(taken, key=lambda data: -max(data.years)):
+        data.findings += trends.carry_on(data, contents(data.kind.name))
     if not taken:
         raise InputError(skipped or [Problem(str(book), "no file to import was given")])
     scale = settings["people_in"]
@@ -130,6 +145,21 @@ def _region(name: str | None, settings: Settings) -> str:
             "--region", f"the workbook has several regions; name one: {', '.join(regions)}"
         )
     return regions[0] if name is None else Cell(name, "--region").choice(regions, "region")
+
+
+def _for_region(datasets: list[Dataset], region: str, options: Options) -> list[Dataset]:
+    """A file that names no area is about the region's country. One about another is a slip."""
+    if not datasets or not is_country(region) or len(region) < 4:
+        return datasets
+    data, own = datasets[0], area_name(region)
+    if data.area == UNNAMED:
+        return [replace(each, area=own) for each in datasets]
+    if is_country(data.area) and data.area != own:
+        text = f"is about {data.area}, and the workbook about {region}"
+        if options.country is None:
+            raise refuse(data.file, f"{text}; if that is meant, give --country '{data.area}'")
+        data.findings.append(f"Warning: it {text}.")
+    return datasets
 
 
 def _read_all(
@@ -212,8 +242,8 @@ def _describe(data: Dataset, known: Catalogue) -> list[str]:
     if data.kind.factor != 1:
         facts[-1] += f", multiplied by {data.kind.factor:g}"
     if declared.name != "population":
-        length = max(last - first for first, last in data.spans)
-        facts.append(f"by periods of {length} years" if length else "by calendar year")
+        length = max(map(len, years_of(data.spans).values()))
+        facts.append(f"by periods of {length} years" if length > 1 else "by calendar year")
     projected = max(data.years) > origin.last_estimate
     facts.append(
         f"the {data.variant or 'medium'} variant" if data.variant or projected else "estimates"

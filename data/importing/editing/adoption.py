@@ -10,12 +10,13 @@ from typing import Any
 from ...catalogue.demography import SOURCES
 from ...countries.figures import SHEET as COUNTRY
 from ...countries.figures import figure_records, formula_in
-from ...demography.sources import offered
+from ...demography.sources import OLDEST_COUNT, offered
 from ...files.cells import plain
 from ...files.tables import find_table
 from ...inputs.grid import FIRST_CALENDAR_YEAR
 from ...inputs.settings import Settings
-from ..series.dataset import Dataset
+from ..areas import area_name, is_country
+from ..series.dataset import UNNAMED, Dataset
 from .contents import Contents
 from .edits import Edits
 
@@ -25,6 +26,13 @@ _TOPICS = {
     "births_from": "fertility",
     "migration_from": "migration",
 }
+
+
+def in_use(setting: str, settings: Settings, given: Container[str]) -> str | None:
+    stated: str = settings[setting]
+    return {"none": None, "automatic": next(iter(offered(setting, given)), None)}.get(
+        stated, stated
+    )
 
 
 @dataclass
@@ -41,20 +49,71 @@ class Adoption:
 
     def run(self) -> None:
         used = {setting: self._source(setting) for setting in SOURCES}
-        rates = all(self._imported(used[each]) for each in list(SOURCES)[:3])
-        if rates and self.settings["population_path"] == "yes":
-            self._set("population_path", "no", "the projection now runs on the imported rates")
         first = self._first_year(used["population_from"] == "population")
-        later = self._imported(used["population_from"]) and max(self._census_years(), default=0)
-        wish = self.settings["population_path"]
-        follows = not rates if wish == "yes" else wish == "automatic" and not used["births_from"]
-        path = later > first and follows
-        if path:
-            self.changed.append(f"Births and migration follow the population path to {later}.")
+        path = self._path(used, first)
+        # A country's own workbook lacks nothing just because a file did not bring it.
+        own = is_country(self.region) and self.taken[0].area in (area_name(self.region), UNNAMED)
         for setting, name in used.items():
+            replaced = path and setting in list(SOURCES)[2:]
+            new = [data.kind.name for data in self.taken if data.kind.name in SOURCES[setting]]
             done = self._imported(name) and not self.contents(str(name)).gaps()
-            if not done and not (path and setting in list(SOURCES)[2:]):
+            if not (done or replaced or (own and name and (not new or name in new))):
                 self._report(setting, name)
+            elif new and (replaced or name not in new):
+                why = "population_path to no" if replaced else f"{setting} to {new[0]}"
+                self.changed.append(f"Warning: {new[0]} is not used until you set {why}.")
+
+    def _path(self, used: dict[str, str | None], first: int) -> bool:
+        """Puts later counts to use. Returns whether they replace births and migration."""
+        wish, births = self.settings["population_path"], used["births_from"]
+        last = (
+            max(self._census_years(), default=0) if used["population_from"] == "population" else 0
+        )
+        counts = [data for data in self.taken if data.kind.name == "population"]
+        projected = any(max(data.years) > max(data.origin.last_estimate, first) for data in counts)
+        rates = all(self._imported(used[each]) for each in list(SOURCES)[:3])
+        # Last year's fertility is no reason to drop a projection.
+        rates = rates and any(x.kind.name == births and not self._continued(x) for x in self.taken)
+        new, reason = wish, ""
+        if last <= first:
+            if wish in ("yes", "then_rates"):
+                new, reason = "automatic", "the population has no later years any more"
+        elif rates and (wish == "yes" or projected):
+            new = "no" if wish in ("yes", "then_rates") else wish
+            reason = "the projection now runs on the imported rates"
+        elif counts and births:
+            new = "yes" if projected or births == "births" else "then_rates"
+            reason = "so that the later years are used"
+        if new != wish:
+            self._set("population_path", new, reason)
+        follows = last > first and (new == "yes" or (new == "automatic" and not births))
+        if follows or (last > first and new == "then_rates"):
+            if (self.settings["long_run_year"] or last) < last:
+                self._set("long_run_year", last, "it cannot lie before the path ends")
+            text = f"Births and migration follow the population path to {last}"
+            self.changed.append(
+                f"{text}." if follows else f"{text}, and then the workbook's rates."
+            )
+        elif counts and births and last <= first:
+            self.changed.append(
+                "The count sets the level; later years follow the workbook's rates."
+            )
+        return follows
+
+    def _continued(self, data: Dataset) -> bool:
+        blocks = self.contents(data.kind.name).of(self.region).values()
+        return any(block.published is not block for block in blocks)
+
+    def _outdated(self, name: str, new: list[str]) -> bool:
+        """Whether an input of an earlier import ends before one of this import's."""
+
+        def end(name: str) -> int:
+            blocks = self.contents(name).of(self.region).values()
+            return max((span[1] for x in blocks for span in x.published.columns), default=0)
+
+        return name not in new and any(
+            end(x) > end(name) and not self.contents(x).gaps() for x in new
+        )
 
     def _imported(self, name: str | None) -> bool:
         """Whether the region's rows of an input are about an area that was imported just now."""
@@ -66,11 +125,12 @@ class Adoption:
 
     def _source(self, setting: str) -> str | None:
         stated, had = self.settings[setting], offered(setting, self.before)
-        old = {"none": None, "automatic": next(iter(had), None)}.get(stated, stated)
+        old = in_use(setting, self.settings, self.before)
         new = [name for name in SOURCES[setting] if any(d.kind.name == name for d in self.taken)]
         if not new:
             return old
         whole = (n for n in SOURCES[setting] if self._imported(n) and not self.contents(n).gaps())
+        whole = (n for n in whole if not self._outdated(n, new))
         name = next(whole, old or ("none" if setting == "migration_from" else new[0]))
         present = list(dict.fromkeys([*had, *new]))
         if name != stated and (stated != "automatic" or present != [name]):
@@ -87,7 +147,9 @@ class Adoption:
         old: int = self.settings["first_year"]
         if census:
             years = self._census_years()
-            if old in years or not years:
+            # A workbook that had a count carries a slightly older one forward.
+            back = OLDEST_COUNT if "population" in self.before else 0
+            if not years or not years.isdisjoint(range(old - back, old + 1)):
                 return old
             reason = "pick another of the population's years there, or with --set first_year=YEAR"
         elif old < FIRST_CALENDAR_YEAR:

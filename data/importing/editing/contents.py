@@ -17,6 +17,7 @@ from ..series.dataset import JANUARY, JULY, Columns, Dataset, sex_words, span_wo
 HEADER_ROW = 5
 _HEAD_COUNTS = ("population", "net_migration")
 _OWN = "the workbook's own"
+_CONTINUED = ", and the workbook's earlier outlook after "
 
 
 @dataclass
@@ -41,6 +42,20 @@ class Block:
     def series(self) -> str:
         """The source without the variant: a projection continues the estimates."""
         return re.sub(r" \(.* variant\)(?=: )", "", self.source)
+
+    def continued(self, after: int, columns: Columns) -> "Block":
+        """With later years that are not the publisher's, as the source then says."""
+        publisher = self.source.rpartition(": ")[0]
+        return Block(f"{publisher}{_CONTINUED}{after}: {self.area}", self.columns | columns)
+
+    @property
+    def published(self) -> "Block":
+        """Without the years that `continued` added."""
+        found = re.search(rf"{_CONTINUED}(\d+)", self.source)
+        if not found:
+            return self
+        columns = {span: x for span, x in self.columns.items() if span[0] <= int(found[1])}
+        return Block(self.source.replace(found[0], ""), columns)
 
 
 def _new_block(data: Dataset) -> Block:
@@ -83,6 +98,7 @@ class Contents:
             for other, block in self.of(region).items():
                 if sex and other and other != sex:
                     continue
+                whole, block = block, block.published
                 same = other == sex and block.series == taken.series
                 if same and all(each.keys() == groups for each in block.columns.values()):
                     new = {year for period in years_of(columns).values() for year in period}
@@ -96,7 +112,7 @@ class Contents:
                 del self.blocks[region, other]
                 if sex and other is None and self.declared.name not in _HEAD_COUNTS:
                     # A rate for both sexes still stands for the other one.
-                    self.blocks[region, SEXES[1 - SEXES.index(sex)]] = block
+                    self.blocks[region, SEXES[1 - SEXES.index(sex)]] = whole
             self.blocks[region, sex] = Block(taken.source, kept | columns)
         return list(dict.fromkeys(replaced))
 

@@ -19,22 +19,28 @@ from ..series.collector import Collector
 from ..series.dataset import Dataset
 from ..series.options import Options
 from ..series.variants import matching, variant_name
-from . import eurostat, human_databases, un_package, un_sheets, un_tables
+from . import eurostat, human_databases, national, un_package, un_sheets, un_tables, world_bank
+from .crosstab import Crosstab
 from .table import Download
 
 _LAYOUTS = (
+    (world_bank.is_table, world_bank.read_table),
     (un_sheets.is_sheet, un_sheets.read_sheet),
     (un_tables.is_portal, un_tables.read_portal),
     (un_tables.is_bulk, un_tables.read_bulk),
     (un_package.is_long, un_package.read_long),
     (un_package.is_wide, un_package.read_wide),
     (eurostat.is_table, eurostat.read_table),
+)
+_DATABASES = (
     (human_databases.is_mortality, human_databases.read_mortality),
     (human_databases.is_fertility, human_databases.read_fertility),
 )
 _TITLE_ROWS = 60
 _SAMPLE_ROWS = 2000
 _LONGEST_LINE = 1 << 20
+# A table of no known layout is held whole.
+_MOST_CELLS = 2_000_000
 
 
 def read_download(path: Path, options: Options) -> list[Dataset]:
@@ -52,7 +58,8 @@ def read_download(path: Path, options: Options) -> list[Dataset]:
         raise refuse(
             str(path),
             "has no header row of a UN World Population Prospects, UN data portal, "
-            "Human Mortality Database, Human Fertility Database or Eurostat table",
+            "Human Mortality Database, Human Fertility Database, Eurostat or World Bank table, "
+            "and no row or column of ages or years with figures beside it",
         )
     return found.datasets()
 
@@ -68,7 +75,20 @@ def _read_workbook(path: Path, found: Collector) -> bool:
             if not recognised or central or (wanted and matching(wanted, [name])):
                 rows = islice(rows, 1 << 20)
                 recognised |= _read_table(path, f"{path.name} {name}", rows, ".", found)
-    return recognised
+        if not recognised:
+            tables = [_whole(f"{path.name} {name}", x) for name, x in xlsx.stream_sheets(path)]
+    return recognised or national.read_tables(path, tables, ".", found)
+
+
+def _whole(name: str, rows: Iterator[Sequence[Any]]) -> Crosstab:
+    kept, width = [], 1
+    for row in rows:
+        kept.append(row)
+        width = max(width, len(row))
+        if width * len(kept) > _MOST_CELLS:
+            text = f"has no header row of a known publisher, and over {_MOST_CELLS:,} cells"
+            raise refuse(name, f"{text}; cut it down to the area and years that you need")
+    return Crosstab(name, kept)
 
 
 def _read_text(path: Path, packed: bool, found: Collector) -> bool:
@@ -80,9 +100,15 @@ def _read_text(path: Path, packed: bool, found: Collector) -> bool:
         # Only names can be affected, and countries can be picked by code.
         with io.TextIOWrapper(file, encoding, errors="replace", newline="") as text:
             separator = text_files.separator_of(text.read(100_000))
-            text.seek(0)
-            rows = text_files.split_rows(_lines(text, place), separator, place)
-            return _read_table(path, path.name, rows, "" if separator == ";" else ".", found)
+            usual = "" if separator == ";" else "."
+
+            def rows() -> Iterator[list[str]]:
+                text.seek(0)
+                return text_files.split_rows(_lines(text, place), separator, place)
+
+            if _read_table(path, path.name, rows(), usual, found):
+                return True
+            return national.read_tables(path, [_whole(path.name, rows())], usual, found)
 
 
 def _lines(text: IO[str], place: str) -> Iterator[str]:
@@ -102,7 +128,8 @@ def _read_table(
     for number, values in enumerate(islice(rows, _TITLE_ROWS), 1):
         header = [tidy(value) for value in values]
         names = [plain(name) for name in header]
-        for matches, read in _LAYOUTS if any(names) else ():
+        theirs = any(names) and human_databases.is_theirs(header, " ".join(banner), path.name)
+        for matches, read in (*_LAYOUTS, *_DATABASES * theirs) if any(names) else ():
             if matches(names):
                 sample = list(islice(rows, _SAMPLE_ROWS))
                 below = enumerate(chain(sample, rows), number + 1)

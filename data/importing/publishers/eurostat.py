@@ -20,7 +20,10 @@ _DATASETS = {
     r"magec": kinds.DEATHS,
     r"frate|proj ?\d+naasfr": kinds.FERTILITY,
     r"mlifetable|mlife\b|proj ?\d+naasmr": kinds.DEATH_RATE,
+    r"proj ?\d+nanmig": kinds.MIGRATION,
+    r"mlexpec|proj ?\d+nalexp": kinds.EXPECTANCY,
 }
+_WITHOUT_AGES = {kinds.FERTILITY: kinds.CHILDREN, kinds.MIGRATION: kinds.TOTAL_MIGRATION}
 _PLAIN_NAMES = {"population": kinds.POPULATION, "deaths": kinds.DEATHS}
 _CODE = re.compile(r"\b((demo|migr|proj|hlth|lfs[aqit]|cens|educ|ilc|edat) \w|t[pg]s\d{5})")
 _USUAL = ("freq", "unit", "age", "sex", "geo", "projection", "indic_de")
@@ -54,8 +57,8 @@ def read_table(table: Download, found: Collector) -> None:
     totals_only = all(_ages(row.labels["age"]) in (STATED, UNKNOWN) for row in rows)
     rows = _everyone(rows, found)
     kind = _in_unit(table, _kind(table, found, rows, totals_only), rows[0])
-    if totals_only and kind is kinds.FERTILITY:
-        kind = kinds.CHILDREN
+    if totals_only and kind in _WITHOUT_AGES:
+        kind = _WITHOUT_AGES[kind]
     elif totals_only:
         text = "holds only totals over all ages; in Eurostat's browser, select all ages under 'Age"
         raise Unusable(str(table.path), f"{text} class' and download it again")
@@ -66,15 +69,19 @@ def read_table(table: Download, found: Collector) -> None:
     for row in rows:
         sex = sex_of(row.labels["sex"]) if "sex" in row.labels else None
         ages = _ages(row.labels["age"])
-        if kind is not kinds.CHILDREN or ages == STATED:
-            whose = None if kind is kinds.CHILDREN else ages
-            found.add(kind, sex, row.span, whose, _value(row.cell, kind), row.code("projection"))
+        if kind.name not in kinds.BY_AGE:
+            if ages != ((0, 0) if kind is kinds.EXPECTANCY else STATED):
+                continue
+            if sex and kind is kinds.TOTAL_MIGRATION:
+                continue
+        whose = ages if kind.name in kinds.BY_AGE else None
+        found.add(kind, sex, row.span, whose, _value(row.cell, kind), row.code("projection"))
 
 
 def _value(cell: Cell, kind: Kind) -> Cell:
     """Without the flags that follow it. People come in whole numbers, so 4,272 is thousands."""
     text = re.sub(r"\s*\(?[a-z@CN]+\)?$", "", cell.text) if cell.text != "NA" else ""
-    if kind.unit == "people" and re.fullmatch(r"[1-9]\d{0,2}([.,]\d{3})+", text):
+    if kind.unit == "people" and re.fullmatch(r"-?[1-9]\d{0,2}([.,]\d{3})+", text):
         text = text if cell.decimal in text and cell.decimal else re.sub("[.,]", "", text)
     return replace(cell, value=text)
 
@@ -147,9 +154,10 @@ def _kind(table: Download, found: Collector, rows: list[_Observation], totals: b
     if named := kind_of(words, _DATASETS):
         return named
     if (stated or _CODE.search(words)) and not found.options.holds:
-        text = "of Eurostat's datasets, demo_pjan, demo_pjangroup, demo_magec, demo_frate and"
+        text = "of Eurostat's datasets, demo_pjan, demo_pjangroup, demo_magec, demo_frate,"
+        text += " demo_mlifetable, demo_mlexpec and the projections' population and assumptions"
         about = stated or "this dataset"
-        raise Unusable(place, f"{about} is not taken: {text} demo_mlifetable can be imported")
+        raise Unusable(place, f"{about} is not taken: {text} can be imported")
     possible = list(_DATASETS.values())
     if "indic_de" in labels:
         return kinds.DEATH_RATE
@@ -187,9 +195,10 @@ def _by_dimensions(rows: list[_Observation], totals: bool) -> tuple[str, Kind] |
 
 def _in_unit(table: Download, kind: Kind, row: _Observation) -> Kind:
     unit = plain(row.code("unit"))
-    if kind.name in COUNTS and unit.startswith(("ths", "thousand")):
+    if kind.name in (*COUNTS, "net_migration") and unit.startswith(("ths", "thousand")):
         return kinds.thousands(kind.name)
-    if kind is kinds.DEATH_RATE or unit in ("", "nr", "number", "per", "person", "persons"):
+    numbers = ("", "nr", "number", "per", "person", "persons")
+    if kind in (kinds.DEATH_RATE, kinds.EXPECTANCY) or unit in numbers:
         return kind
     text = f"its unit is '{row.code('unit')}', and {kind.name} is taken only as a number (NR)"
     raise Unusable(str(table.path), text)

@@ -45,6 +45,14 @@ def is_fertility(names: list[str]) -> bool:
     return bool({*_FERTILITY_COLUMNS, *_OTHER_FERTILITY} & {*_words(names)})
 
 
+def is_theirs(header: list[str], banner: str, file: str) -> bool:
+    """Other offices have the same headings. These two cut their rows at spaces, or leave marks."""
+    names = [name.casefold() for name in header if name]
+    marks = r"last modified|[fmb]ltper|e0per|\dx\d|(asfr|tfr|mab|births)(rr|tr|vh)"
+    own = len(names) == 1 or names[0] in _AREA or {"mx", "qx", "ax", "tx"} <= {*names}
+    return own or bool(re.search(marks, f"{banner} {file}", re.I) or re.match(r"[A-Z]{3}\.", file))
+
+
 def _split(table: Download) -> Download:
     return replace(table, header=" ".join(table.header).split(), decimal=table.decimal or ".")
 

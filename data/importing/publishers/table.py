@@ -83,6 +83,9 @@ class Line:
 
     def span(self, column: int | None) -> Span:
         cell = self.cell(column)
-        if not (span := cell.years()) or not 1000 <= span[0] <= span[1] <= span[0] + 100:
+        # R and Excel write a year as its first day.
+        day = re.fullmatch(r"(\d{4})-01-01([ T]00:00.*)?", cell.text)
+        span = Cell(day[1], cell.place).years() if day else cell.years()
+        if not span or not 1000 <= span[0] <= span[1] <= span[0] + 100:
             raise refuse(cell.place, f"'{cell.shown}' is not a year or period")
         return span

@@ -10,7 +10,7 @@ from ...problems import refuse
 from ..series import dataset as kinds
 from ..series.collector import Collector
 from ..series.dataset import BY_AGE, BY_SEX, JANUARY, JULY, STATED, Ages, Kind, Unusable, thousands
-from . import un
+from . import labels, un
 from .table import Download, Line, kind_of
 
 _OTHER = r"percent|per cent|per 100\b(?! female births)|(?<!sex )ratio\b|median age|density|growth"
@@ -52,11 +52,11 @@ def read_sheet(table: Download, found: Collector) -> None:
         raise refuse(str(table.path), "has no column Year")
     columns = _columns(table, found, words, year)
     name = _starting(table, "region", "major_area", "name")
-    labels = [table.find("country") if name is None else name]
-    labels += [table.find("location_code", "country_code"), table.find("iso3_alpha_code")]
+    areas = [table.find("country") if name is None else name]
+    areas += [table.find("location_code", "country_code"), table.find("iso3_alpha_code")]
     variant = table.find("variant")
     for line in table.lines():
-        if (year is None or line.text(year)) and found.wants(*map(line.text, labels)):
+        if (year is None or line.text(year)) and found.wants(*map(line.text, areas)):
             for column, ages in _cells(line, columns):
                 span = column.span or line.span(year)
                 cell = line.cell(column.number)
@@ -100,11 +100,13 @@ def _columns(table: Download, found: Collector, words: str, year: int | None) ->
         return figures
     kind = _kind(table, found, words, _TITLES)
     sex = _sex(words, kind, found)
-    return [
-        _Column(n, kind, sex, Cell(text, f"{table.sheet} (heading {n + 1})").ages())
+    groups = {
+        n: Cell(text, f"{table.sheet} (heading {n + 1})").ages()
         for n, text in headings.items()
         if re.search(r"\d", text)
-    ]
+    }
+    meant = labels.meant(groups.values(), kind.name in kinds.COUNTS)
+    return [_Column(n, kind, sex, meant[ages]) for n, ages in groups.items()]
 
 
 def _kind(table: Download, found: Collector, words: str, known: dict[str, Kind]) -> Kind:

@@ -35,7 +35,7 @@ _PORTAL_INDICATORS = {
     r"^life expectancy at birth": kinds.EXPECTANCY,
     r"^total fertility rate": kinds.CHILDREN,
     r"^mean age (of|at) childbearing": kinds.MEAN_AGE,
-    r"^total net.migration": Kind("total_net_migration", "people"),
+    r"^total net.migration": kinds.TOTAL_MIGRATION,
 }
 
 

@@ -1,7 +1,7 @@
 """Figures that a person can judge, set against the file's own and against what is possible."""
 
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -36,15 +36,18 @@ _HEADLINES = {
 }
 # How far two statements of one figure may differ through rounding and method, as a share of it.
 _CLOSE = {"death_rate": 0.005, "fertility": 0.01, "total_net_migration": 0.03}
-_SUMMARIES = {"death_rate": "life_expectancy", "fertility": "total_fertility"}
+SUMMARIES = {"death_rate": "life_expectancy", "fertility": "total_fertility"}
 
 
 def figures(data: Dataset, sex: str | None) -> Figures:
-    """Each year's headline figure: total fertility, life expectancy, or the sum over ages."""
-    columns = data.by_sex[sex]
-    if data.kind.name == "death_rate":
+    return headline_figures(data.kind.name, data.by_sex[sex], sex)
+
+
+def headline_figures(name: str, columns: Columns, sex: str | None) -> Figures:
+    """Each year's total fertility, life expectancy, or sum over ages."""
+    if name == "death_rate":
         return dict(zip(columns, _life_expectancy(columns, sex), strict=True))
-    if data.kind.name == "fertility":
+    if name == "fertility":
         return {span: children(values) for span, values in columns.items()}
     return {span: sum(values.values()) for span, values in columns.items()}
 
@@ -194,6 +197,24 @@ def _check_population(data: Dataset, own: Figures) -> None:
             break
 
 
+def check_size(data: Dataset, before: dict[str | None, Columns]) -> None:
+    """A country's new count against the workbook's, each in the year nearest to the other's."""
+    old = _together(
+        {sex: headline_figures("population", x, sex) for sex, x in before.items()} or {None: {}}
+    )
+    new = _together({sex: figures(data, sex) for sex in data.by_sex})
+    if not old or not new or any(len(x) == 1 and None not in x for x in (before, data.by_sex)):
+        return
+    then, now = min(product(old, new), key=lambda pair: abs(pair[0][0] - pair[1][0]))
+    text = f"{_shown(data, new[now], now)}, where the workbook had {_shown(data, old[then], then)}"
+    if not old[then] / 100 < new[now] < old[then] * 100 and not _answered(data):
+        raise refuse(data.file, f"read as {data.kind.unit}, it has {text}{unit_hint(data.kind)}")
+    if abs(new[now] - old[then]) > (0.1 + 0.02 * abs(now[0] - then[0])) * old[then]:
+        _warn(data, f"it has {text}")
+    else:
+        data.findings.append(f"Level: {text}.")
+
+
 def shaped_like_deaths(values: Values) -> bool | None:
     """None where the ages are too coarse to tell."""
 
@@ -211,7 +232,7 @@ def check_together(taken: list[Dataset], people: Callable[[str | None], Columns]
     for data in taken:
         name = data.kind.name
         for other in taken:
-            if (other.kind.name, other.variant) == (_SUMMARIES.get(name), data.variant):
+            if (other.kind.name, other.variant) == (SUMMARIES.get(name), data.variant):
                 for sex in [sex for sex in data.by_sex if sex in other.by_sex]:
                     _compare(data, figures(data, sex), figures(other, sex), other.file, sex)
         if name == "fertility":

@@ -50,6 +50,8 @@ FERTILITY_PER_1000 = Kind("fertility", "births per 1,000 women", 0.001)
 SHARES = Kind("fertility_share", "per cent of total fertility", 0.01)
 CHILDREN = Kind("total_fertility", "children per woman")
 MEAN_AGE = Kind("mean_age_at_childbearing", "years")
+MIGRATION = Kind("net_migration", "people")
+TOTAL_MIGRATION = Kind("total_net_migration", "people")
 SEX_RATIO = Kind("sex_ratio", "boys per girl")
 SEX_RATIO_PER_100 = Kind("sex_ratio", "boys per 100 girls", 0.01)
 

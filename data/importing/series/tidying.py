@@ -42,11 +42,15 @@ def tidy_up(data: Dataset) -> None:
         usable = _common_groups(_complete_years(columns, sex, data), data)
         stated = data.stated.setdefault(sex, {})
         data.by_sex[sex] = {}
-        for span, years in sorted(years_of(columns).items()):
+        periods = years_of(columns)
+        # Periods are written the UN's way, ending where the next one starts, unless 2021-2024
+        # would then be read back as four years.
+        inclusive = all(len(years) % 5 > 1 or len(years) == 1 for years in periods.values())
+        for span, years in sorted(periods.items()):
             if span in usable:
                 total = columns[span].get(STATED, math.nan)
                 values = usable[span] | ({} if math.isnan(total) else {STATED: total})
-                span, values = _converted(years, values, data)
+                span, values = _converted(years, values, data, inclusive)
                 if STATED in values:
                     stated[span] = values.pop(STATED)
                 data.by_sex[sex][span] = values
@@ -58,14 +62,13 @@ def tidy_up(data: Dataset) -> None:
         data.note(f"counted on {data.origin.counted}")
 
 
-def _converted(years: range, values: Values, data: Dataset) -> tuple[Span, Values]:
+def _converted(years: range, values: Values, data: Dataset, inclusive: bool) -> tuple[Span, Values]:
     name, length = data.kind.name, 1
     if len(years) > 1 and name in ("deaths", "exposures", *MIGRANTS):
         data.note("totals per period, turned into yearly averages")
         length = len(years)
     first = years.start + (name == "population" and data.origin.counted == DECEMBER)
-    # Periods are written the UN's way, ending where the next one starts.
-    span = (first, first + len(years) * (len(years) > 1))
+    span = (first, first + len(years) - (inclusive or len(years) == 1))
     return span, {k: float(f"{x / length * data.kind.factor:.12g}") for k, x in values.items()}
 
 
