@@ -55,6 +55,16 @@ def is_country(label: str) -> bool:
     return is_known(label) and area_name(label) not in _GROUPS
 
 
+def may_be(region: str, area: str) -> bool:
+    """Whether a region is named after a country, and a file's area is no other."""
+    return names_country(region) and (not is_known(area) or area_name(area) == area_name(region))
+
+
+def names_country(label: str) -> bool:
+    """By its name: a short label may be a country's code by chance."""
+    return len(label) > 3 and is_country(label)
+
+
 def named_in(title: str) -> str | None:
     """The country that a title names, if it names just one."""
     names = {name for name in _names().values() if name in title and is_country(name)}

@@ -17,7 +17,7 @@ from ..inputs.periods import years_of
 from ..inputs.settings import Settings, read_settings
 from ..problems import InputError, Problem, Problems, refuse
 from ..workbook.reader import named_sheets, read_workbook
-from .areas import area_name, is_country
+from .areas import area_name, is_country, may_be, names_country
 from .editing.adoption import Adoption
 from .editing.contents import Block, Contents, read_contents
 from .editing.edits import Edits, save
@@ -88,7 +88,7 @@ def import_files(
                 skipped += error.problems
                 continue
             _check(data, known)
-        if data.kind.name == "population" and area_name(region) == data.area:
+        if data.kind.name == "population" and may_be(region, data.area):
             check_size(
                 data, {sex: x.columns for sex, x in contents("population").of(region).items()}
             )
@@ -149,7 +149,7 @@ def _region(name: str | None, settings: Settings) -> str:
 
 def _for_region(datasets: list[Dataset], region: str, options: Options) -> list[Dataset]:
     """A file that names no area is about the region's country. One about another is a slip."""
-    if not datasets or not is_country(region) or len(region) < 4:
+    if not datasets or not names_country(region):
         return datasets
     data, own = datasets[0], area_name(region)
     if data.area == UNNAMED:

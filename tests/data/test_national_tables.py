@@ -102,7 +102,7 @@ def test_counts_in_any_layout(read, layout):
 DYING = 1 - math.exp(-0.02)
 # Each gives men a death rate of 0.02 at 50.
 LIFE_TABLES = {
-    "side by side": "National life tables, 2021-2023\nMales,,,,,Females\nage,mx,qx,lx,,age,mx,qx,lx\n"
+    "side by side": "Life tables, 2021-2023\nMales,,,,,Females\nage,mx,qx,lx,,age,mx,qx,lx\n"
     + lines("{a},0.02,0.5,1000,,{a},0.01,0.5,1000"),
     "chances alone": "Sterbetafel 2021/23\n;männlich;;weiblich;\n"
     "Vollendetes Alter;Sterbewahrscheinlichkeit [q(x)];Überlebende [l(x)];q(x);l(x)\n"

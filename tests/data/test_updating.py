@@ -3,7 +3,11 @@
 import numpy as np
 import pytest
 
+from pyolg.data import read_workbook
+from pyolg.data.countries.published import Country
+from pyolg.data.demography import project
 from pyolg.data.importing import import_files
+from pyolg.data.template import write_country
 
 
 @pytest.fixture
@@ -80,3 +84,25 @@ def test_a_projection_is_used_in_all_its_years(country, update):
     said, series = update(count(2023))
     assert "no later years any more" in said
     assert series["population"][0] == pytest.approx(91 * 20300)
+
+
+@pytest.mark.full
+@pytest.mark.parametrize(
+    ("file", "name", "series", "year", "value"),
+    [
+        ("updating/estat_proj_23np.tsv", "Italy", "population", 2070, 68_072_821),
+        ("updating/estat_proj_23nanmig.tsv", "Italy", "net_migration", 2023, 100_000),
+        ("updating/national_population.csv", "Italy", "population", 2023, 56_345_549),
+        ("updating/demo_mlifetable.csv", "Italy", "life_expectancy_female", 2050, 88.9),
+        ("ordinary/un_first_ages.xlsx", "France", "population", 2023, 65_509_042),
+        ("ordinary/poblacion.csv", "Spain", "population", 2023, 46_465_716),
+        ("ordinary/sexes_across.csv", "Austria", "population", 2023, 8_672_736),
+        ("ordinary/world_bank_migration.csv", "Japan", "net_migration", 2023, 3800),
+        ("ordinary/demo_pjan.csv", "Greece", "population", 2023, 10_042_103),
+    ],
+)
+def test_publishers_layouts(public, tmp_path, file, name, series, year, value):
+    write_country(Country(name), book := tmp_path / "book.xlsx")
+    import_files([public.parent / "cases" / file], book)
+    found = project(read_workbook(book).inputs()).series()[series][0, year - 2023]
+    assert found == pytest.approx(value, abs=0.01)

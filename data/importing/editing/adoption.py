@@ -15,8 +15,8 @@ from ...files.cells import plain
 from ...files.tables import find_table
 from ...inputs.grid import FIRST_CALENDAR_YEAR
 from ...inputs.settings import Settings
-from ..areas import area_name, is_country
-from ..series.dataset import UNNAMED, Dataset
+from ..areas import may_be
+from ..series.dataset import Dataset
 from .contents import Contents
 from .edits import Edits
 
@@ -52,7 +52,7 @@ class Adoption:
         first = self._first_year(used["population_from"] == "population")
         path = self._path(used, first)
         # A country's own workbook lacks nothing just because a file did not bring it.
-        own = is_country(self.region) and self.taken[0].area in (area_name(self.region), UNNAMED)
+        own = may_be(self.region, self.taken[0].area)
         for setting, name in used.items():
             replaced = path and setting in list(SOURCES)[2:]
             new = [data.kind.name for data in self.taken if data.kind.name in SOURCES[setting]]

@@ -57,7 +57,7 @@ _TOTAL = _any(
     r"ensemble tous tutte i~alt samtliga ogolem razem celkem yhteensa ^t$"
 )
 _UNKNOWN = _any(r"unknown not~stated unbekannt desconocida no~consta inconnu ignota onbekend")
-_BELOW = r"under|below|less than|unter|menos de|menor(?:es)? de|moins de|meno di|jonger dan|<"
+_BELOW = r"under|below|less than|unter|menos|menor(?:es)?|moins|meno di|jonger dan|<"
 _ABOVE = (
     r"\+|>=|\u2265|plus|(?:and|or|und|oder|u\.?|y|o|e|et|ou|en|of|och|og|i|a) "
     r"(?:over|older|above|more|mehr|alter|mas|plus|oltre|piu|mais|ouder|meer|derover|wiecej|vice)"

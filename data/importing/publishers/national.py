@@ -12,10 +12,11 @@ from ...files.cells import OLDEST, Cell
 from ...files.numerals import decimal_mark
 from ...inputs.periods import Span, years_of
 from ...problems import refuse
-from ..areas import is_country, named_in
+from ..areas import named_in, names_country
 from ..series import dataset as kinds
 from ..series.collector import MISSING, Collector
 from ..series.dataset import BY_AGE, COUNTS, JANUARY, STATED, UNNAMED, Ages, Kind, Origin, Unusable
+from ..series.variants import variant_name
 from . import labels
 from .crosstab import Crosstab, Figure, Tag
 
@@ -91,8 +92,11 @@ def _gather(
     lines = [x for x in about if "\u00a9" not in x and not labels.IMPRINT.search(labels.words(x))]
     sheet, title = labels.words(about[0]), " ".join(map(labels.words, lines))
     around = [labels.label(x) for x in (sheet, title, labels.words(path.stem))]
-    tags = {(x.text, x.heading): x for figure in figures for x in figure.tags}.values()
-    areas = _area_heading(list(tags))
+    distinct: dict[tuple[str, str], Tag] = {}
+    for tag in (x for figure in figures for x in figure.tags):
+        distinct.setdefault((tag.text, tag.heading), tag)
+    tags = [tag for tag in distinct.values() if not labels.IDLE.search(tag.heading)]
+    areas = _area_heading(tags)
     if areas is None:
         area = named_in(" ".join(lines)) or found.options.country or UNNAMED
         if not found.wants(area):
@@ -126,7 +130,9 @@ def _gather(
             found.note(f"left out the column of {own[0].cell.shown if own else cell.place}")
             continue
         measure = next((x.measure for x in said if x.measure), titled)
-        others = (x.cell.shown for x, y in zip(own, said[:0:-1], strict=True) if not any(y))
+        others = [x.cell.shown for x, y in zip(own, said[:0:-1], strict=True) if not any(y)]
+        # The central variant of a projection is taken as a total is.
+        others = list(filter(variant_name, others))
         per = next(filter(None, (labels.per(x.text) for x in own)), None)
         place = _Key(measure, whose, when, labels.ages(key.text) if by_age else None)
         values[place].append(_Value(cell, tuple(others), totals, per))
@@ -139,7 +145,7 @@ def _area_heading(tags: list[Tag]) -> str | None:
         columns[tag.heading].append(tag.text)
     columns.pop("", None)
     for heading, texts in columns.items():
-        if any(len(x) > 3 and is_country(x) and x[0].isalpha() for x in texts):
+        if any(names_country(x) and x[0].isalpha() for x in texts):
             return heading
     named = (x for x in columns if labels.AREA.fullmatch(x))
     return next((x for x in named if not any(labels.label(y).total for y in columns[x])), None)
@@ -228,7 +234,9 @@ def _whole(values: list[_Value], found: Collector) -> _Value:
     for other in rest:
         if (len(other.others), other.totals) != (len(best.others), best.totals):
             if other.others:
-                found.note("only the total is taken where the table also has its parts")
+                found.note(
+                    "where the table has parts or variants, the total or the medium one is taken"
+                )
         elif other.cell.text != best.cell.text:
             names = " and ".join(f"'{', '.join(x.others)}'" for x in (best, other))
             which = f" ({names})" if best.others != other.others else ""
