@@ -61,7 +61,8 @@ class Assumptions:
 def read_assumptions(sheet: Sheet, own: list[str], problems: Problems) -> Assumptions:
     """`own` are the figures that the user has added to the sheet Country."""
     found, known, table = Assumptions(), declared_in(ASSUMPTIONS), find_table(sheet, ["figure"])
-    years, rows = {}, {}
+    years: dict[str, int] = {}
+    rows: dict[str, str] = {}
     for heading, (first, last) in year_columns(table).items():
         years[heading] = first
         if first != last:

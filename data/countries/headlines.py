@@ -78,16 +78,16 @@ def _from_history(country: Country) -> Iterator[tuple[str, Headline]]:
             sources[name, year] = path.source
     history.derive(Problems())
 
-    def source_at(name: str, year: int | None) -> Source:
+    def source_at(name: str, year: int) -> Source:
         if name == "debt":
             return Source("published", f"{sources['debt_end', FIRST_YEAR - 1].text}: a year before")
-        if (name, year) in sources or year is None:
+        if (name, year) in sources:
             return sources[name, year]
         total, *parts = RESTS[name]
         return Source("estimated", f"{total} on the sheet History, less {' and '.join(parts)}")
 
     for name in (x for x in declared() if x in history.values):
-        source = source_at(name, history.nearest_year(name, FIRST_YEAR))
+        source = source_at(name, history.nearest_year(name, FIRST_YEAR) or FIRST_YEAR)
         yield name, Headline(round(history.nearest(name, FIRST_YEAR), 6), *source)
 
 

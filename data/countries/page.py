@@ -22,8 +22,7 @@ _ADVICE = (
     "by a language model and unverified, or borrowed from other countries, as are the profiles by "
     "age on later sheets.",
     "Nothing closes the budget in the baseline, so benefits are paid with money borrowed abroad. "
-    "Debt then runs past 300% of GDP, and where ageing is strongest, consumption and the trade "
-    "deficit too grow implausibly large after 2080. Those warnings show the gap, and are no "
+    "Debt then runs past 300% of GDP. That warning shows the gap, and is no "
     "forecast; the scenario higher_taxes pays for it.",
 )
 _TO_FILL = "Fill in the red cells, and add the population with: olg import FILE... --into BOOK.xlsx"
