@@ -81,8 +81,8 @@ def hold_closure(m: Model, base: Snapshot) -> None:
 def choices_of_unknowns(m: Model, step: str) -> Iterator[Callable[[Any], bool]]:
     """Ways to pick the variables and equations to solve, of which the first square one counts.
 
-    A modeller's components by sex and age are solved like the households', and their others held
-    like prices. But a block may have put one of its own in the place of a standard equation.
+    A modeller's components count as rules, or as choices if their block has any. But one that
+    takes the place of a standard equation, which is held, must be held too.
     """
     blocks = {*Rules.of(m.economy), *Behaviour.of(m.economy) * (step == BEHAVIOUR)}
     known = {*Rules.of(m.economy), *Behaviour.of(m.economy)}
@@ -90,13 +90,13 @@ def choices_of_unknowns(m: Model, step: str) -> Iterator[Callable[[Any], bool]]:
 
     def picking(by_person: bool, others: bool) -> Callable[[Any], bool]:
         def chosen(component: Any) -> bool:
-            block = component.name.partition(".")[0]
+            block = getattr(component, "counts_with", component.name.partition(".")[0])
             if block in known or not component.own:
                 return block in blocks
             return by_person if is_personal(component) else others
 
         return chosen
 
-    yield picking(personal, False)
+    yield picking(personal, True)
     if m.economy.known.blocks:
-        yield from (picking(personal, True), picking(False, False), picking(False, True))
+        yield from (picking(personal, False), picking(False, True), picking(False, False))

@@ -46,7 +46,7 @@ DECLARATIONS = [
 def solve_with(folder, text, rows):
     book = write_small(folder / "book", SHORT, rows=rows)
     (folder / "own.py").write_text(text)
-    return Solved(read_workbook(book, blocks=[folder / "own.py"]))
+    return Solved(read_workbook(book, blocks=[folder / "own.py"]), costs=True)
 
 
 def test_a_new_block_declares_its_own_warnings(tmp_path):
@@ -59,20 +59,15 @@ def test_a_new_block_declares_its_own_warnings(tmp_path):
     assert "tastes differ (pity)" in text
 
 
-def test_a_block_of_rules_is_held_in_the_direct_effect(tmp_path):
-    def direct(name, text):
-        solved = solve_with(tmp_path / name, text, "boom,tfp,multiply,1.1")
-        gdp = [solved[x].by_year["gdp"][0] for x in ("boom", "baseline")]
-        return solved["boom"].budget["home"]["effect"]["direct"][5], gdp[0][5] / gdp[1][5] - 1
-
-    (held, growth), (loose, _) = direct("a", GRANT + DECLARED), direct("b", GRANT)
-    assert growth > 0.05
-    assert held - loose == pytest.approx(0.01 * growth, rel=1e-6)
+def test_a_blocks_own_rule_is_applied_to_the_bases_economy(tmp_path):
+    solved = solve_with(tmp_path, GRANT, "more,tfp,multiply,1.1 more,aid_rate,add,0.01")
+    assert solved["more"].by_year["gdp"][0, 5] > 1.05 * solved["baseline"].by_year["gdp"][0, 5]
+    assert solved["more"].budget["home"]["effect"]["direct"][5] == pytest.approx(-0.01)
 
 
 def test_a_replaced_block_keeps_its_warnings_and_figures(tmp_path):
     rows = "dear,consumption_tax,set,1.1,3,5 dear,budget_instrument,set,lump_sum_tax"
-    standard = solve_small(tmp_path / "plain", rows, settings=SHORT)["dear"]
+    standard = solve_small(tmp_path / "plain", rows, costs=True, settings=SHORT)["dear"]
     assert any("consumption_tax is beyond 100%" in text for text in standard.warnings)
     copy = copy_of(add_taxes, "taxes")
     silent = re.sub(r"(?m)^DECLARATIONS =", "UNUSED =", copy)

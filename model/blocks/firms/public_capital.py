@@ -93,6 +93,9 @@ def _add_effect(m: Model) -> None:
     def public_capital_use(b: Block, r: Region, t: Year) -> Equation:
         return firms.public_capital_effect[r, t] == level(r, t) ** elasticity[r]
 
+    # It determines an unknown of the firms, so a costing holds it with theirs.
+    public_capital_use.counts_with = "firms"
+
     @b.Expression(
         m.yearly, "Output from one more unit of public capital, less its wear.", report=RATE
     )
