@@ -30,8 +30,9 @@ SETTINGS = (
     kinds.structural_choice(
         "population_path",
         "Whether births and migration are those that reproduce the later years of population. "
-        "Automatic: yes, if it has later years and nothing else gives births.",
-        ("automatic", "yes", "no"),
+        "Automatic: yes, if it has later years and nothing else gives births. With then_rates, "
+        "the workbook's own fertility and migration take over after the last count.",
+        ("automatic", "yes", "no", "then_rates"),
     ),
     kinds.structural_choice(
         "long_run",
@@ -74,6 +75,16 @@ INPUTS = (
         BY_SEX_AND_YEAR,
         low=25,
         high=100,
+    ),
+    Input(
+        "old_age_mortality",
+        "The death rates of the old against those of the young, where life_expectancy gives "
+        "mortality. At 1 they are the model life table's. Life expectancy at birth stays as it is.",
+        "index",
+        BY_SEX_AND_YEAR,
+        low=0.2,
+        high=5,
+        default=1,
     ),
     _optional(
         "group_share",
