@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -39,7 +40,7 @@ def _priced(result: ScenarioResult) -> ScenarioResult:
         money = {name: replace(x, values=x.values * float(size)) for name, x in money.items()}
         return replace(panel, columns=panel.columns | money)
 
-    panels = {x: converted(getattr(result, x)) for x in ("by_year", "by_cohort", "by_line")}
+    panels: Any = {x: converted(getattr(result, x)) for x in ("by_year", "by_cohort", "by_line")}
     name, indicators = "welfare_gain_yearly", {}
     for region, found in result.indicators.items():
         indicators[region] = found | ({name: x * float(size)} if (x := found.get(name)) else {})

@@ -71,7 +71,8 @@ class Page:
 
     def __init__(self, book: Book, name: str, is_wide: bool = False) -> None:
         self.book, self.sheet = book, book.file.add_worksheet(name)
-        self.columns, self.height = (WIDE_COLUMNS, WIDE_HEIGHT) if is_wide else (COLUMNS, HEIGHT)
+        self.columns: tuple[int, ...] = WIDE_COLUMNS if is_wide else COLUMNS
+        self.height = WIDE_HEIGHT if is_wide else HEIGHT
         self.width, self.last = sum(self.columns), len(self.columns) - 1
         if is_wide:
             self.sheet.set_landscape()
