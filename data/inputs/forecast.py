@@ -9,7 +9,7 @@ from ..files.sheets import Sheet
 from ..files.tables import Record, find_table
 from ..problems import Problems, refuse
 from .goals import WAYS, Goal, declared_target, is_growth, is_stock, read_target
-from .grid import Grid, read_group
+from .grid import FIRST_CALENDAR_YEAR, Grid, read_group
 from .layouts import year_columns
 from .periods import years_of
 from .profiles import read_value
@@ -155,6 +155,11 @@ def _read_goals(
         raise refuse(record["announced"].place, f"the first year is {grid.first_year}")
     # History is there to measure from.
     earliest = (announced if announced > grid.current_year else grid.first_year) + is_growth(target)
+    if since is not None and FIRST_CALENDAR_YEAR <= since < grid.first_year:
+        # Common once a later population is imported, so it must not stop every scenario.
+        text = f"{since} lies before the first year, so changes are measured from {earliest}"
+        record.table.sheet.problems.add(record["since"].place, text, "note")
+        since = earliest
     if since is not None and since < earliest:
         text = f"changes can be measured from {earliest} on, not from {since}"
         raise refuse(record["since"].place, text)
