@@ -76,7 +76,7 @@ def history_misses(country: Country, result: ScenarioResult, folder: Path) -> Mi
 
 
 def assumption_misses(country: Country, result: ScenarioResult, folder: Path) -> Misses:
-    """Dependency in points, and employment growth in points a year, by decade."""
+    """Dependency in points, and growth in points a year, by decade."""
     rows = shared_rows(folder, "projections/commission_assumptions.csv", country)
     if not (theirs := {row["variable"]: row for row in rows}):
         return
@@ -86,6 +86,11 @@ def assumption_misses(country: Country, result: ScenarioResult, folder: Path) ->
     for first, last in pairwise(DECADES):
         jobs = [float(theirs["employment_20_74_millions"][str(x)]) for x in (first, last)]
         ours = level(result, "employment", last) / level(result, "employment", first)
+        if first >= 2030:
+            rates = theirs["gdp_per_worker_growth"]
+            rate = np.mean([float(rates[str(x)]) for x in (first, first + 5, first + 5, last)])
+            output = level(result, "gdp_volume", last) / level(result, "gdp_volume", first)
+            yield "productivity growth", 100 * np.log(output / ours) / (last - first) - rate
         yield "employment growth", 100 * np.log(ours * jobs[0] / jobs[1]) / (last - first)
 
 

@@ -120,6 +120,12 @@ SERIES = (
     kinds.target("gdp", "GDP, in the unit of totals.", "money", low=1e-9),
     kinds.target("nominal_gdp", "The same at current prices.", "money", low=1e-9),
     _growth("gdp_growth", "Growth of GDP at constant prices and tax rates."),
+    kinds.target(
+        "output_per_hour",
+        "GDP's volume per hour worked, relative to trend productivity. Use it with since.",
+        "index",
+        low=0,
+    ),
     kinds.target("employment", "Hours worked, as full-time equivalents.", "people", low=0),
     _growth("employment_growth", "Growth of hours worked."),
     kinds.constant_share("employment_rate", "Share in work, at the ages 20 to 64."),

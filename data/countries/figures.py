@@ -58,6 +58,8 @@ def read_figures(sheets: Mapping[str, Sheet], overrides: Mapping[str, Any]) -> F
             figures.problems.add(figures.places[part], text)
     if base is not None:
         figures.history.finish(base.whole())
+        forecast = [base.whole(), *figures.history.values.get("gdp_growth", ())]
+        figures.values.setdefault("forecast_end", float(max(forecast)))
         figures.assumptions.finish(base.whole(), figures.values)
     if records:
         figures.problems.extend(sheets[SHEET].problems)

@@ -158,7 +158,7 @@ class Figures:
     def _look_up(self, name: str, place: str, when: _When | None) -> float | str:
         source, year = when or ("", 0)
         dated = {*declared_in(HISTORY), *self.history.values} if source == HISTORY else set()
-        if name not in self.places and name not in dated:
+        if name not in {*self.places, *self.values, *dated}:
             hint = suggestion(name, [*self.places, *dated])
             raise refuse(place, f"the sheet Country has no figure '{name}'{hint}")
         used = self.uses.setdefault(place, {})

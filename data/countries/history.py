@@ -58,7 +58,7 @@ class History:
         old, later = own.get(base_year), [year for year in own if year > base_year]
         own[base_year] = value
         if old is None:
-            return f"History's {name} stays as it is from {min(later)} on" if later else ""
+            return f"History has no {name} for {base_year}, so its later rows stay" * bool(later)
         own[base_year] = old
         for each in (self.values.get(x, {}) for x in (name, _ALSO_MOVED.get(name, ""))):
             for year in (x for x in each if x >= base_year):

@@ -67,12 +67,11 @@ def _assumptions(country: Country) -> Sheet:
 
 def _add_official(sheets: dict[str, Sheet], country: Country) -> None:
     changes, source = country.by_year("official_change"), country.source("official_change").text
-    *years, last = changes
+    row: dict[str, Any] = {"scenario": OFFICIAL, "target": _FOLLOWED, "determines": "paygo_level"}
+    row |= {"how": "scale", "since": "{max(2024, base_year)}", "source": source}
+    row |= {str(year): round(change / 100, 4) for year, change in changes.items()}
     heads, *rows = sheets["forecast"].rows
-    row = {"scenario": OFFICIAL, "target": _FOLLOWED, "determines": "paygo_level", "how": "scale"}
-    row |= {"since": "{max(2024, base_year)}", "source": source}
-    values = [round(change / 100, 4) for change in changes.values()]
-    rows.append([*(row.get(x, "") for x in heads), *values])
-    sheets["forecast"].rows = [[*heads, *years, f"{last}-2999"], *rows]
+    rows.append([*(row.get(x, "") for x in heads), row[str(last := max(changes))]])
+    sheets["forecast"].rows = [[*heads, f"{last + 1}-2999"], *rows]
     words = [OFFICIAL, "based_on", "set", "baseline", "", "", _OFFICIAL_WORDS, source]
     sheets["scenarios"].rows.insert(1, words)

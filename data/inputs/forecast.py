@@ -110,7 +110,7 @@ def give_way(
     typed = [each for each in cells if each[0][each[1]].place not in from_history]
     cleared = set()
     for record, name, (year, *_) in (each for each in cells if each not in typed):
-        rivals = (x for x, _, years in typed if year in years and _are_rivals(x, record))
+        rivals = (x for x, _, years in typed if year in years and _are_rivals(x, record, year))
         if rival := next(rivals, None):
             text = f"in its years, this row takes the place of History's {record['target'].text}"
             problems.add(rival["target"].place, text, "note")
@@ -122,9 +122,10 @@ def give_way(
             sheet.rows[record.row] = []
 
 
-def _are_rivals(one: Record, other: Record) -> bool:
-    same = (plain(one[x].text) == plain(other[x].text) for x in REQUIRED)
-    return one.row != other.row and any(same)
+def _are_rivals(typed: Record, other: Record, year: int) -> bool:
+    since = typed["since"].years()
+    same = (plain(typed[x].text) == plain(other[x].text) for x in REQUIRED)
+    return typed.row != other.row and any(same) and (since is None or year > since[0])
 
 
 def _read_goals(

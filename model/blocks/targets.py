@@ -194,6 +194,7 @@ def _measures(m: Model) -> dict[str, Rule]:
         "gdp": lambda b, r, t: b.gdp_per_head[r, t] * people.size[r, t],
         "nominal_gdp": lambda b, r, t: b.gdp[r, t] * prices[r, t],
         "gdp_growth": growth(m.volumes.gdp_volume, people.trend_growth),
+        "output_per_hour": lambda b, r, t: m.volumes.gdp_volume[r, t] / households.employment[r, t],
         "employment": lambda b, r, t: households.employment[r, t] * people.size[r, t],
         "employment_growth": growth(households.employment, people.growth),
         "interest_rate": alias(market.interest_rate),
