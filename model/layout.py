@@ -218,12 +218,17 @@ class Cells:
             yield self.joined(self.keys[key], found)
 
 
+def agree(one: np.ndarray, other: Any) -> bool:
+    """Whether they are equal everywhere. On short arrays, `all` would take several times as long."""
+    return not np.count_nonzero(one != other)
+
+
 def narrowed(values: np.ndarray) -> np.ndarray:
     """With length one along each axis on which they do not vary."""
     for axis, length in enumerate(values.shape):
         if length > 1:
             before = (slice(None),) * axis
             first, last = values[(*before, slice(1))], values[(*before, slice(-1, None))]
-            if (first == last).all() and (values == first).all():
+            if agree(first, last) and (length == 2 or agree(values, first)):
                 values = first
     return values

@@ -31,6 +31,7 @@ class Structure:
             found = block.component_objects(descend_into=False)
             self.components |= {prefix + each.local_name: each for each in found}
         self.names = {id(each): name for name, each in self.components.items()}
+        self.has_own = any(getattr(each, "own", False) for each in self.components.values())
         self.key: Hashable = None
         self.shared: dict[int, Hashable] = {}
         if not m.is_standard:

@@ -74,7 +74,7 @@ class OnCells(IndexedComponent):
         block = self.parent_block()
         if self.own or block is None or block.parent_block() is None:
             return super().name
-        return f"{block.local_name}.{self._name}"
+        return f"{block._name}.{self._name}"
 
     @property
     def filled(self) -> bool:

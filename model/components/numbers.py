@@ -37,7 +37,8 @@ class Numbers(OnCells):
             has_past = past is not None or not has_started
             at_rest = not self.remembered or (has_past and self.ctype is pyo.Var)
             values = np.repeat(array[..., :1] if at_rest else array[..., 1:2], len(years), axis=3)
-        self.before = np.array(np.broadcast_to(values, (*array.shape[:3], len(years))))
+        self.before = np.empty((*array.shape[:3], len(years)))
+        self.before[...] = values
         for place, value in (self.pinned or {}).items():
             self.before.flat[self.before_slots(place)] = value
         array[..., :1] = self.before[..., -1:]
@@ -94,8 +95,8 @@ class Var(Numbers, IndexedVar):
         positive: bool = False,
         remembered: bool = True,
     ) -> None:
-        self.free = cells.mask
-        self.array = np.where(self.free, cells.filled(start), cells.filled(rest))
+        self.free, self.array = cells.mask, cells.filled(rest)
+        np.copyto(self.array, cells.filled(start), where=self.free)
         self.report, self.remembered = report, remembered
         self.positive: Any = positive
         self._lay_out(cells, dense=False, doc=doc)

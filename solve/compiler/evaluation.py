@@ -56,7 +56,9 @@ def take_snapshot(model: Any) -> Snapshot:
         if past is not None and name in past and "year" in cells.axes:
             base = past[f"base.{name}" if f"base.{name}" in past else name][..., :1]
             quantities[f"base.{name}"] = Quantity(base, cells.axes[:-1], "In the base year.")
-    return Snapshot(model.layout.years, _with_own_results(model, quantities))
+    if translator.rules.structure.has_own:
+        quantities = _with_own_results(model, quantities)
+    return Snapshot(model.layout.years, quantities)
 
 
 def _with_own_results(model: Any, found: dict[str, Quantity]) -> dict[str, Quantity]:

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ...model.layout import agree
+
 # Arrays have six leading axes for nested sums, then four for an equation's own indices.
 SUM_AXES, ROW_AXES = 6, 4
 NDIM = SUM_AXES + ROW_AXES
@@ -102,7 +104,7 @@ class Graph:
     def constant(self, value: np.ndarray) -> Node:
         first, size = value.item(0), value.size
         ends_agree = first == value.item(size - 1) == value.item(size // 2)
-        if size == 1 or (ends_agree and (value == first).all()):
+        if size == 1 or (ends_agree and agree(value, first)):
             return self.number(first)
         return Node("constant", value.shape, value.astype(float, copy=False), constant=True)
 

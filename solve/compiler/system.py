@@ -300,9 +300,9 @@ def _labels(component: Any, slots: Any, kinds: Iterator[int]) -> np.ndarray:
     else:
         cohort = region * (ages + years) + year - age + ages
     kind = np.array([next(kinds) for _ in cells.keys], np.int32)[key]
-    return np.array(
-        [np.broadcast_to(x, shape).ravel().take(slots) for x in (cohort, age, sex, kind)]
-    )
+    fields = np.empty((4, *shape), np.int32)
+    fields[0], fields[1], fields[2], fields[3] = cohort, age, sex, kind
+    return fields.reshape(4, -1).take(slots, axis=1)
 
 
 def _all(component: Any) -> bool:

@@ -11,7 +11,7 @@ import pyomo.core as pyo
 from ...data.declarations import AXES
 from ...model.components.formulas import FromRule
 from ...model.components.indexing import bare, existing
-from ...model.layout import narrowed
+from ...model.layout import agree, narrowed
 from ...model.rules.templates import NoTemplate
 from .forms import NUMBER, Form, Forms, width
 from .graph import NDIM, SUM_AXES, Graph, Node
@@ -172,7 +172,7 @@ class Terms:
             slots = (*positions[:-1], years)
         pick, shape = window(slots), (*cells.extent[:-1], -1)
         numbers = self.columns.get(id(component))
-        if numbers is not None and (columns := pick(numbers.reshape(shape))).max() >= 0:
+        if numbers is not None and not agree(columns := pick(numbers.reshape(shape)), -1):
             read = partial(pick, component.array.reshape(shape))
             found = Node("leaf", columns.shape, read(), columns=columns, variable=id(component))
             found.read = None if pick.is_view else read

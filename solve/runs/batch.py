@@ -186,7 +186,7 @@ def _solve(start: Start, order: Order, say: Progress | None) -> tuple[ScenarioRe
         result.rebuild = None
     if not (order.needed and result.solved):
         return result, None
-    stages, reuse = {name: runner.stages[name]}, Reuse(runner.system)
+    stages, reuse = {name: runner.stages[name]}, Reuse(runner.system, runner.reuse)
     return result, {"calibration": runner.calibration, "stages": stages, "reuse": reuse}
 
 

@@ -89,7 +89,7 @@ def _numbered(codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The distinct codes, and where each code is among them. Quicker than sorting."""
     seen = np.zeros(int(codes.max(initial=0)) + 1, dtype=bool)
     seen[codes] = True
-    return np.flatnonzero(seen), (np.cumsum(seen, dtype=np.int32) - 1)[codes]
+    return np.flatnonzero(seen), (np.cumsum(seen, dtype=np.int32) - 1).take(codes)
 
 
 def _shared_slots(ages: np.ndarray, slot: np.ndarray, lane: np.ndarray, count: int) -> np.ndarray:
@@ -111,6 +111,8 @@ def _shared_slots(ages: np.ndarray, slot: np.ndarray, lane: np.ndarray, count: i
 
 def _lay_out(rows: np.ndarray, columns: np.ndarray, one: Labels, other: Labels) -> _Lanes | None:
     size, sexes = len(one.age), int(max(one.sex.max(), other.sex.max())) + 1
+    # NumPy would widen them anew for each look-up.
+    rows, columns = rows.astype(np.intp), columns.astype(np.intp)
     # Sexes or groups that read each other share a lane.
     whose = [each.cohort * sexes + each.sex for each in (one, other)]
     links = np.flatnonzero(whose[0][rows] != whose[1][columns])

@@ -13,15 +13,15 @@ from ...compiler.system import System
 from .elimination import Singular
 from .jacobian import Jacobian, StepSolver
 
-# One for the path and one for the equivalent variations.
-MOST_LAYOUTS = 2
+# The start's path, the equivalent variations, and the last path that differed.
+MOST_LAYOUTS = 3
 
 
 class Reuse:
-    def __init__(self, solved: System | None = None) -> None:
+    def __init__(self, solved: System | None = None, earlier: "Reuse | None" = None) -> None:
         # The start's own system, if it was solved in this process.
         self.solved = solved
-        self._unused: list[tuple[Any, StepSolver]] = []
+        self._unused: list[tuple[Any, StepSolver]] = earlier._unused if earlier else []
         # By name, a starting solution's members, and its Jacobian unless that is singular.
         self._starts: dict[str, tuple[Any, Jacobian] | None] = {}
 

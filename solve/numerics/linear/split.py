@@ -88,11 +88,11 @@ class Split:
         self.rows, self.columns = map(Side, labels, _by_cohort(system, labels))
         self.count = n = len(self.rows.aggregates)
         sides = self.rows, self.columns
-        self.runs = _runs(*(x.by_cohort[y] for x, y in zip(sides, system.pattern, strict=True)))
+        self.runs = _runs(*map(np.take, (x.by_cohort for x in sides), system.pattern))
 
         def places(block: int) -> Places:
             rows, columns = (self.entries(block, each) for each in system.pattern)
-            return self.rows.numbers[rows], self.columns.numbers[columns]
+            return self.rows.numbers.take(rows), self.columns.numbers.take(columns)
 
         def outlines() -> list[Block]:
             sizes = n, system.size - n
