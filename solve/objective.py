@@ -16,14 +16,12 @@ from .compiler.program import Program
 from .compiler.structure import matching
 from .compiler.translate import Translator, deep_recursion
 from .numerics.driver import Effort, SolveError, solve
-from .numerics.ipopt import library
+from .numerics.ipopt import library, run_ipopt
 from .numerics.linear.elimination import Singular
 from .optimum.implicit import Implicit, Reading
 from .runs.starts import settle_start
 
 OPTIONS = {
-    "print_level": 0,
-    "sb": "yes",
     "tol": 1e-7,
     "constr_viol_tol": 1e-9,
     "max_iter": 500,
@@ -160,13 +158,9 @@ class Search:
     def _climb(self, options: dict[str, Any]) -> None:
         box = [self.bounds.get(column, (-np.inf, np.inf)) for column in self.moved]
         rows = [(-np.inf, 0)] * len(self.limits.slots) + [self.bounds[x] for x in self.bounded]
-        sides = *np.transpose(box), *np.reshape(rows, (-1, 2)).T
-        problem = library().Problem(len(box), len(rows), self, *sides)
-        for name, value in options.items():
-            problem.add_option(name, value)
-        best, info = problem.solve(self.point)
+        sides = np.transpose(box), np.reshape(rows, (-1, 2)).T
+        best, info, said = run_ipopt(self, self.point, *sides, options)
         if info["status"] not in (0, 1):
-            said = info["status_msg"].decode().rstrip(".")
             raise NoOptimum(f"no optimum found. IPOPT says '{said}'", info["status"])
         self._move(best)
         self.prices = info["mult_g"]

@@ -250,17 +250,13 @@ class Expression(FromRule, IndexedExpression):
             covered[..., : len(years)] = past.at(name, years)
         return covered
 
-    def covers(self, positions: Iterable[Any]) -> Any:
-        """Whether the rule applies at these positions, one for each of its axes."""
-        given, covered = dict(zip(self.cells.axes, positions, strict=True)), self.covered
-        return covered[
-            tuple(given[x] if n > 1 else 0 for x, n in zip(AXES, covered.shape, strict=True))
-        ]
-
     def applies(self, place: int) -> bool:
-        if self.cells.condition is True:
+        cells = self.cells
+        if cells.condition is True:
             return True
-        return self.covers(np.unravel_index(place, self.cells.extent)[1:])
+        given = dict(zip(cells.axes, np.unravel_index(place, cells.extent)[1:], strict=True))
+        lengths = zip(AXES, self.covered.shape, strict=True)
+        return self.covered[tuple(given[axis] if n > 1 else 0 for axis, n in lengths)]
 
     def _member(self, index: Any) -> Any:
         return ExpressionMember(self, index)

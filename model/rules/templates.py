@@ -1,6 +1,6 @@
 """A template: what a rule returns, with placeholders for the region, sex, age and year."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -25,17 +25,6 @@ class Template:
     def member(self, labels: tuple[Any, ...]) -> Any:
         """The scalar expression, with `labels` in the place of the placeholders."""
         return _filled(self.body, dict(zip(map(id, self.placeholders), labels, strict=True)))
-
-    def components(self) -> Iterator[Any]:
-        """Those that it looks up with a placeholder."""
-        waiting = [self.body]
-        while waiting:
-            if isinstance(node := waiting.pop(), GetItemExpression):
-                yield node.args[0]
-            elif isinstance(node, TemplateSumExpression):
-                waiting += node.template_args()[:1]
-            elif is_operation(node):
-                waiting += node.args
 
 
 def is_operation(expression: Any) -> bool:

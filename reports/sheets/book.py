@@ -262,7 +262,9 @@ class Book:
         return bottom
 
     def content(self) -> bytes:
-        from .fast import with_appended_rows
+        from .fast import with_appended_rows, write_points_quickly
 
+        for chart in self.file.charts:
+            write_points_quickly(chart)
         self.file.close()
         return with_appended_rows(self._buffer, self.file.worksheets())

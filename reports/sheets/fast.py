@@ -19,6 +19,7 @@ from ...data.declarations import Array
 from ..files.numerals import numerals
 
 _END_OF_ROWS = b"</sheetData>"
+_IN_NUMBERS = "0123456789.e+-"
 
 
 @dataclass
@@ -81,6 +82,19 @@ class Sheet(Worksheet):
         yield start
         yield from (rows.xml() for rows in self.appended)
         yield _END_OF_ROWS + end
+
+
+def write_points_quickly(chart: Any) -> None:
+    """XlsxWriter searches each number that a chart carries for characters to escape."""
+    usual = chart._write_pt
+
+    def write(index: int, value: Any) -> None:
+        if type(value) is str and value.strip(_IN_NUMBERS):
+            usual(index, value)
+        elif value is not None:
+            chart.fh.write(f'<c:pt idx="{index}"><c:v>{value}</c:v></c:pt>')
+
+    chart._write_pt = write
 
 
 def with_appended_rows(workbook: io.BytesIO, sheets: Sequence[Worksheet]) -> bytes:

@@ -106,7 +106,7 @@ class Translator(Terms):
                 self._note(component, reason.args[0])
                 for slot in (np.flatnonzero(part) + key * part.size).tolist():
                     members[slot] = component[bare(cells.at(cells.places(slot)))]
-        yield from self._by_member(component, members)
+        yield from self._by_member(members)
 
     def _is_on(self, component: Any, place: int) -> bool:
         return component.ctype is pyo.Constraint or component.applies(place)
@@ -142,7 +142,7 @@ class Translator(Terms):
         found = self._lookup(component, (self.indices.number(key), *at), 0)
         return Part((found,), box.mask, box.places)
 
-    def _by_member(self, component: Any, members: dict[int, Any]) -> Iterator[Part]:
+    def _by_member(self, members: dict[int, Any]) -> Iterator[Part]:
         """Joins the members whose expressions are alike."""
         self._spare = ()
         alike: dict[Form, dict[int, list[float]]] = defaultdict(dict)

@@ -116,7 +116,7 @@ def solve(
             x = _confirmed(system, x, effort)
     if (finish or isinstance(method, Ipopt)) and (note := option_file_note()):
         effort.note(note)
-    errors = _errors(system, x, 0)
+    errors = errors_at(system, x, 0)
     if not errors.max() < TOLERANCE:
         raise SolveError(f"no solution found. {worst_equations(system, errors)}", _largest(errors))
     if (negative := np.flatnonzero(system.positive & (x < -TOLERANCE))).size:
@@ -165,14 +165,14 @@ def _in_parts(
     x = system.read()
     shock = system.residuals(x)
     if not np.isfinite(shock).all():
-        text = worst_equations(system, _errors(system, x, 0))
+        text = worst_equations(system, errors_at(system, x, 0))
         raise SolveError(f"some equations are undefined at the start. {text}")
     done, part = 0.0, 1.0
     for _ in range(MOST_PARTS_OF_A_START if is_rough else MOST_PARTS):
         goal = min(done + part, 1.0)
         attempt = method(x, (1 - goal) * shock, AIM if goal == 1 else WAYPOINT_AIM)
         effort.iterations[method.name] += attempt.iterations
-        errors = _errors(system, attempt.x, (1 - goal) * shock)
+        errors = errors_at(system, attempt.x, (1 - goal) * shock)
         # Rounding may stop a solver short of its aim, yet well within the tolerance.
         if attempt.converged or errors.max() < TOLERANCE / 10:
             if goal == 1:
@@ -189,10 +189,10 @@ def _in_parts(
         text = f"no solution found. {reason}"
     if isinstance(method, Ipopt):
         text += f". IPOPT ended with {method.message}. {option_file_note()}".rstrip()
-    raise SolveError(text, _largest(_errors(system, x, 0)))
+    raise SolveError(text, _largest(errors_at(system, x, 0)))
 
 
-def _errors(system: System, x: Array, offset: Any) -> Array:
+def errors_at(system: System, x: Array, offset: Any) -> Array:
     residuals = system.residuals(x) - offset
     with np.errstate(invalid="ignore"):
         return np.nan_to_num(np.abs(residuals / system.scales()), nan=np.inf, posinf=np.inf)

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import closing, suppress
 from importlib import import_module
 from importlib.machinery import PathFinder
 from importlib.util import LazyLoader, find_spec, module_from_spec
@@ -19,9 +19,8 @@ MOST_ITERATIONS = 60
 STALL = 8
 NEARBY = 1e-3
 
+_QUIET = {"print_level": 0, "sb": "yes"}
 OPTIONS: dict[str, Any] = {
-    "print_level": 0,
-    "sb": "yes",
     "nlp_scaling_method": "none",
     # Multipliers mean nothing without an objective: skip their estimate, and do not wait for them.
     "constr_mult_init_max": 0.0,
@@ -90,6 +89,17 @@ def _defer_package() -> None:
     sys.modules.update({outer.name: package, inner.name: exceptions})
 
 
+def run_ipopt(
+    callbacks: Any, start: Array, box: Any, rows: Any, options: dict[str, Any]
+) -> tuple[Array, dict[str, Any], str]:
+    """The last point, IPOPT's account, and its words. `box` and `rows` are pairs of bounds."""
+    with closing(library().Problem(len(start), len(rows[0]), callbacks, *box, *rows)) as problem:
+        for name, value in (_QUIET | options).items():
+            problem.add_option(name, value)
+        point, info = problem.solve(start)
+    return point, info, info["status_msg"].decode().rstrip(".")
+
+
 class Ipopt:
     name = "ipopt"
 
@@ -118,14 +128,10 @@ class Ipopt:
             callbacks.hand_over_derivatives()
 
     def _run(self, callbacks: "_Callbacks", x: Array, tolerance: float) -> tuple[Array, int]:
-        zeros, extra = np.zeros(len(x)), QUICK if self.is_quick else {}
+        options = OPTIONS | (QUICK if self.is_quick else {}) | {"constr_viol_tol": tolerance}
         # With one spare unknown IPOPT does not see a square system, and saves a factorisation.
-        problem = library().Problem(len(x) + 1, len(x), callbacks, cl=zeros, cu=zeros)
-        for name, value in (OPTIONS | extra | {"constr_viol_tol": tolerance}).items():
-            problem.add_option(name, value)
-        solution, info = problem.solve(np.append(x, 0.0))
-        problem.close()
-        said = info["status_msg"].decode().rstrip(".")
+        start, rows = np.append(x, 0.0), np.zeros((2, len(x)))
+        solution, info, said = run_ipopt(callbacks, start, (None, None), rows, options)
         said = "stopped, for lack of progress or time" if info["status"] == _STOPPED else said
         self.message = f"status {info['status']}, '{said}'"
         if info["status"] in _CANNOT_RUN:

@@ -135,9 +135,8 @@ class Newton:
         self.tick(point.worst)
         try:
             if self.jacobian is None:
-                self.steps = self.steps or (self.reuse.steps if self.reuse else StepSolver)(
-                    self.system
-                )
+                lay_out = self.reuse.steps if self.reuse else StepSolver
+                self.steps = self.steps or lay_out(self.system)
                 self.jacobian = self.steps.factorised(self.system.jacobian())
             step = self.jacobian.solve(-point.residuals, accuracy)
         except Singular:

@@ -8,14 +8,12 @@ import numpy as np
 from ...data import InputError
 from ...data.declarations import Array
 from ..numerics.driver import SolveError
-from ..numerics.ipopt import library
+from ..numerics.ipopt import library, run_ipopt
 from .problem import EFFICIENCY, WELFARE
 from .reduced import Point
 from .trials import SLACK, Trials
 
 OPTIONS = {
-    "print_level": 0,
-    "sb": "yes",
     "tol": 1e-7,
     "max_iter": 300,
     "acceptable_iter": 0,
@@ -104,20 +102,14 @@ class Climb:
         limits = 0.1 * SLACK * trials.size / self.scales
         bounds = [(each - start) / trials.stretch for each in (self.low, self.high)]
         sides = np.full(len(limits), -np.inf), limits
-        problem = library().Problem(policy.size, len(limits), self, *bounds, *sides)
-        for name, value in OPTIONS.items():
-            problem.add_option(name, value)
-        try:
-            _, info = problem.solve(np.zeros(policy.size))
-        finally:
-            problem.close()
+        _, info, said = run_ipopt(self, np.zeros(policy.size), bounds, sides, OPTIONS)
         if self.error:
             raise self.error
         if info["status"] == 0:
             self.multipliers = np.maximum(info["mult_g"], 0)
         # A step too small to take, or none that helps: a corner, or the end of the digits.
         self.has_converged = info["status"] in (0, 1, 3) or self.is_resting
-        self.message = f"IPOPT says '{info['status_msg'].decode().rstrip('.')}'"
+        self.message = f"IPOPT says '{said}'"
         if self.failures > 1 and info["status"] != 0:
             self.has_converged = False
             self.message = "policies just beyond this one have no equilibrium"

@@ -7,10 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from ...data.declarations import Array
+from ..compiler.picking import Picker
 from ..compiler.program import Program
 from ..compiler.system import System
 from ..compiler.translate import Part, Translator, deep_recursion
-from ..numerics.driver import AIM, TOLERANCE, Effort, SolveError, solve
+from ..numerics.driver import AIM, TOLERANCE, Effort, SolveError, errors_at, solve
 from ..numerics.ipopt import Ipopt
 from ..numerics.linear.jacobian import StepSolver
 from ..numerics.newton import Newton
@@ -41,13 +42,10 @@ class Reading:
                 program.evaluate()
                 for leaf, slope, keep in zip(program.leaves, program.slopes(), wanted, strict=True):
                     if keep.any():
-                        mask = part.mask & keep
-                        for to, each in (
-                            (rows, numbers),
-                            (columns, leaf.columns),
-                            (entries, slope),
-                        ):
-                            to.append(np.broadcast_to(each, mask.shape)[mask])
+                        pick = Picker(part.mask & keep)
+                        rows.append(pick(numbers))
+                        columns.append(pick(leaf.columns))
+                        entries.append(pick(slope))
         places = np.concatenate(rows), np.concatenate(columns)
         return sparse.csr_array((np.concatenate(entries), places), (count, self.width))
 
@@ -80,9 +78,8 @@ class Implicit:
             return False
         attempt = self.method(start, np.zeros(self.size), AIM)
         self.effort.iterations[self.method.name] += attempt.iterations
-        x, is_solved = attempt.x, attempt.converged
-        with np.errstate(all="ignore"):
-            is_solved |= np.abs(system.residuals(x) / system.scales()).max() < TOLERANCE / 10
+        x = attempt.x
+        is_solved = errors_at(system, x, 0).max() < TOLERANCE / 10 or attempt.converged
         if not is_solved or (system.positive & (x < -TOLERANCE)).any():
             return False
         if broken := system.broken_limits():

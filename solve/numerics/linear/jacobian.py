@@ -35,10 +35,6 @@ class StepSolver:
     def factorised(self, entries: Array) -> "Jacobian":
         return Jacobian(self, entries)
 
-    def solve(self, entries: Array, target: Array, tolerance: float) -> Array:
-        """The step at which the Jacobian with these entries gives `target`."""
-        return self.factorised(entries).solve(target, tolerance)
-
 
 class Jacobian:
     """The Jacobian at one point. The last solve took `krylov_steps`, and left the share `left`."""

@@ -46,27 +46,26 @@ class Reuse:
     def jacobian(self, system: System) -> Jacobian | None:
         """That of a start with the same equations and unknowns."""
         members = _members(system)
-        return next((x[1] for x in self._starts.values() if x and _same(x[0], members)), None)
+        return next((x[1] for x in self._starts.values() if x and x[0] == members), None)
 
     def steps(self, system: System) -> StepSolver:
         """Laid out already, if an earlier system had the same pattern."""
         start = self.jacobian(system)
-        if start and _same(start.solver.pattern, system.pattern):
+        if start and _has_pattern(start.solver, system):
             return start.solver.forked()
-        key = [*_members(system), *system.pattern]
-        found = next((x for x in self._unused if _same(x[0], key)), None) or (
-            key,
-            StepSolver(system),
-        )
+        # A variable without unknowns leaves no trace in a layout.
+        key = [(name, shape, places) for name, shape, places in _members(system) if places]
+        alike = (x for x in self._unused if x[0] == key and _has_pattern(x[1], system))
+        found = next(alike, None) or (key, StepSolver(system))
         self._unused = [found, *(x for x in self._unused if x is not found)][:MOST_LAYOUTS]
         return found[1].forked()
 
 
-def _members(system: System) -> list[Any]:
+def _members(system: System) -> list[tuple[str, tuple[int, ...], bytes]]:
     rows = [(each.equation, each.part.places) for each in system.families]
     columns = [(each, places) for each, places, _ in system.variables]
-    return [x for each, places in rows + columns for x in (each.name, each.cells.shape, places)]
+    return [(each.name, each.cells.shape, places.tobytes()) for each, places in rows + columns]
 
 
-def _same(one: Any, other: Any) -> bool:
-    return len(one) == len(other) and all(map(np.array_equal, one, other))
+def _has_pattern(solver: StepSolver, system: System) -> bool:
+    return all(map(np.array_equal, solver.pattern, system.pattern))
