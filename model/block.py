@@ -33,7 +33,8 @@ class Adopting(BlockData):
 
     def __setstate__(self, state: Any) -> None:
         super().__setstate__(state)
-        _watch_for(*vars(self))
+        for key in vars(self):
+            _watch_for(key)
 
     def __setattr__(self, name: str, value: Any) -> None:
         _watch_for(name := self._key(name))
@@ -79,7 +80,8 @@ class Adopting(BlockData):
 
     def add_component(self, name: str, val: Any) -> None:
         _watch_for(name := self._key(name))
-        self._keep_own(name)
+        if name in vars(self):
+            self._keep_own(name)
         m = val.cells.model if isinstance(val, OnCells) else self.model()
         if _is_editing(m):
             _adopt_all(val, m)
@@ -110,9 +112,9 @@ def _attribute(block: Adopting, name: str) -> Any:
     return _stored(block, name)
 
 
-def _watch_for(*keys: str) -> None:
+def _watch_for(key: str) -> None:
     """Looking at every attribute slows a run by a few percent, so it starts with the first need."""
-    if any(key.startswith(OWN) for key in keys):
+    if key.startswith(OWN):
         Adopting.__getattribute__ = _attribute  # type: ignore[method-assign, assignment]
 
 

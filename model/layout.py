@@ -223,8 +223,18 @@ def agree(one: np.ndarray, other: Any) -> bool:
     return not np.count_nonzero(one != other)
 
 
+def is_level(values: np.ndarray) -> bool:
+    """Whether they are all the same. A look at three of them settles most cases."""
+    first, size = values.item(0), values.size
+    return size == 1 or (
+        first == values.item(-1) == values.item(size // 2) and agree(values, first)
+    )
+
+
 def narrowed(values: np.ndarray) -> np.ndarray:
     """With length one along each axis on which they do not vary."""
+    if is_level(values):
+        return values[(slice(1),) * values.ndim]
     for axis, length in enumerate(values.shape):
         if length > 1:
             before = (slice(None),) * axis

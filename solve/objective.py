@@ -91,7 +91,7 @@ def _merits(model: Any, columns: dict[int, np.ndarray], count: int) -> Array:
         merit[at[np.flatnonzero(before)]] -= NEW
         merit[at[list(getattr(variable, "bounded", ()))]] += 0.5
     for equation in model.component_objects(pyo.Constraint):
-        for member in list(existing(equation) if equation.active else equation.values()):
+        for member in existing(equation) if equation.active else list(equation.values()):
             # What an equation names first is usually what it determined.
             for x in () if member.active else islice(identify_variables(member.expr, False), 1):
                 cells = x.parent_component().cells

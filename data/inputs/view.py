@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ from .starts import starting_value
 
 # Scaling these up cannot be wrong just because the oldest ages are near their limit already.
 _CAPPED = ("mortality", "death_rate")
+# Most inputs keep their default in every scenario.
+_level = lru_cache(maxsize=256)(np.broadcast_to)
 
 
 @dataclass
@@ -61,7 +63,7 @@ class Inputs:
             value = np.nan
         else:
             raise refuse("Parameters", f"{name} is missing ({declared.meaning.rstrip('.')})")
-        return np.broadcast_to(float(value), grid.shape(declared.axes))
+        return _level(float(value), grid.shape(declared.axes))
 
     def rows(self, name: str) -> list[Change]:
         return [change for change in self.changes if change.parameter == name]

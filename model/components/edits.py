@@ -80,7 +80,7 @@ def _can_change(component: Any) -> bool:
 
 def show(component: Any, only_past: bool = False) -> None:
     cells, is_variable = component.cells, component.ctype is pyo.Var
-    for member in list(existing(component)):
+    for member in existing(component):
         place = cells.place(member._index)
         slot, is_past = cells.slots(place)[0], cells.is_past(place)
         if is_past or not only_past:

@@ -1,7 +1,7 @@
 """Indexing shared by all components: members on demand, and leads and lags that resolve."""
 
 import traceback
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -38,11 +38,12 @@ def bare(index: tuple[Any, ...]) -> Any:
     return index[0] if len(index) == 1 else index
 
 
-def existing(component: Any) -> Iterator[Any]:
+def existing(component: Any) -> list[Any]:
     """The members that have been created so far."""
-    if not component.is_reference():
-        yield from vars(component).get("_data", {}).values()
-        yield from vars(component).get("_made", {}).values()
+    if component.is_reference():
+        return []
+    state = vars(component)
+    return [*state.get("_data", {}).values(), *state.get("_made", {}).values()]
 
 
 class OnCells(IndexedComponent):

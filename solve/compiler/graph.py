@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.layout import agree
+from ...model.layout import is_level
 
 # Arrays have six leading axes for nested sums, then four for an equation's own indices.
 SUM_AXES, ROW_AXES = 6, 4
@@ -102,10 +102,8 @@ class Graph:
         return self._numbers[number]
 
     def constant(self, value: np.ndarray) -> Node:
-        first, size = value.item(0), value.size
-        ends_agree = first == value.item(size - 1) == value.item(size // 2)
-        if size == 1 or (ends_agree and agree(value, first)):
-            return self.number(first)
+        if is_level(value):
+            return self.number(value.item(0))
         return Node("constant", value.shape, value.astype(float, copy=False), constant=True)
 
     def apply(self, operation: str, *arguments: Node) -> Node:

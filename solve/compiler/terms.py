@@ -179,7 +179,8 @@ class Terms:
         else:
             if id(component) not in self._arrays:
                 self._arrays[id(component)] = narrowed(component.array.reshape(shape))
-            found = self.graph.constant(pick(self._arrays[id(component)]))
+            values = self._arrays[id(component)]
+            found = self.graph.constant(pick(values) if values.size > 1 else values)
         if is_early is not None:
             recalled = self.graph.constant(component.recalled(_places(component, positions)))
             found = self.graph.choose(is_early, recalled, found)

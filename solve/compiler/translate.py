@@ -72,7 +72,7 @@ class Translator(Terms):
 
     def _parts(self, component: Any) -> Iterator[Part]:
         cells = component.cells
-        if not any(True for _ in existing(component)):
+        if not existing(component):
             if (box := self._whole(cells)) is None:
                 return
             is_whole = len(cells.keys) == 1 and getattr(component, "standing", True)
