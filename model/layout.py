@@ -219,7 +219,7 @@ class Cells:
 
 
 def agree(one: np.ndarray, other: Any) -> bool:
-    """Whether they are equal everywhere. On short arrays, `all` would take several times as long."""
+    """Whether they are equal everywhere. On short arrays, `all` is several times slower."""
     return not np.count_nonzero(one != other)
 
 

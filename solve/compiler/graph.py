@@ -13,6 +13,7 @@ from ...model.layout import is_level
 # Arrays have six leading axes for nested sums, then four for an equation's own indices.
 SUM_AXES, ROW_AXES = 6, 4
 NDIM = SUM_AXES + ROW_AXES
+LARGEST_SHARED = 1000
 
 
 def _flat(number: int, arguments: list[Any], result: Any) -> float:
@@ -110,7 +111,7 @@ class Graph:
         if (found := self._applied.get(key := (operation, arguments))) is None:
             found = self._apply(operation, arguments)
             # Large constants on the way to a result would only take up memory.
-            if not all([x.constant for x in arguments]) or found.number is not None:  # noqa: C419
+            if not found.constant or found.value.size <= LARGEST_SHARED:
                 self._applied[key] = found
         return found
 
