@@ -13,7 +13,6 @@ from ...model.layout import is_level
 # Arrays have six leading axes for nested sums, then four for an equation's own indices.
 SUM_AXES, ROW_AXES = 6, 4
 NDIM = SUM_AXES + ROW_AXES
-LARGEST_SHARED = 1000
 
 
 def _flat(number: int, arguments: list[Any], result: Any) -> float:
@@ -89,9 +88,10 @@ def along(values: Any, axis: int) -> np.ndarray:
 
 
 class Graph:
-    """Builds nodes, folding constants and sharing equal parts."""
+    """Builds nodes, folding constants and sharing equal parts: constants up to size `largest`."""
 
-    def __init__(self) -> None:
+    def __init__(self, largest: int) -> None:
+        self.largest = largest
         self._numbers: dict[float, Node] = {}
         self._applied: dict[Hashable, Node] = {}
 
@@ -111,7 +111,7 @@ class Graph:
         if (found := self._applied.get(key := (operation, arguments))) is None:
             found = self._apply(operation, arguments)
             # Large constants on the way to a result would only take up memory.
-            if not found.constant or found.value.size <= LARGEST_SHARED:
+            if not found.constant or found.value.size <= self.largest:
                 self._applied[key] = found
         return found
 

@@ -20,6 +20,7 @@ from .rules import Rules, Term
 
 Scope = dict[int, Index]
 Positions = tuple[Index, ...]
+LARGEST_SHARED = 1000
 
 
 class Terms:
@@ -28,7 +29,9 @@ class Terms:
     def __init__(self, model: Any, columns: Mapping[int, np.ndarray] | None = None) -> None:
         self.model, self.layout, self.columns = model, model.layout, columns or {}
         self.notes: list[str] = []
-        self.graph, self.forms, self.indices = Graph(), Forms(model), indices(model.layout)
+        # With unknowns, sharing more would join their slopes, and so change the rounding.
+        self.graph = Graph(1 if columns else LARGEST_SHARED)
+        self.forms, self.indices = Forms(model), indices(model.layout)
         self.rules = Rules(model)
         self._found: dict[Any, Node] = {}
         self._covers: dict[Any, np.ndarray] = {}
@@ -43,7 +46,7 @@ class Terms:
     def forget(self, most: int) -> None:
         """Lets go of the values worked out so far, if they take more than `most` bytes."""
         if self._held > most:
-            self.graph, self._found, self._held = Graph(), {}, 0
+            self.graph, self._found, self._held = Graph(self.graph.largest), {}, 0
 
     def _compiled(self, component: Any) -> Any:
         if not isinstance(component, FromRule):

@@ -7,12 +7,14 @@ from economies import AGEING, Solved, series, write_small
 from scipy import sparse
 
 from pyolg.data import read_workbook
+from pyolg.model.build import transition
 from pyolg.solve import cores, run
 from pyolg.solve.compiler.system import Labels, System
 from pyolg.solve.numerics.linear import cohorts, direct, split
 from pyolg.solve.numerics.linear.elimination import Singular
 from pyolg.solve.numerics.linear.jacobian import SMALL, StepSolver
 from pyolg.solve.numerics.linear.krylov import Space
+from pyolg.solve.numerics.linear.reuse import Reuse
 
 PINNED = """
 import pyomo.environ as pyo
@@ -123,6 +125,14 @@ def test_scenarios_share_a_factorisation_and_give_the_same_in_any_order(tmp_path
     for name in names:
         assert np.array_equal(forwards[name].by_year["gdp"], backwards[name].by_year["gdp"])
     assert forwards["tax0"].by_year["gdp"] == pytest.approx(alone["tax0"].by_year["gdp"], rel=1e-9)
+
+
+def test_a_layout_serves_the_scenarios_of_a_later_base(tmp_path, monkeypatch):
+    book = read_workbook(write_small(tmp_path / "book"))
+    system, earlier = System(transition(book.economy())), Reuse()
+    earlier.steps(system)
+    monkeypatch.setattr(StepSolver, "__init__", lambda *_: pytest.fail("laid out again"))
+    assert Reuse(None, earlier).steps(System(transition(book.economy()))).size == system.size
 
 
 def test_an_order_is_found_once_and_serves_both_ways(monkeypatch):
