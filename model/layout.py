@@ -29,24 +29,21 @@ class Layout:
     steady: bool
     earlier: int = 0
     # Rules ask for the same few positions thousands of times.
-    _found: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
+    _numbers: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
     _shapes: dict[Any, tuple[int, ...]] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def history(self) -> int:
         return 0 if self.steady else 1
 
-    def labels(self, axis: str) -> np.ndarray:
-        if axis not in self._found:
-            self._found[axis] = self._labels(axis)
-        return self._found[axis]
+    @cached_property
+    def _labels(self) -> dict[str, np.ndarray]:
+        years = range(self.years[0] - self.history, self.years[-1] + 1)
+        every = self.regions, self.sexes, range(self.last_age + 1), years
+        return dict(zip(AXES, map(np.array, every), strict=True))
 
-    def _labels(self, axis: str) -> np.ndarray:
-        if axis == "year":
-            return np.arange(self.years[0] - self.history, self.years[-1] + 1)
-        if axis == "age":
-            return np.arange(self.last_age + 1)
-        return np.array(self.regions if axis == "region" else self.sexes)
+    def labels(self, axis: str) -> np.ndarray:
+        return self._labels[axis]
 
     def shape(self, axes: tuple[str, ...]) -> tuple[int, ...]:
         if axes not in self._shapes:
@@ -61,9 +58,9 @@ class Layout:
 
     def numbers(self, axis: str) -> dict[Any, int]:
         """Where each label lies among those `named`."""
-        if (key := (axis, "numbers")) not in self._found:
-            self._found[key] = {label: n for n, label in enumerate(self.named(axis).tolist())}
-        return self._found[key]
+        if axis not in self._numbers:
+            self._numbers[axis] = {label: n for n, label in enumerate(self.named(axis).tolist())}
+        return self._numbers[axis]
 
     def resolve(self, year: Any) -> int:
         """The year that a lead or lag refers to."""

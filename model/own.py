@@ -14,7 +14,6 @@ from ..data.workbook.own_files import beside
 from .components import ModelError
 from .components.edits import editing, refresh, take_edits
 from .frame import Model
-from .structure import structure_of
 
 # Columns of the result files that are no component's.
 _COLUMNS = {*AXES, "group", "variable", "value", "people", "mortality"}
@@ -39,10 +38,10 @@ def add_own(block: OwnBlock, m: Model) -> None:
 
 def result_names(m: Model) -> Iterator[tuple[Any, int, str, str]]:
     """For each key of a modeller's results: its component and number, its name, the name wanted."""
-    if not structure_of(m).has_own:
-        return
     every = m.component_objects((pyo.Var, pyo.Param, pyo.Expression))
     reported = [each for each in every if getattr(each, "report", None)]
+    if not any(each.own for each in reported):
+        return
     standard = {(_is_by_age(x), as_written(x.local_name)) for x in reported if not x.own}
     standard |= {(False, name) for name in m.economy.population.series()}
     reserved = m.economy.known.reserved

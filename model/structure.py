@@ -71,9 +71,10 @@ def structure_of(m: Model) -> Structure:
     """Worked out again only if the model has grown, or a modeller has it."""
     blocks = m.component_objects(pyo.Block, descend_into=False)
     size = sum(len(each.component_map()) for each in blocks), m.is_standard
-    if m.editing or vars(m).get("_structure", (0,))[0] != size:
-        vars(m)["_structure"] = size, Structure(m)
-    return vars(m).pop("_structure")[1] if m.editing else m._structure[1]
+    state = m.__dict__
+    if m.editing or state.get("_structure", (0,))[0] != size:
+        state["_structure"] = size, Structure(m)
+    return state.pop("_structure")[1] if m.editing else state["_structure"][1]
 
 
 class _Once(tuple[Hashable, ...]):

@@ -112,9 +112,10 @@ class System:
                 kind.append(Family(equation, part, program, rows))
                 self.count = rows.stop
         self._steps = Steps(node for each in self.families for node in each.program.nodes)
+        results = result_names(self.model) if translator.rules.structure.has_own else ()
         self.notes = translator.notes + [
             f"{component.name} is reported as {name}, because the name {wanted} is taken"
-            for component, _, name, wanted in result_names(self.model)
+            for component, _, name, wanted in results
             if name != wanted
         ]
 

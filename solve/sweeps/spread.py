@@ -211,12 +211,8 @@ class Tally:
         return panel
 
     def _percentiles(self, file: Any, region: int) -> Array:
-        line = 8 * len(self.years)
-        starts = range(region * line, file.seek(0, 2), len(self.regions) * line)
-        sample = np.empty((len(starts), len(self.years)))
-        for row, start in enumerate(starts):
-            file.seek(start)
-            sample[row] = np.frombuffer(file.read(line))
+        draws = np.memmap(file, float, "r").reshape(-1, len(self.regions), len(self.years))
+        sample = np.array(draws[:, region])
         with warnings.catch_warnings():
             # No draw may reach the last years.
             warnings.simplefilter("ignore", RuntimeWarning)

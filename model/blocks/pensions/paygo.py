@@ -48,7 +48,7 @@ def add_paygo_pension(m: Model, scheme: str = PAYGO) -> None:
     served = departs(m, f"{scheme}_points", 1) or np.any(m.inherited(f"{b.name}.service.free", 0))
     b.service = Var(m.insured.where(bool(served)), "Years of service that are not yet a pension.")
     # Past pay is kept track of where any scenario, or a modeller's block, may ask for it.
-    asked = m.may_use(f"{scheme}_points", usual=1) or served
+    asked = m.may_use(f"{scheme}_points", usual=1) or bool(served)
     asked |= m.steady or bool(m.economy.known.blocks)
     b.reference_wage = Var(m.adults.where(asked), "Average pay over the reference years so far.", 1)
     b.entitlement = Var(m.pensioners, "The pension, before any balancing.")
