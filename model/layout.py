@@ -29,24 +29,21 @@ class Layout:
     steady: bool
     earlier: int = 0
     # Rules ask for the same few positions thousands of times.
-    _found: dict[Any, Any] = field(default_factory=dict, compare=False, repr=False)
+    _numbers: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
     _shapes: dict[Any, tuple[int, ...]] = field(default_factory=dict, compare=False, repr=False)
 
     @property
     def history(self) -> int:
         return 0 if self.steady else 1
 
-    def labels(self, axis: str) -> np.ndarray:
-        if axis not in self._found:
-            self._found[axis] = self._labels(axis)
-        return self._found[axis]
+    @cached_property
+    def _labels(self) -> dict[str, np.ndarray]:
+        years = range(self.years[0] - self.history, self.years[-1] + 1)
+        every = self.regions, self.sexes, range(self.last_age + 1), years
+        return dict(zip(AXES, map(np.array, every), strict=True))
 
-    def _labels(self, axis: str) -> np.ndarray:
-        if axis == "year":
-            return np.arange(self.years[0] - self.history, self.years[-1] + 1)
-        if axis == "age":
-            return np.arange(self.last_age + 1)
-        return np.array(self.regions if axis == "region" else self.sexes)
+    def labels(self, axis: str) -> np.ndarray:
+        return self._labels[axis]
 
     def shape(self, axes: tuple[str, ...]) -> tuple[int, ...]:
         if axes not in self._shapes:
@@ -61,9 +58,9 @@ class Layout:
 
     def numbers(self, axis: str) -> dict[Any, int]:
         """Where each label lies among those `named`."""
-        if (key := (axis, "numbers")) not in self._found:
-            self._found[key] = {label: n for n, label in enumerate(self.named(axis).tolist())}
-        return self._found[key]
+        if axis not in self._numbers:
+            self._numbers[axis] = {label: n for n, label in enumerate(self.named(axis).tolist())}
+        return self._numbers[axis]
 
     def resolve(self, year: Any) -> int:
         """The year that a lead or lag refers to."""
@@ -218,12 +215,27 @@ class Cells:
             yield self.joined(self.keys[key], found)
 
 
+def agree(one: np.ndarray, other: Any) -> bool:
+    """Whether they are equal everywhere. On short arrays, `all` is several times slower."""
+    return not np.count_nonzero(one != other)
+
+
+def is_level(values: np.ndarray) -> bool:
+    """Whether they are all the same. A look at three of them settles most cases."""
+    first, size = values.item(0), values.size
+    return size == 1 or (
+        first == values.item(-1) == values.item(size // 2) and agree(values, first)
+    )
+
+
 def narrowed(values: np.ndarray) -> np.ndarray:
     """With length one along each axis on which they do not vary."""
+    if is_level(values):
+        return values[(slice(1),) * values.ndim]
     for axis, length in enumerate(values.shape):
         if length > 1:
             before = (slice(None),) * axis
             first, last = values[(*before, slice(1))], values[(*before, slice(-1, None))]
-            if (first == last).all() and (values == first).all():
+            if agree(first, last) and (length == 2 or agree(values, first)):
                 values = first
     return values
