@@ -268,10 +268,10 @@ def test_baselines_against_published_figures_and_the_commission(monkeypatch):
         ("primary balance", 0.1, 63),
         ("dependency", 1.5, 28 * 3),
         ("employment growth", 0.2, 28 * 5),
-        ("productivity growth", 0.3, 28 * 4),
     ):
         assert max(found[name]) < most and len(found[name]) == count, name
-    assert sum(found["rise in health"]) / len(found["rise in health"]) < 0.5
+    for name, mean in (("rise in health", 0.5), ("productivity growth", 0.05)):
+        assert sum(found[name]) / len(found[name]) < mean, name
 
 
 @pytest.mark.full
