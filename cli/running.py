@@ -9,6 +9,7 @@ from typing import Any
 
 from ..data import Workbook
 from ..data.files.writing import write_atomically
+from ..reports.brief.figures import gain_in_words
 from ..reports.files.folder import Folder
 from ..reports.files.store import save_scenario
 from ..reports.report import REPORT, report_content
@@ -98,12 +99,9 @@ def summary(result: ScenarioResult) -> list[str]:
             parts.append(f"after {instrument} {closes} {_percent(found['closed_by_instrument'])}")
         if region in result.welfare_caveats:
             parts.append("welfare not comparable")
-        elif found.get("welfare_gain") is not None:
-            first_year = result.by_year.axes["year"][0]
-            parts.append(
-                f"welfare gain {_percent(found['welfare_gain'])} of year {first_year}, "
-                f"for all generations together, against {result.based_on}"
-            )
+        elif found.get("welfare_gain_share") is not None:
+            gain = gain_in_words(found, result.currency)
+            parts.append(f"welfare gain {gain}, over all generations, against {result.based_on}")
         lines.append(f"  {region}: {', '.join(parts)}")
     return lines + [f"  warning: {text}" for text in result.warnings]
 

@@ -54,6 +54,11 @@ class Panel:
         return self.wide().melt(list(self.axes)).dropna().reset_index(drop=True)
 
 
+def output_of(by_year: Panel) -> str:
+    """The series that measures output: its volume, which results of early releases lack."""
+    return "gdp_volume" if "gdp_volume" in by_year else "gdp"
+
+
 def _empty(*axes: str) -> Callable[[], Panel]:
     return lambda: Panel({axis: [] for axis in axes})
 

@@ -36,9 +36,9 @@ class Course(Change):
 def course_rows(
     name: str, operation: str, values: dict[int, float], group: Group, grid: Grid, place: str
 ) -> list[Change]:
-    """Rows that apply a value for each year, known from the first year. The last value stays."""
+    """Rows that apply a value for each year, known from today. The last value stays."""
     years = sorted(values)
-    timing = (grid.first_year, years[0], None, 1)
+    timing = (grid.current_year, years[0], None, 1)
     amounts = [values[year] - (operation == "multiply") for year in years]
     # A row's value is taken for its size when ranges are checked.
     size = max(map(abs, amounts)) or 1.0
@@ -57,7 +57,7 @@ def generator(seed: int, draw: int, *labels: str) -> np.random.Generator:
 
 
 def shock_path(random: np.random.Generator, size: float, persistence: float, years: int) -> Array:
-    """Zero in the first year. Then shocks arrive for `years`, and each fades at its rate."""
+    """Zero in the current year. Then shocks arrive for `years`, and each fades at its rate."""
     shocks = np.zeros(1 + years + (_FADING_YEARS if persistence < 1 else 0))
     shocks[1 : 1 + years] = random.normal(0, size, years)
     return np.convolve(shocks, persistence ** np.arange(len(shocks)))[: len(shocks)]
@@ -94,7 +94,7 @@ class RandomDemography:
                 else:
                     parameter = self.births if name == "fertility" else name
                     operation, values = "multiply", np.exp(path)
-                by_year = dict(enumerate(values.tolist(), grid.first_year))
+                by_year = dict(enumerate(values.tolist(), grid.current_year))
                 place = f"--stochastic {name}"
                 paths.rows += course_rows(parameter, operation, by_year, Group(region), grid, place)
                 label = f"{name} shock" + (f", {region}" if len(self.people) > 1 else "")
@@ -159,6 +159,8 @@ def _read_paths(sheet: Sheet, known: Catalogue, grid: Grid) -> Listed:
             cell = record["value"]
             if number < 0:
                 raise refuse(record["draw"].place, "draws are numbered from 0 or 1")
+            if name != "population":
+                grid.require_future(year, record["year"])
             value = read_value(cell, known.inputs[name]) if name == "population" else cell.number()
             entry = listed[number].setdefault(key, Entry(group, cell.place))
             if year in entry.values:

@@ -73,6 +73,13 @@ def rough(amount: float | None, signed: bool = False) -> Figure:
     return Figure(value, 0 if abs(value) >= 10 or not value else 1 + (abs(value) < 1), signed)
 
 
+def gain_in_words(indicators: dict[str, Any], currency: str) -> str:
+    """The gain in welfare of all generations together, in units that a reader can weigh."""
+    share = percent(indicators["welfare_gain_share"], 2).text()
+    money = rough(indicators["welfare_gain_yearly"]).text()
+    return f"{share}% of consumption" + f" ({money} {currency} a year per adult)" * bool(currency)
+
+
 def scale_of(size: float) -> tuple[float, str]:
     """The multiple in which an amount of this size is read."""
     found = (each[1:] for each in _SCALES if abs(size) >= each[0])

@@ -11,15 +11,26 @@ from ...data.declarations import Array
 from ...solve.glossary import capital, plain_name
 from ...solve.results import Results, ScenarioResult
 from .charts import MOST_LINES, Plot
-from .figures import Figure, Table, decades, listed, quoted, regions_of, scale_of, shown_name, when
+from .figures import (
+    Figure,
+    Table,
+    decades,
+    gain_in_words,
+    listed,
+    quoted,
+    regions_of,
+    scale_of,
+    shown_name,
+    when,
+)
 from .page import Item, Page
 from .who_pays import by_birth_year, groups_of
-from .words import for_whom
+from .words import current_year, for_whom
 
 SHEET, KEY = "Optimum", "optimum"
 # The brief lists no more values than this, and its sheet all.
 MOST_VALUES, MOST_LIMITS = 8, 4
-# In years after the first.
+# In years from today.
 LAST_BORN = 60
 _SHARES = ("rate", "per year", "probability", "share")
 _BOUNDS = {"low": "lower bound", "high": "upper bound"}
@@ -104,7 +115,7 @@ class Best:
     def __init__(self, result: ScenarioResult, base: ScenarioResult | None) -> None:
         self.result, self.base, self.found = result, base, result.about[KEY]
         found, self.currency = self.found, base.currency if base else ""
-        own = _Unit("")
+        self.today, own = current_year(result), _Unit("")
         self.aim = {
             "welfare": _Unit("% of GDP", 100),
             "efficiency": _Unit("% of GDP per person", 100),
@@ -139,21 +150,27 @@ class Best:
         return [*ending, *found["warnings"]]
 
     def objective(self) -> str:
-        found, first = self.found, when(self.result.about["first_year"])
-        value = self.aim.text(found["value"])
+        found, value = self.found, self.aim.text(self.found["value"])
         where = f" in {shown_name(found['region'])}" if found["region"] else ""
-        against = f"against {quoted(self.result.based_on)}"
+        worth = f"{value} of {when(self.today)}, against {quoted(self.result.based_on)}"
         if found["objective"] == "efficiency":
-            return (
-                f"Once the living are compensated, each person yet to be born{where} gains "
-                f"{value} of {first}, {against}."
-            )
+            text = f"Once the living are compensated, each person yet to be born{where} gains"
+            return f"{text} {worth}."
         if found["objective"] != "welfare":
             return f"The objective {found['objective']} comes to {value}."
-        averse = f", at an aversion to inequality of {found['aversion']:g}," * (
-            found["aversion"] > 0
+        aversion = found["aversion"]
+        averse = f", at an aversion to inequality of {aversion:g}," * (aversion > 0)
+        return f"{self._gains()}The gains of all generations{where}{averse} sum to {worth}."
+
+    def _gains(self) -> str:
+        regions = self.result.indicators
+        return "".join(
+            f"Welfare{f' in {shown_name(region)}' * (len(regions) > 1)} changes by "
+            f"{gain_in_words(found, self.currency)}. "
+            for region, found in regions.items()
+            if self.found["region"] in (None, "", region)
+            and found.get("welfare_gain_share") is not None
         )
-        return f"The gains of all generations{where}{averse} sum to {value} of {first}, {against}."
 
     def policy(self) -> Iterator[str]:
         """A phrase for each choice."""
@@ -184,7 +201,7 @@ class Best:
 
     def binding(self) -> list[str]:
         unit = f"{' ' * (self.aim.name[:1] != '%')}{self.aim.name}".rstrip()
-        unit += f" of {when(self.result.about['first_year'])}" * bool(unit)
+        unit += f" of {when(self.today)}" * bool(unit)
         return [
             f"{capital(name)}: {step} more room is worth {worth.text()}{unit}."
             for name, step, worth in self._binding()
@@ -206,7 +223,7 @@ class Best:
         panel = self.result.by_cohort
         shares, parts = 100 * panel["equivalent_variation_share"], []
         # Gains often creep up to the horizon's end, where they mean least. Any loss counts.
-        last = self.result.about["first_year"] + LAST_BORN
+        last = self.today + LAST_BORN
         near = np.where(np.array(panel.axes["birth_year"]) <= last, shares, np.nan)
         near = near if np.isfinite(near).any() else shares
         best = "best" + f" of all born by {when(last)}" * bool(np.nanmax(shares) > np.nanmax(near))
@@ -321,7 +338,7 @@ class Best:
         return table
 
     def _gains_table(self) -> Table:
-        first, born = self.result.about["first_year"], self.result.by_cohort.axes["birth_year"]
+        first, born = self.today, self.result.by_cohort.axes["birth_year"]
         shown = [x for x in range(first - 80, first + LAST_BORN + 1, 20) if x in born]
         table = Table("Who gains, by year of birth", [str(x) for x in shown])
         groups = {f", {x}": np.s_[:, g] for g, x in enumerate(groups_of(self.result))}

@@ -7,7 +7,7 @@ import numpy as np
 from ...data.declarations import Array
 from ...model.blocks.government.budget import TOTALS
 from ...solve.glossary import line_name
-from ...solve.results import ScenarioResult
+from ...solve.results import ScenarioResult, output_of
 from .figures import (
     OF_GDP,
     Figure,
@@ -119,7 +119,7 @@ def projection(result: ScenarioResult, r: int) -> Table:
     series("employment", "Employment, in full-time jobs", word or "people", 1 / size)
     series("retirement_age", "Retirement age", "years")
     table.section("Economy")
-    volume = panel["gdp_volume"][r] if "gdp_volume" in panel else gdp
+    volume = panel[output_of(panel)][r]
     level("gdp", "Output (GDP in volume)", volume, 0)
     level("gdp_per_head", "Output per person", volume / people, 1)
     growth("growth", "Growth of output", volume)

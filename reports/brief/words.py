@@ -60,7 +60,7 @@ def in_words(result: ScenarioResult) -> str:
 
 
 def _closure(result: ScenarioResult) -> str:
-    first = max(result.by_year.axes["year"][0], _first_year(result))
+    first = max(result.by_year.axes["year"][0], current_year(result))
     ways: dict[str, list[str]] = {}
     for region, policy in result.policy.items():
         start = f" from {when(policy['closure_year'])}" * (policy["closure_year"] > first)
@@ -72,12 +72,12 @@ def _closure(result: ScenarioResult) -> str:
     return "; ".join(f"in {listed(regions)} {way}" for way, regions in ways.items())
 
 
-def _first_year(result: ScenarioResult) -> int:
+def current_year(result: ScenarioResult) -> int:
     return result.about.get("current_year", result.about.get("first_year", 0))
 
 
 def _news(row: dict[str, Any], result: ScenarioResult) -> str:
-    is_news = row.get("announced", 0) > _first_year(result)
+    is_news = row.get("announced", 0) > current_year(result)
     return f", announced only in {when(row['announced'])}" if is_news else ""
 
 
@@ -88,7 +88,7 @@ def _change(row: dict[str, Any], earlier: list[dict[str, Any]], result: Scenario
     if "target" in row:
         return words
     words += for_whom(row)
-    if row["from_year"] > _first_year(result):
+    if row["from_year"] > current_year(result):
         words += f" from {when(row['from_year'])}"
     if "to_year" in row:
         words += f" until {when(row['to_year'])}"

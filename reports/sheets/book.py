@@ -23,7 +23,7 @@ ALWAYS_SHOWN = ("gdp", "public_debt", "equivalent_variation")
 LAST_ROW = 1_048_575
 
 _BAND = {"font_color": "white", "bg_color": NAVY, "text_wrap": True, "valign": "top"}
-_SHARES = ("share of world GDP", GDP_SHARE, GDP_MULTIPLE, "share of time")
+_SHARES = ("share of world GDP", GDP_SHARE, GDP_MULTIPLE, "share of time", "share of consumption")
 _UNIT_WORDS = {"rate": "%", "change": "% change", "points": "% points"}
 _UNIT_WORDS |= {unit: unit.replace("share", "%") for unit in _SHARES}
 _FORMATS = dict.fromkeys(("rate", *_SHARES), "0.00%")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...solve.results import Results, ScenarioResult
+from ...solve.results import Results, ScenarioResult, output_of
 from .book import MOST_LINES, Book, Table, title_of
 from .choice import featured
 from .tables import PROFILE_YEARS, Tables, spending_lines, types_of
@@ -35,8 +35,9 @@ class Charts:
             each.policy[self.region]["budget_instrument"] for each in self.solved
         )
         instruments.pop("public_consumption", None)
+        output = output_of(self.first.by_year)
         return [
-            *(self._change(name) for name in ("gdp", "consumption", "labour", "wage")),
+            *(self._change(name) for name in (output, "consumption", "labour", "wage")),
             *map(self._level, (*instruments, "interest_rate", "old_age_dependency")),
             *map(self._share, ("primary_balance", "pension_spending", "public_consumption")),
             *map(self._share, ("net_foreign_assets", "current_account")),

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.measures.outcomes import spans
 from ...solve.glossary import INDICATORS
-from ...solve.results import Results, ScenarioResult
+from ...solve.results import Results, ScenarioResult, output_of
 from .book import Book, title_of, unit_words
 from .tables import differences, shares, spending_lines
 
@@ -170,7 +170,7 @@ class Summary:
         yield "Sustainability", [*map(indicator, _GAPS), *map(policy, choices)]
         yield "Public debt", [share("Debt", "public_debt", step) for step in steps]
         if len(self.results) > 1:
-            output = "gdp_volume" if "gdp_volume" in first.by_year else "gdp"
+            output = output_of(first.by_year)
             rows = product((output, "consumption"), steps[1:])
             moved = [in_year(title_of(name), "change", changes, name, step) for name, step in rows]
             yield "Economy, against the base", moved

@@ -48,7 +48,7 @@ class Listing:
 
 def measures(results: SweepResults, region: str) -> list[Measure]:
     names = dict.fromkeys(x for each in results.outcomes for x in each.figures.get(region, ()))
-    about = {x: INDICATORS[x] for x in (GAP, CLOSED, "s1_gap", "welfare_gain") if x in names}
+    about = {x: INDICATORS[x] for x in (GAP, CLOSED, "s1_gap", "welfare_gain_share") if x in names}
     for name in names:
         start, _, year = name.rpartition("_")
         if start == "public_debt_to_gdp":

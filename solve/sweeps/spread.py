@@ -12,7 +12,7 @@ from ...data.inputs.settings import Settings
 from ...model.units import GDP_SHARE
 from .. import display
 from ..glossary import capital, plain_name
-from ..results import YEARS_PLOTTED, Column, Panel, ScenarioResult
+from ..results import YEARS_PLOTTED, Column, Panel, ScenarioResult, output_of
 from .design import Design, Draw
 from .factors import Factor
 
@@ -175,7 +175,8 @@ class Tally:
                 share = self._aligned(result, name) / self._aligned(result, "gdp")
                 found[f"{name}_to_gdp"] = Column(share, GDP_SHARE, known[name].meaning)
             for name in (x for x in _CHANGES if x in known and x in self.reference.by_year):
-                change = self._aligned(result, name) / self._aligned(self.reference, name) - 1
+                own = output_of(result.by_year) if name == "gdp" else name
+                change = self._aligned(result, own) / self._aligned(self.reference, own) - 1
                 found[f"{name}_change"] = Column(change, "change", "Against the reference.")
         for name in (x for x in self.levels if x in known):
             found[name] = Column(self._aligned(result, name), known[name].unit, known[name].meaning)

@@ -164,6 +164,8 @@ def test_the_known_cases(tmp_path, name, horizon, wanted):
     write_example("ak-closed", path := tmp_path / "book.xlsx")
     rows = cases / "housing.csv" if name == "housing" else None
     book = read_workbook(path, scenarios=rows, overrides={"horizon": horizon}, blocks=[block])
-    solved = Solved(book, list(wanted))
+    # The habit's rules branch on the age, and so are built the slow way.
+    solved = Solved(book, list(wanted), expect=False)
+    assert all(each.solved and not each.welfare_caveats for each in solved.values())
     found = {x: cohort(solved[x], "equivalent_variation", -1) for x in wanted}
     assert found == pytest.approx(wanted, rel=0.01)

@@ -76,7 +76,7 @@ def test_two_jobs_give_the_serial_figures_and_calibrate_once(book, serial, tmp_p
     assert_same(stored, serial)
     assert [name for name in stored if "calibration" in stored[name].seconds] == ["baseline"]
     kinds = {file.name for file in tmp_path.glob("*/*")}
-    assert kinds == {"run.json", "series.csv", "cohorts.csv", "profiles.csv.gz"}
+    assert kinds == {"run.json", "series.csv", "cohorts.csv", "profiles.csv.gz", "costing.csv"}
 
 
 def test_a_crash_an_exception_and_a_time_out_each_fail_one_job(tmp_path, monkeypatch):
