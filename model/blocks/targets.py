@@ -277,6 +277,9 @@ def _large_residuals(x: Outcome) -> Iterator[str]:
         return
     for name, target, flow in (each for each in _residuals(x) if each[2] in x.path):
         shares = x.of_gdp(flow)[: settings.current_year - settings["first_year"] + 2]
+        if name == "stock_flow_adjustment":
+            # The first year's only corrects the opening debt, which statistics date otherwise.
+            shares[0] = 0
         if abs(share := shares[step := int(np.abs(shares).round(6).argmax())]) > LARGE_RESIDUAL:
             large.append(f"{name}, {share:.1%} in {x.path.years[step]}, to meet {target}")
     if large:

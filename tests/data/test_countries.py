@@ -1,6 +1,7 @@
 """The sheet Country, and the workbooks that `olg new --country` writes."""
 
 import csv
+import re
 import runpy
 from pathlib import Path
 
@@ -183,7 +184,9 @@ def test_the_first_sheet_recalibrates_the_economy(tmp_path):
     assert share(result, "cyclical_revenue", year=2030) == 0
     assert share(result, "net_foreign_assets") == pytest.approx(-1.38)
     assert result.by_year["old_age_dependency"][0, 2050 - 2023] == pytest.approx(0.744, abs=0.01)
-    assert any("unexplained_income" in text for text in result.warnings)
+    (residuals,) = (text for text in result.warnings if text.startswith("Residuals"))
+    assert "unexplained_income" in residuals
+    assert not re.search(r"stock_flow_adjustment, \S+ in 2023", residuals)
 
 
 def test_another_country_lists_what_to_fill_in(tmp_path):

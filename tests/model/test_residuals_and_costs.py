@@ -7,6 +7,7 @@ from economies import OPEN, solve_small
 from pyolg.reports import write_report
 from pyolg.solve import Results
 
+pytestmark = pytest.mark.full
 ROWS = """dearer,health_cost_drift,set,0.01,3,6
 swap,payroll_tax,add,0.1 swap,wage_tax,add,-0.05 swap,sickness_indexation,set,labour_costs"""
 TARGETS = [
