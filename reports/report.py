@@ -15,6 +15,7 @@ from .sheets.charts import Charts
 from .sheets.population import write_population
 from .sheets.summary import Summary
 from .sheets.tables import write_tables
+from .sheets.update import write_update
 from .sheets.world import write_world
 
 REPORT = "report.xlsx"
@@ -59,6 +60,7 @@ def report_content(results: Results) -> bytes:
                 summary.add_region(number, region, charts.headline())
                 top = book.place(gallery, charts.others(), top, 0)
         summary.add_messages(warnings=True)
+        write_update(book, results)
         write_assumptions(book, results)
         write_accounts(book, results)
         appendix.write_calibration(book, results)

@@ -7,11 +7,11 @@ from functools import cache
 from pathlib import Path
 
 from ..catalogue import catalogue
-from ..countries.figures import read_figures
+from ..countries.figures import figure_records, read_figures
 from ..declarations import Catalogue
 from ..files.cells import Cell, age_label, plain
 from ..files.sheets import Sheet
-from ..files.tables import find_header, find_table
+from ..files.tables import find_table
 from ..inputs.own_rows import read_lines
 from ..inputs.periods import years_of
 from ..inputs.settings import Settings, read_settings
@@ -20,13 +20,17 @@ from ..workbook.reader import named_sheets, read_workbook
 from .areas import area_name, is_country, may_be, names_country
 from .editing.adoption import Adoption
 from .editing.contents import Block, Contents, read_contents
-from .editing.edits import Edits, save
+from .editing.edits import Edits, next_backup, save, write_input
+from .editing.history import add_figures
+from .editing.profiles import add_profiles
+from .editing.record import keep_record
 from .editing.trends import Trends
 from .publishers.downloads import read_download
 from .series.checks import check, check_range, check_size, check_together
 from .series.dataset import MIGRANTS, UNNAMED, Columns, Dataset, Unusable, sex_words, span_words
 from .series.deaths import death_rates, years_lived
 from .series.options import Options, read_options
+from .series.releases import Release
 from .series.tidying import tidy_up
 from .series.variants import variant_name, without_rivals
 
@@ -60,8 +64,11 @@ def import_files(
         country=country, sex=sex, holds=holds, unit=unit, counted=counted, variant=variant
     )
     paths = [Path(files)] if isinstance(files, str | os.PathLike) else map(Path, files)
-    datasets, skipped = _read_all(paths, options, known)
-    datasets = _for_region(datasets, region, options)
+    is_a_country = bool(figure_records(sheets))
+    if is_a_country and names_country(region):
+        options = replace(options, home=region)
+    datasets, releases, skipped = _read_all(paths, options, known)
+    _for_region([*datasets, *releases], region, is_a_country and options.country is None)
     trends = Trends(sheets, known, settings, _given(sheets), region)
 
     @cache
@@ -102,7 +109,7 @@ def import_files(
     # Last first, as only the end of a series is carried on.
     for data in sorted(taken, key=lambda data: -max(data.years)):
         data.findings += trends.carry_on(data, contents(data.kind.name))
-    if not taken:
+    if not taken and not releases:
         raise InputError(skipped or [Problem(str(book), "no file to import was given")])
     scale = settings["people_in"]
     if scale != "units" and any(data.kind.name in ("population", *MIGRANTS) for data in taken):
@@ -110,14 +117,21 @@ def import_files(
         raise refuse(settings.place("people_in"), f"{text} to units, and convert any other counts")
     check_together(taken, lambda sex: people(sex).columns)
     lines = [line for data in taken for line in _describe(data, known)]
-    lines += [f"Skipped {each.place}: {each.text}." for each in skipped]
 
-    edits = Edits(sheets)
+    edits, changes = Edits(sheets), []
     for name in dict.fromkeys(data.kind.name for data in taken):
-        lines += _write(contents(name), edits)
+        changes += write_input(contents(name), contents(name).rows(), edits)
     adoption = Adoption(settings, edits, region, _given(sheets), contents, taken)
-    adoption.run()
-    lines += adoption.changed
+    if taken:
+        adoption.run()
+    lines += _add_releases(releases, edits, region, skipped)
+    if not lines:
+        raise InputError(skipped)
+    lines += [f"Skipped {each.place}: {each.text}." for each in skipped]
+    lines += [*changes, *adoption.changed]
+    if not edits.written and not edits.cells:
+        return [*lines, f"Nothing is new, so {book} is left as it was."]
+    lines += keep_record(edits, next_backup(book))
     lines.append(f"Saved {book}. The workbook as it was is in {save(edits, book)}.")
     lines += [f"Still missing: {each}." for each in adoption.missing]
     try:
@@ -127,6 +141,22 @@ def import_files(
     else:
         lines += [] if adoption.missing else ["Nothing is missing."]
     return lines
+
+
+def _add_releases(
+    releases: list[Release], edits: Edits, region: str, skipped: list[Problem]
+) -> list[str]:
+    """Economic downloads. They may not break a workbook that could be read without them."""
+    was_sound, found = releases and not edits.faults(), []
+    if figures := [each for each in releases if each.series]:
+        found.append(add_figures(figures, edits))
+    found += [add_profiles(each, edits, region) for each in releases if each.profiles]
+    skipped += [each.nothing() for each in releases if not (each.series or each.profiles)]
+    skipped += [problem for _, problems in found for problem in problems]
+    if was_sound and (faults := edits.faults()):
+        text = "nothing was imported, since the new figures would leave these faults"
+        raise InputError([Problem(", ".join(x.file for x in releases), text), *faults])
+    return [line for lines, _ in found for line in lines]
 
 
 def _declarations(sheets: dict[str, Sheet]) -> tuple[Catalogue, Settings]:
@@ -147,43 +177,50 @@ def _region(name: str | None, settings: Settings) -> str:
     return regions[0] if name is None else Cell(name, "--region").choice(regions, "region")
 
 
-def _for_region(datasets: list[Dataset], region: str, options: Options) -> list[Dataset]:
-    """A file that names no area is about the region's country. One about another is a slip."""
-    if not datasets or not names_country(region):
-        return datasets
-    data, own = datasets[0], area_name(region)
+def _for_region(found: list[Dataset | Release], region: str, is_strict: bool) -> None:
+    """A file that names no area is about the region's country. One about another may be a slip."""
+    if not found or not names_country(region):
+        return
+    data, own = found[0], area_name(region)
     if data.area == UNNAMED:
-        return [replace(each, area=own) for each in datasets]
-    if is_country(data.area) and data.area != own:
+        for each in found:
+            each.area = own
+    elif is_country(data.area) and data.area != own:
         text = f"is about {data.area}, and the workbook about {region}"
-        if options.country is None:
+        if is_strict:
             raise refuse(data.file, f"{text}; if that is meant, give --country '{data.area}'")
         data.findings.append(f"Warning: it {text}.")
-    return datasets
 
 
 def _read_all(
     paths: Iterable[Path], options: Options, known: Catalogue
-) -> tuple[list[Dataset], list[Problem]]:
-    datasets, skipped, problems = [], [], Problems()
+) -> tuple[list[Dataset], list[Release], list[Problem]]:
+    datasets, releases, skipped, problems = [], [], [], Problems()
     for path in paths:
         with problems.collect():
             try:
                 for data in read_download(path, options):
+                    if isinstance(data, Release):
+                        releases.append(data)
+                        continue
                     tidy_up(data)
                     _check(data, known)
                     datasets.append(data)
             except Unusable as error:
                 skipped += error.problems
     problems.raise_errors()
-    named = {data.area: data.file for data in datasets if data.area != UNNAMED}
+    every: list[Dataset | Release] = [*datasets, *releases]
+    named = {data.area: data.file for data in every if data.area != UNNAMED}
     if len(named) > 1:
         areas = ", ".join(f"{area} ({file})" for area, file in named.items())
         raise refuse("--country", f"the files are about different areas: {areas}")
+    for name in ("sex", "holds", "unit", "counted", "variant") if releases and not datasets else ():
+        if getattr(options, name):
+            raise refuse(f"--{name}", "this is for demographic files, and none was given")
     _check_answers(options, datasets)
     datasets, rivals = without_rivals(datasets, variant_name(options.variant or ""))
     area = next(iter(named), UNNAMED)
-    return [replace(data, area=area) for data in datasets], skipped + rivals
+    return [replace(data, area=area) for data in datasets], releases, skipped + rivals
 
 
 def _check_answers(options: Options, datasets: list[Dataset]) -> None:
@@ -252,20 +289,3 @@ def _describe(data: Dataset, known: Catalogue) -> list[str]:
     text = "; ".join([*facts, *data.notes])
     first = f"{data.file}: took {declared.name} for {data.area} ({source}): {text}."
     return [first, *(f"  {each}" for each in dict.fromkeys(data.findings))]
-
-
-def _write(contents: Contents, edits: Edits) -> list[str]:
-    declared = contents.declared
-    name = declared.name
-    edits.written[name] = contents.rows()
-    listing = edits.sheets.get("contents")
-    table = listing and find_header(listing, lambda names: {"sheet", "holds"} <= {*names})
-    if table and name not in edits.sheets:
-        row = edits.next_row("contents")
-        for heading, text in (("sheet", name), ("holds", declared.meaning)):
-            edits.put("contents", row, table.columns[heading], text)
-    for row, column, text in contents.parameters:
-        edits.put("parameters", row, column, f"# {text}")
-    if contents.parameters:
-        return [f"Set aside {name} in Parameters with a #; it is now on the sheet {name}."]
-    return []

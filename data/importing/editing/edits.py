@@ -5,15 +5,18 @@ import io
 import os
 import shutil
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
 
 from ...files.cells import plain
 from ...files.sheets import Sheet, book_prefix, sheet_name, text_sheets
+from ...files.tables import find_header
 from ...files.writing import csv_text, write_atomically
-from ...problems import refuse
+from ...problems import InputError, Problem, Problems, refuse
+from ...workbook.reader import workbook_of
+from .contents import Contents
 from .xlsx_editing import edited_xlsx
 
 
@@ -32,6 +35,48 @@ class Edits:
         return max(
             [len(self.sheets[sheet].rows), *(row + 1 for row, _ in self.cells.get(sheet, ()))]
         )
+
+    def rows(self, sheet: str) -> list[list[Any]]:
+        rows = [list(row) for row in self.sheets[sheet].rows]
+        for (row, column), value in self.cells.get(sheet, {}).items():
+            rows += [[] for _ in range(row + 1 - len(rows))]
+            rows[row] += [""] * (column + 1 - len(rows[row]))
+            rows[row][column] = value
+        return rows
+
+    def applied(self) -> dict[str, Sheet]:
+        """Copies of the sheets, as they will be."""
+        changed = {
+            name: replace(sheet, rows=self.rows(name), problems=Problems(sheet.problems))
+            for name, sheet in self.sheets.items()
+        }
+        return changed | {name: Sheet(name, rows) for name, rows in self.written.items()}
+
+    def faults(self) -> list[Problem]:
+        """What would stop the workbook from being read."""
+        try:
+            workbook_of(self.applied(), "")
+        except InputError as error:
+            return [each for each in error.problems if each.severity == "error"]
+        return []
+
+
+def write_input(contents: Contents, rows: list[list[Any]], edits: Edits) -> list[str]:
+    """Gives an input its sheet. Returns what else that changed."""
+    declared = contents.declared
+    name = declared.name
+    edits.written[name] = rows
+    listing = edits.sheets.get("contents")
+    table = listing and find_header(listing, lambda names: {"sheet", "holds"} <= {*names})
+    if table and name not in edits.sheets:
+        row = edits.next_row("contents")
+        for heading, text in (("sheet", name), ("holds", declared.meaning)):
+            edits.put("contents", row, table.columns[heading], text)
+    for row, column, text in contents.parameters:
+        edits.put("parameters", row, column, f"# {text}")
+    if contents.parameters:
+        return [f"Set aside {name} in Parameters with a #; it is now on the sheet {name}."]
+    return []
 
 
 def save(edits: Edits, book: Path) -> Path:
@@ -64,12 +109,16 @@ def _xlsx(edits: Edits, book: Path) -> bytes:
     return edited_xlsx(book, edits.written, edits.cells)
 
 
-def _back_up(book: Path) -> Path:
-    """A copy beside the workbook. No earlier backup is ever overwritten."""
+def next_backup(book: Path) -> Path:
+    """Beside the workbook. No earlier backup is ever overwritten."""
     book = book.absolute() if book.name not in ("", "..") else book.resolve()
     stem, suffix = (book.name, "") if book.is_dir() else (book.stem, book.suffix)
     names = (book.with_name(f"{stem}.backup-{number}{suffix}") for number in count(1))
-    backup = next(name for name in names if not os.path.lexists(name))
+    return next(name for name in names if not os.path.lexists(name))
+
+
+def _back_up(book: Path) -> Path:
+    backup = next_backup(book)
     try:
         if book.is_dir():
             backup.mkdir()
@@ -95,13 +144,8 @@ def _csv_files(edits: Edits, folder: Path) -> dict[Path, bytes]:
     for name, rows in edits.written.items():
         safe = [[csv_text(each) if isinstance(each, str) else each for each in row] for row in rows]
         files[paths.get(name, folder / f"{prefix}{name}.csv")] = _csv(safe, ",")
-    for name, cells in edits.cells.items():
-        rows = [list(row) for row in edits.sheets[name].rows]
-        for (row, column), value in cells.items():
-            rows += [[] for _ in range(row + 1 - len(rows))]
-            rows[row] += [""] * (column + 1 - len(rows[row]))
-            rows[row][column] = value
-        files[paths[name]] = _csv(rows, edits.sheets[name].separator)
+    for name in edits.cells:
+        files[paths[name]] = _csv(edits.rows(name), edits.sheets[name].separator)
     return files
 
 

@@ -2,8 +2,10 @@
 
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 from typing import IO, Any
@@ -14,16 +16,22 @@ from ...files import text_files, xlsx
 from ...files.cells import plain, tidy
 from ...files.numerals import decimal_mark
 from ...files.sheets import first_bytes
-from ...problems import refuse
+from ...problems import InputError, refuse
 from ..series.collector import Collector
 from ..series.dataset import Dataset
 from ..series.options import Options
+from ..series.releases import Release
 from ..series.variants import matching, variant_name
 from . import eurostat, human_databases, national, un_package, un_sheets, un_tables, world_bank
 from .crosstab import Crosstab
+from .economic import accounts, ameco, json_stat, nta, weo
 from .table import Download
 
 _LAYOUTS = (
+    (ameco.is_table, ameco.read_table),
+    (weo.is_table, weo.read_table),
+    (nta.is_table, nta.read_table),
+    (accounts.is_table, accounts.read_table),
     (world_bank.is_table, world_bank.read_table),
     (un_sheets.is_sheet, un_sheets.read_sheet),
     (un_tables.is_portal, un_tables.read_portal),
@@ -43,10 +51,10 @@ _LONGEST_LINE = 1 << 20
 _MOST_CELLS = 2_000_000
 
 
-def read_download(path: Path, options: Options) -> list[Dataset]:
+def read_download(path: Path, options: Options) -> list[Dataset | Release]:
     found = Collector(path, options)
     try:
-        start = first_bytes(path, limits.DOWNLOAD)
+        start = _first_bytes(path)
         if start.startswith(xlsx.ARCHIVE):
             recognised = _read_workbook(path, found)
         else:
@@ -54,14 +62,32 @@ def read_download(path: Path, options: Options) -> list[Dataset]:
     except (OSError, EOFError, zlib.error, UnicodeError) as error:
         reason = getattr(error, "strerror", None) or "it is damaged or cut short"
         raise refuse(str(path), f"cannot be read: {reason}") from None
+    if found.lacks_home:
+        return read_download(path, replace(options, home=None))
     if not recognised:
         raise refuse(
             str(path),
             "has no header row of a UN World Population Prospects, UN data portal, "
             "Human Mortality Database, Human Fertility Database, Eurostat or World Bank table, "
+            "nor of AMECO, the World Economic Outlook or National Transfer Accounts, "
             "and no row or column of ages or years with figures beside it",
         )
     return found.datasets()
+
+
+def _first_bytes(path: Path) -> bytes:
+    try:
+        return first_bytes(path, limits.DOWNLOAD)
+    except InputError:
+        if path.suffix.lower() != ".xls" or not path.is_file():
+            raise
+        # The IMF gives this ending to text with tabs.
+        with path.open("rb") as file:
+            start = file.read(4096)
+        if not re.match(rb"[^\n<]{0,8}(WEO|ISO|Country)[ -~]*\t", start.replace(b"\0", b"")):
+            raise
+    limits.DOWNLOAD.check_file(str(path), path.stat().st_size)
+    return start
 
 
 def _read_workbook(path: Path, found: Collector) -> bool:
@@ -99,7 +125,11 @@ def _read_text(path: Path, packed: bool, found: Collector) -> bool:
         file.seek(0)
         # Only names can be affected, and countries can be picked by code.
         with io.TextIOWrapper(file, encoding, errors="replace", newline="") as text:
-            separator = text_files.separator_of(text.read(100_000))
+            start = text.read(100_000)
+            if start.lstrip().startswith("{"):
+                text.seek(0)
+                return _read_table(path, path.name, json_stat.rows_of(text, place), ".", found)
+            separator = text_files.separator_of(start)
             usual = "" if separator == ";" else "."
 
             def rows() -> Iterator[list[str]]:
@@ -118,7 +148,7 @@ def _lines(text: IO[str], place: str) -> Iterator[str]:
         limits.DOWNLOAD.check_unpacked(place, size)
         if len(line) == _LONGEST_LINE:
             raise refuse(place, "has a line of over a million characters, so it is not a table")
-        yield line.rstrip("\x1a")
+        yield line.rstrip("\x1a\0")
 
 
 def _read_table(

@@ -1,7 +1,7 @@
 """Eurostat's SDMX-CSV, bulk TSV and former Data Explorer files, with codes or with labels."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -30,6 +30,8 @@ _USUAL = ("freq", "unit", "age", "sex", "geo", "projection", "indic_de")
 _NO_DIMENSION = re.compile(
     r"dataflow|structure.*|action|last_update|time.*|obs_.*|conf_status|values?|flag.*|.*_label"
 )
+_ABOUT = ("dataflow", "structure_id", "last_update")
+_Check = Callable[[Download, list[str]], None]
 
 
 class _Observation(NamedTuple):
@@ -48,10 +50,17 @@ def is_table(names: list[str]) -> bool:
     return bool(long) or {"time_period", "obs_value"} <= bare or any("\\time" in x for x in bare)
 
 
+def observations(
+    table: Download, found: Collector, check: _Check = lambda *_: None
+) -> Iterator[_Observation]:
+    """The area's, in any of the layouts. `check` first sees the names of the dimensions."""
+    bulk = any("\\time" in name for name in table.columns)
+    return (_bulk_rows if bulk else _long_rows)(table, found, check)
+
+
 def read_table(table: Download, found: Collector) -> None:
     found.origin = Origin("Eurostat")
-    bulk = any("\\time" in name for name in table.columns)
-    rows = list(_bulk_rows(table, found) if bulk else _long_rows(table, found))
+    rows = list(observations(table, found, _need_ages))
     if not rows:
         return
     totals_only = all(_ages(row.labels["age"]) in (STATED, UNKNOWN) for row in rows)
@@ -75,11 +84,11 @@ def read_table(table: Download, found: Collector) -> None:
             if sex and kind is kinds.TOTAL_MIGRATION:
                 continue
         whose = ages if kind.name in kinds.BY_AGE else None
-        found.add(kind, sex, row.span, whose, _value(row.cell, kind), row.code("projection"))
+        found.add(kind, sex, row.span, whose, without_flags(row.cell, kind), row.code("projection"))
 
 
-def _value(cell: Cell, kind: Kind) -> Cell:
-    """Without the flags that follow it. People come in whole numbers, so 4,272 is thousands."""
+def without_flags(cell: Cell, kind: Kind) -> Cell:
+    """People come in whole numbers, so 4,272 is thousands."""
     text = re.sub(r"\s*\(?[a-z@CN]+\)?$", "", cell.text) if cell.text != "NA" else ""
     if kind.unit == "people" and re.fullmatch(r"-?[1-9]\d{0,2}([.,]\d{3})+", text):
         text = text if cell.decimal in text and cell.decimal else re.sub("[.,]", "", text)
@@ -92,17 +101,17 @@ def _need_ages(table: Download, dimensions: list[str]) -> None:
         raise Unusable(str(table.path), f"{text} by age, such as the dataset demo_pjan")
 
 
-def _long_rows(table: Download, found: Collector) -> Iterator[_Observation]:
+def _long_rows(table: Download, found: Collector, check: _Check) -> Iterator[_Observation]:
     columns: dict[str, int] = {}
     for name, number in sorted(table.columns.items(), key=lambda each: each[1]):
         columns.setdefault(name.partition(":")[0], number)
-    _need_ages(table, list(columns))
+    check(table, list(columns))
     # Where a column of labels follows each column of codes, its heading is in mixed case.
     codes = {name: table.header[n].partition(":")[0] for name, n in columns.items()}
     wanted = [
         name
         for name, code in codes.items()
-        if name in (*_USUAL, "dataflow", "structure_id")
+        if name in (*_USUAL, *_ABOUT)
         or ((code.islower() or code.isupper()) and not _NO_DIMENSION.fullmatch(name))
     ]
     year = columns.get("time_period", columns.get("time"))
@@ -113,12 +122,12 @@ def _long_rows(table: Download, found: Collector) -> Iterator[_Observation]:
             yield _Observation(labels, line.span(year), line.cell(value))
 
 
-def _bulk_rows(table: Download, found: Collector) -> Iterator[_Observation]:
+def _bulk_rows(table: Download, found: Collector, check: _Check) -> Iterator[_Observation]:
     """The first column joins the dimensions with commas."""
     first = next(number for name, number in table.columns.items() if "\\time" in name)
     heading = ",".join(filter(None, table.header[: first + 1]))
     dimensions = [plain(name) for name in heading.partition("\\")[0].split(",")]
-    _need_ages(table, dimensions)
+    check(table, dimensions)
     years = Line(table, 1, table.header)
     spans = {n: years.span(n) for n in range(first + 1, len(table.header)) if table.header[n]}
     for line in table.lines():
@@ -135,11 +144,11 @@ def _bulk_rows(table: Download, found: Collector) -> Iterator[_Observation]:
 def _everyone(rows: list[_Observation], found: Collector) -> list[_Observation]:
     """Of a further dimension, such as citizenship, the total; and ages in completed years."""
     for name in rows[0].labels:
-        if name in (*_USUAL, "dataflow", "structure_id"):
+        if name in (*_USUAL, *_ABOUT):
             continue
         form = "complet" if name == "agedef" else "^total$|^all "
         whole = [row for row in rows if re.search(form, row.code(name), re.I)]
-        if any(_value(row.cell, kinds.FERTILITY).text not in MISSING for row in whole):
+        if any(without_flags(row.cell, kinds.FERTILITY).text not in MISSING for row in whole):
             rows = whole
         else:
             rows = [row for row in rows if not re.search(form, row.code(name), re.I)] or rows
@@ -163,7 +172,11 @@ def _kind(table: Download, found: Collector, rows: list[_Observation], totals: b
         return kinds.DEATH_RATE
     if not found.options.holds:
         for word, kind in _PLAIN_NAMES.items():
-            if word in words.split() and "sex" in labels and labels.keys() <= {*_USUAL}:
+            if (
+                word in words.split()
+                and "sex" in labels
+                and labels.keys() <= {*_USUAL, "last_update"}
+            ):
                 return kind
         if likely := _by_dimensions(rows, totals):
             found.note(f"known by its columns as {likely[0]}")
@@ -173,14 +186,15 @@ def _kind(table: Download, found: Collector, rows: list[_Observation], totals: b
 
 def _by_dimensions(rows: list[_Observation], totals: bool) -> tuple[str, Kind] | None:
     """The dataset with these dimensions in this order, if the numbers' shape confirms it."""
-    order = [name for name in rows[0].labels if name not in ("freq", "unit", "geo", "projection")]
+    common = ("freq", "unit", "geo", "projection", "last_update")
+    order = [name for name in rows[0].labels if name not in common]
     if sorted(order) in (["age"], ["age", "agedef"]):
         return "demo_frate", kinds.FERTILITY
     if sorted(order) != ["age", "sex"]:
         return None
     counts: Values = {}
     for row in rows:
-        if (cell := _value(row.cell, kinds.POPULATION)).text not in MISSING:
+        if (cell := without_flags(row.cell, kinds.POPULATION)).text not in MISSING:
             ages = _ages(row.labels["age"])
             counts[ages] = counts.get(ages, 0) + cell.number()
     if order[0] == "age" or "projection" in rows[0].labels:

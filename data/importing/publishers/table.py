@@ -13,6 +13,7 @@ from ...problems import refuse
 from ..series.dataset import Kind
 
 _NOTE = re.compile(r"(sources?|notes?|special value|available flags)\b|[#*©]", re.I)
+_NO_FIGURE = ("", "na", "n/a", "--", "..", "...", ":")
 
 
 def kind_of(words: str, forms: dict[str, Kind]) -> Kind | None:
@@ -72,6 +73,13 @@ class Line:
             return Cell(None, self._place(0))
         self.require(column)
         return Cell(self.values[column], self._place(column), self.download.decimal)
+
+    def by_year(self) -> dict[int, float]:
+        """The figures under the headings that are years."""
+        cells = {span[0]: self.cell(column) for column, span in self.download.years.items()}
+        return {
+            x: cell.number() for x, cell in cells.items() if cell.text.lower() not in _NO_FIGURE
+        }
 
     def require(self, column: int) -> None:
         if column >= len(self.values):

@@ -10,6 +10,7 @@ from ...problems import refuse, suggestion
 from ..areas import area_key, area_name
 from .dataset import BY_SEX, COUNTS, Ages, Columns, Dataset, Kind, Origin, sex_words
 from .options import BOTH, Options
+from .releases import Release
 from .variants import matching, variant_name
 
 BySex = dict[str | None, Columns]
@@ -21,6 +22,8 @@ class Collector:
         self.path, self.options = path, options
         self.origin, self.area = Origin(""), ""
         self.notes: list[str] = []
+        # What an economic download holds, in place of values by age.
+        self.release: Release | None = None
         self._wanted: dict[tuple[str, ...], bool] = {}
         self._values: dict[Kind, dict[str, BySex]] = {}
 
@@ -30,14 +33,18 @@ class Collector:
             names = [label for label in labels if label]
             if not names:
                 return False
-            if self.options.country is None:
+            if (country := self.options.country or self.options.home) is None:
                 # The first area, however its rows spell it. A second one is refused later.
                 self._wanted[labels] = self.area in ("", area_name(names[0]))
             else:
-                self._wanted[labels] = area_key(self.options.country) in map(area_key, names)
+                self._wanted[labels] = area_key(country) in map(area_key, names)
             if self._wanted[labels]:
                 self.area = area_name(names[0])
         return self._wanted[labels]
+
+    @property
+    def lacks_home(self) -> bool:
+        return bool(self.options.home and not self.options.country and not self.area)
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -59,14 +66,16 @@ class Collector:
             text = "a second, different value for the same area, year, sex and age"
             raise refuse(cell.place, f"{text}; download one series at a time")
 
-    def datasets(self) -> list[Dataset]:
+    def datasets(self) -> list[Dataset | Release]:
         place, country = str(self.path), self.options.country
         areas = list(dict.fromkeys(area_name(next(filter(None, each))) for each in self._wanted))
-        if country is None and len(areas) > 1:
+        if country is None and self.options.home is None and len(areas) > 1:
             listed = ", ".join(areas[:12]) + (", ..." if len(areas) > 12 else "")
             raise refuse(place, f"holds {len(areas)} areas; pick one with --country: {listed}")
         if country is not None and areas and not self.area:
             raise refuse(place, f"has no area '{country}'{suggestion(country, areas)}")
+        if self.release and self.area:
+            return [replace(self.release, area=self.area)]
         if not self._values:
             raise refuse(place, "has headings but no values to import")
         return [self._dataset(kind, variants) for kind, variants in self._values.items()]

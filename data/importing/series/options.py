@@ -35,6 +35,8 @@ class Options:
     unit: str | None = None
     counted: str | None = None
     variant: str | None = None
+    # The workbook's country, which is taken from a file that has it.
+    home: str | None = None
 
     def in_unit(self, kind: Kind) -> Kind | None:
         """The same input in the unit of --unit, if that is one of its units."""

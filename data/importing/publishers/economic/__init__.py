@@ -1,0 +1,1 @@
+"""Economic statistics, a module a publisher. Imports the modules of `publishers` that read rows."""
