@@ -11,7 +11,7 @@ import pyomo.core as pyo
 from ...data.declarations import AXES
 from ...model.components.formulas import FromRule
 from ...model.components.indexing import bare, existing
-from ...model.layout import narrowed
+from ...model.layout import agree, narrowed
 from ...model.rules.templates import NoTemplate
 from .forms import NUMBER, Form, Forms, width
 from .graph import NDIM, SUM_AXES, Graph, Node
@@ -20,6 +20,7 @@ from .rules import Rules, Term
 
 Scope = dict[int, Index]
 Positions = tuple[Index, ...]
+LARGEST_SHARED = 1000
 
 
 class Terms:
@@ -28,7 +29,9 @@ class Terms:
     def __init__(self, model: Any, columns: Mapping[int, np.ndarray] | None = None) -> None:
         self.model, self.layout, self.columns = model, model.layout, columns or {}
         self.notes: list[str] = []
-        self.graph, self.forms, self.indices = Graph(), Forms(model), indices(model.layout)
+        # With unknowns, sharing more would join their slopes, and so change the rounding.
+        self.graph = Graph(1 if columns else LARGEST_SHARED)
+        self.forms, self.indices = Forms(model), indices(model.layout)
         self.rules = Rules(model)
         self._found: dict[Any, Node] = {}
         self._covers: dict[Any, np.ndarray] = {}
@@ -43,7 +46,7 @@ class Terms:
     def forget(self, most: int) -> None:
         """Lets go of the values worked out so far, if they take more than `most` bytes."""
         if self._held > most:
-            self.graph, self._found, self._held = Graph(), {}, 0
+            self.graph, self._found, self._held = Graph(self.graph.largest), {}, 0
 
     def _compiled(self, component: Any) -> Any:
         if not isinstance(component, FromRule):
@@ -172,14 +175,15 @@ class Terms:
             slots = (*positions[:-1], years)
         pick, shape = window(slots), (*cells.extent[:-1], -1)
         numbers = self.columns.get(id(component))
-        if numbers is not None and (columns := pick(numbers.reshape(shape))).max() >= 0:
+        if numbers is not None and not agree(columns := pick(numbers.reshape(shape)), -1):
             read = partial(pick, component.array.reshape(shape))
             found = Node("leaf", columns.shape, read(), columns=columns, variable=id(component))
             found.read = None if pick.is_view else read
         else:
             if id(component) not in self._arrays:
                 self._arrays[id(component)] = narrowed(component.array.reshape(shape))
-            found = self.graph.constant(pick(self._arrays[id(component)]))
+            values = self._arrays[id(component)]
+            found = self.graph.constant(pick(values) if values.size > 1 else values)
         if is_early is not None:
             recalled = self.graph.constant(component.recalled(_places(component, positions)))
             found = self.graph.choose(is_early, recalled, found)
