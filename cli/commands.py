@@ -75,7 +75,8 @@ def olg_run(options: Namespace) -> int:
     from .running import Output, run_and_save
 
     output = Output(options.out, options.resume)
-    return run_and_save(book, output, options.scenario or None, **batch_options(options))
+    how = batch_options(options)
+    return run_and_save(book, output, options.scenario or None, reading_options(options), **how)
 
 
 def olg_optimise(options: Namespace) -> int:

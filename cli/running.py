@@ -12,9 +12,11 @@ from ..data.files.writing import write_atomically
 from ..reports.files.folder import Folder
 from ..reports.files.store import save_scenario
 from ..reports.report import REPORT, report_content
+from ..reports.sheets.update import update_line
 from ..solve.results import ScenarioResult
 from ..solve.runs.batch import run
 from ..solve.runs.runner import run_population
+from ..solve.sweeps.bridge import add_bridge
 from .console import BAD_INPUT, FAILED, SOLVED, cannot_write, say
 
 
@@ -62,13 +64,22 @@ class _Meanwhile:
         self.last = self.writer.submit(self.output.save, result)
 
 
-def run_and_save(book: Workbook, output: Output, scenarios: list[str] | None, **how: Any) -> int:
+def run_and_save(
+    book: Workbook,
+    output: Output,
+    scenarios: list[str] | None,
+    reading: dict[str, Any] | None = None,
+    **how: Any,
+) -> int:
     with ThreadPoolExecutor(1) as writer:
         store: Any = _Meanwhile(output, writer)
         results = run(book, scenarios, progress=say, store=store, keep_models=False, **how)
         store.last.result()
     for result in results.values():
         print("\n".join(summary(result)))
+    if traced := add_bridge(results, book, reading or {}, output, say, **how):
+        output.save(traced)
+        print(update_line(traced.about["update"]))
     return output.finish({REPORT: report_content(results)}, results.solved)
 
 

@@ -10,8 +10,8 @@ from .book import Book
 
 _ABOUT = "The baseline's gap, in % of GDP, as each imported change is added to those above it."
 _ADVICE = (
-    "The gap rests on the last structural balance. Taxes and spending are shown at a given "
-    "balance, so only their effect on later years counts."
+    "The last structural balance lasts. One more year of it also covers that year's rise in costs.",
+    "Taxes and spending are shown at a given balance, so only their effect on later years counts.",
 )
 
 
@@ -23,7 +23,7 @@ def write_update(book: Book, results: Results) -> None:
     for line in bridge["lines"]:
         rows.append([line["line"], (line["change"], "points"), (line["gap"], GDP_SHARE)])
     rows.append(["After the imports", (new - old, "points"), (new, GDP_SHARE)])
-    page, notes = book.page("Update", _ABOUT), [*bridge["notes"], _ADVICE]
+    page, notes = book.page("Update", _ABOUT), [*bridge["notes"], *_ADVICE]
     book.listing(page, 3, {"Step": 34, "Change in the gap": 18, "Gap": 24}, rows)
     for row, text in enumerate(notes, 5 + len(rows)):
         page.write_string(row, 0, text, book.note)

@@ -1,23 +1,30 @@
 """From the sustainability gap before an import to the one after it, a change at a time."""
 
+from __future__ import annotations
+
+import re
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...data import InputError, Workbook
 from ...data.files.cells import tidy
 from ...data.files.sheets import Sheet
-from ...data.importing.editing.record import SHEET, Replaced, read_record, undone
 from ...data.inputs.scenarios import BASELINE
 from ...data.workbook.reader import named_sheets, workbook_of
-from ..results import ScenarioResult
+from ..results import Results, ScenarioResult
 from ..runs.batch import Store, tell
 from ..workers.jobs import Failure, Progress, guarded
 from .books import solve_books
 
+if TYPE_CHECKING:
+    from ...data.importing.editing.record import Replaced
+
 # With more figures than this, they go by group.
 MOST_LINES = 5
+# Within the results, for the baseline before each step.
+FOLDER = "update-steps"
 # The model sees the two balances only together, so they always share a line. It comes first, so
 # that taxes and spending then show what they add at a given balance.
 _BALANCES = "Primary and structural balance"
@@ -34,33 +41,34 @@ _GROUPS = {
 }
 _OTHER, _PROFILES, _PEOPLE, _YEAR = "Other figures", "Profiles by age", "Population", "Time passing"
 _ORDER = [*_GROUPS, _OTHER, _PROFILES, _PEOPLE, _YEAR]
-Steps = dict[str, list[Replaced]]
+Steps = dict[str, list["Replaced"]]
 
 
 def add_bridge(
-    baseline: ScenarioResult,
+    results: Results,
     book: Workbook,
     reading: Mapping[str, Any],
     store: Store,
     progress: Progress | None = None,
     **how: Any,
-) -> bool:
-    """Sets `about["update"]` if the workbook has a record of imports. It never raises.
+) -> ScenarioResult | None:
+    """The baseline with `about["update"]`, if the workbook has a record of imports. Never raises.
 
     `reading` has the options that `book` was read with, and `how` those of `solve_books`.
     """
 
     def bridge() -> dict[str, Any] | Failure | None:
         try:
-            return _bridge(baseline, Path(book.source), reading, store, progress, how)
+            return _bridge(results[BASELINE], Path(book.source), reading, store, progress, how)
         except InputError as error:
             return Failure(str(error.problems[0]))
 
     if isinstance(found := guarded(bridge), Failure):
         tell(progress, f"update: the gap is not traced to the imports: {found.message}")
     elif found:
-        baseline.about = baseline.about | {"update": found}
-    return isinstance(found, dict)
+        results[BASELINE].about |= {"update": found}
+        return results[BASELINE]
+    return None
 
 
 def _bridge(
@@ -71,7 +79,11 @@ def _bridge(
     progress: Progress | None,
     how: Mapping[str, Any],
 ) -> dict[str, Any] | Failure | None:
-    sheets = named_sheets(path)
+    if "replaced" not in (sheets := named_sheets(path)):
+        return None
+    # The importer is slow to load, and most runs do without it.
+    from ...data.importing.editing.record import SHEET, read_record, undone
+
     if not (record := read_record(sheets)):
         return None
     if (new := _gap(baseline)) is None:
@@ -85,7 +97,7 @@ def _bridge(
     books: dict[str, Workbook] = {}
     # Each state by its inputs, so that a change which the model does not see costs no solution.
     hashes: list[str | None] = []
-    for number in range(len(steps)):
+    for number, step in enumerate(steps):
         later = [each for changes in [*steps.values()][number:] for each in changes]
         try:
             book = workbook_of(undone(sheets, later, backups), str(path), **reading)
@@ -95,14 +107,16 @@ def _bridge(
             hashes.append(None)
             continue
         if (key := book.fingerprint(BASELINE)) not in (*hashes, baseline.inputs_hash):
-            books[f"step_{number}"] = book
+            books["before_" + re.sub(r"\W+", "_", step.lower())] = book
         hashes.append(key)
     say = progress and (lambda text: progress(f"update: {text}"))
-    solved = solve_books(books, [], store, progress=say, **how)
+    solved = solve_books(books, [], store.within(FOLDER), progress=say, **how)
     by_hash = {x[BASELINE].inputs_hash: _gap(x[BASELINE]) for x in solved.values()}
     gaps = [(by_hash | {baseline.inputs_hash: new}).get(key or "") for key in hashes] + [new]
     if gaps[0] is None:
-        return Failure(f"the workbook as it was has none: {solved['step_0'][BASELINE].message}")
+        first = next(iter(solved.values()))[BASELINE]
+        reason = "its gap is undefined" if first.solved else first.message
+        return Failure(f"the workbook as it was gives no gap: {reason}")
     lines = list(_lines(steps, gaps))
     if len(lines) < len(steps):
         notes.append("Changes share a line where the workbook between them could not be solved.")

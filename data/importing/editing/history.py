@@ -87,16 +87,16 @@ def _merge(name: str, values: ByYear, release: Release, dated: Dated, last: int)
     outturn, known = next(own, release.last_outturn or 0), dated.known().get(name, {})
     alike: dict[str, list[tuple[int, int]]] = {}
     years = sorted(year for year in values if year in dated.years(name, last))
-    if not years and not dated.years(name, last):
+    if not dated.is_linked and not dated.years(name, dated.base_year):
         release.leave(f"{name}, which the workbook has no place for")
     for year in years:
         value = in_range(name, Cell(round(values[year], 6), f"{release.file}, {year}"))
         new, old = Row(value, release.source(year > outturn), True), dated.rows.get((name, year))
         if old and _agree(name, old.value, value):
             alike.setdefault("as in the workbook", []).append((year, year))
-            if _is_forecast(old) and year <= outturn and not _is_newer(old, release):
+            if _is_forecast(old) and year <= outturn:
                 dated.rows[name, year] = Row(old.value, new.source, True)
-        elif old and (_is_newer(old, release) or (year > outturn and _is_outturn(old))):
+        elif old and _is_better(old, release, year > outturn):
             text = f"not taken, as the workbook has a later figure ({old.source})"
             alike.setdefault(text, []).append((year, year))
             release.findings.append(
@@ -122,12 +122,13 @@ def _is_forecast(row: Row) -> bool:
     return "forecast of" in row.source
 
 
-def _is_outturn(row: Row) -> bool:
-    return bool(_PUBLISHED.match(row.source)) and not _is_forecast(row)
-
-
-def _is_newer(row: Row, release: Release) -> bool:
-    vintage = vintage_in(row.source) if _PUBLISHED.match(row.source) else None
+def _is_better(row: Row, release: Release, is_forecast: bool) -> bool:
+    """Of two published figures, an outturn is better than a forecast, and else the later one."""
+    if not _PUBLISHED.match(row.source):
+        return False
+    if _is_forecast(row) != is_forecast:
+        return is_forecast
+    vintage = vintage_in(row.source)
     return bool(vintage and release.vintage and vintage > release.vintage)
 
 
@@ -176,6 +177,8 @@ def _about_the_cycle(before: dict[str, ByYear], dated: Dated) -> Iterator[str]:
 def _move_on(dated: Dated, year: int) -> str:
     """Not if that would turn one of the user's own rows into history."""
     edits, old = dated.edits, dated.current_year
+    if not any("{current_year}" in str(row) for row in edits.sheets["settings"].rows):
+        return f"Warning: Settings has its own current_year; the new figures suggest {year}."
     cells, faults = {name: dict(x) for name, x in edits.cells.items()}, edits.faults()
     dated.set("current_year", year, source="olg import")
     if not faults and (faults := edits.faults()):

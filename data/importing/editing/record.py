@@ -16,6 +16,7 @@ SHEET = "replaced"
 COLUMNS = ("sheet", "name", "year", "was", "now")
 # Sheets that are recorded by the cell, with the column that names a row.
 KEYS = {"history": "figure", "country": "figure", "settings": "setting"}
+_Key = tuple[str, str, int | None]
 _WORDS = (
     "What imports have replaced. While it is here, olg run shows how each change moved the gap.",
     "Delete this sheet to stop that. Nothing else reads it, so no result changes.",
@@ -34,7 +35,7 @@ class Replaced:
     now: Any
 
     @property
-    def key(self) -> tuple[str, str, int | None]:
+    def key(self) -> _Key:
         return self.sheet, self.name, self.year
 
 
@@ -87,7 +88,7 @@ def _cells(edits: Edits) -> Iterator[Replaced]:
                     yield Replaced(*key, was, cells[at])
 
 
-def _rows(sheet: str, sheets: Mapping[str, Sheet]) -> Iterator[tuple[Any, Record]]:
+def _rows(sheet: str, sheets: Mapping[str, Sheet]) -> Iterator[tuple[_Key, Record]]:
     heading = KEYS[sheet]
     for record in find_table(sheets[sheet], [heading, "value"]).records([heading, "value"]):
         year = record["year"].whole() if sheet == "history" else None

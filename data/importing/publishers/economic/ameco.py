@@ -75,7 +75,7 @@ def _unit(code: re.Match[str], words: str) -> str | None:
         return None
     if code[5] in _OWN_UNITS:
         return _OWN_UNITS[code[5]] if code[3] == "0" else None
-    if code[3] in _SHARES_OF_GDP:
+    if code[3] in _SHARES_OF_GDP and _VARIABLES.get(code[5]) != "gdp":
         return PERCENT
     money = _MONEY.fullmatch(words) if code[3] in _AMOUNTS else None
     return (money[2] or "EUR") if money else None

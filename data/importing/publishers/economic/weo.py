@@ -3,6 +3,7 @@
 import re
 
 from ....files.cells import plain
+from ...areas import is_known
 from ...series.collector import Collector
 from ...series.releases import NATIONAL, PERCENT, VOLUME, Release, Series, vintage_in
 from ..table import Download, Line
@@ -51,7 +52,7 @@ def read_table(table: Download, found: Collector) -> None:
             continue
         key = line.text(table.find("series_code")).split(".")
         labels = line.text(table.find("country")), line.text(table.find("iso")) or key[0]
-        if found.wants(*labels):
+        if found.wants(*sorted(labels, key=lambda label: not is_known(label))):
             _read_line(line, key[1] if len(key) == 3 else "", release)
     outturns = [each.last_outturn for each in release.series if each.last_outturn]
     if release.vintage or outturns:
