@@ -40,7 +40,8 @@ _GROUPS = {
     ),
 }
 _OTHER, _PROFILES, _PEOPLE, _YEAR = "Other figures", "Profiles by age", "Population", "Time passing"
-_ORDER = [*_GROUPS, _OTHER, _PROFILES, _PEOPLE, _YEAR]
+_BASE = "Base year"
+_ORDER = [*_GROUPS, _OTHER, _PROFILES, _BASE, _PEOPLE, _YEAR]
 Steps = dict[str, list["Replaced"]]
 
 
@@ -140,16 +141,19 @@ def _with_backups(
             except InputError:
                 lost.add(_group(each))
                 notes.append(f"{_group(each)}: left out, as the backup {name} cannot be read.")
+    if _PEOPLE in lost:
+        # The new count may not reach back to the old base year.
+        lost.add(_BASE)
     return [each for each in record if _group(each) not in lost], backups
 
 
 def _group(each: Replaced) -> str:
     if not each.name:
         return _PROFILES if each.sheet in ("productivity", "health", "education") else _PEOPLE
-    if each.sheet == "settings" or each.name == "base_year":
+    if each.sheet == "settings":
         return _PEOPLE
-    if each.name == "current_year":
-        return _YEAR
+    if each.name in ("base_year", "current_year"):
+        return _BASE if each.name == "base_year" else _YEAR
     return next((group for group, names in _GROUPS.items() if each.name in names), _OTHER)
 
 
@@ -160,7 +164,9 @@ def _steps(record: list[Replaced]) -> Steps:
     for each in ordered:
         grouped.setdefault(group := _group(each), []).append(each)
         own = each.name or f"Profile of {each.sheet}"
-        single.setdefault(group if group in (_BALANCES, _PEOPLE, _YEAR) else own, []).append(each)
+        single.setdefault(group if group in (_BALANCES, _BASE, _PEOPLE, _YEAR) else own, []).append(
+            each
+        )
     return single if len(single.keys() - {_YEAR}) <= MOST_LINES else grouped
 
 

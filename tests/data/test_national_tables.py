@@ -213,12 +213,20 @@ def test_ages_in_words(text, ages):
     assert labels.ages(labels.words(text)) == ages
 
 
-def test_a_count_of_another_country_or_unit_is_refused(country, tmp_path):
+def test_another_countrys_count_is_refused_only_by_a_sheet_country(country, tmp_path):
     country.append("Settings", "regions,Estonia")
     file = tmp_path / "count.csv"
     file.write_text("Population of Latvia, 2020\nAge,Total\n" + lines("{a},22000"))
-    with pytest.raises(InputError, match="about Latvia, and the workbook about Estonia"):
+    text = "about Latvia, and the workbook about Estonia"
+    assert f"  Warning: it is {text}." in import_files([file], country.path)
+    (country.path / "Country.csv").write_text("figure,value\nbase_year,2020\n")
+    with pytest.raises(InputError, match=text):
         import_files([file], country.path)
+
+
+def test_a_count_in_another_unit_is_refused(country, tmp_path):
+    country.append("Settings", "regions,Estonia")
+    file = tmp_path / "count.csv"
     file.write_text("Population, 2020\nAge,Total\n" + lines("{a},22"))
     with pytest.raises(InputError, match="give --unit thousands"):
         import_files([file], country.path)

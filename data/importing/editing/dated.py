@@ -43,6 +43,7 @@ class Dated:
             self._read_history()
         else:
             self._read_country()
+        self._was = {key: row.value for key, row in self.rows.items()}
 
     @property
     def current_year(self) -> int | None:
@@ -89,12 +90,14 @@ class Dated:
         if not self.is_linked:
             return self._write_country("; ".join(dict.fromkeys(x.source for x in new.values())))
         for (name, year), row in new.items():
-            cells: dict[str, Any] = {"value": row.value, "source": row.source}
+            cells: dict[str, Any] = {"source": row.source}
+            if row.value != self._was.get((name, year)):
+                cells["value"] = row.value
             if (at := self._at.get((name, year))) is None:
-                at, cells = self.edits.next_row(plain(HISTORY)), cells | {"figure": name}
-                cells["year"] = year
+                at = self.edits.next_row(plain(HISTORY))
+                cells |= {"figure": name, "year": year}
             self._put(plain(HISTORY), self._table, at, cells)
-        return self._follow({name for name, _ in new})
+        return self._follow({x[0] for x, row in new.items() if row.value != self._was.get(x)})
 
     def _write_country(self, source: str) -> list[str]:
         history, said = History(), []
