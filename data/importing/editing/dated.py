@@ -61,7 +61,8 @@ class Dated:
         first = self.base_year - (name == "debt_end")
         if self.is_linked:
             return range(first, last + 1)
-        return range(first, min(first, last) + ((name, first) in self.rows or name in self.records))
+        has_place = (name, first) in self.rows or name.removesuffix("_end") in self.records
+        return range(first, min(first, last) + has_place)
 
     def _read_history(self) -> None:
         for record in self._table.records(COLUMNS):
