@@ -121,6 +121,8 @@ def _bridge(
     lines = list(_lines(steps, gaps))
     if len(lines) < len(steps):
         notes.append("Changes share a line where the workbook between them could not be solved.")
+    for note in notes:
+        tell(progress, f"update: {note}")
     return {"old_gap": gaps[0], "new_gap": new, "lines": lines, "notes": notes}
 
 

@@ -90,6 +90,15 @@ def test_a_users_scenario_is_not_made_history(book):
     assert 2028 in figures(book).history.values["debt_end"]
 
 
+@pytest.mark.full
+@pytest.mark.parametrize(
+    ("figure", "text"),
+    [("primary_balance", "hardly moves the gap"), ("structural_balance", "of another vintage")],
+)
+def test_one_balance_without_the_other_gets_a_warning(book, figure, text):
+    assert text in take(book, ameco(book, 2027, **{figure: {2027: -0.035}}))
+
+
 def test_older_vintages_and_long_projections_are_left_out(book):
     old = ameco(book, 2026, "autumn2024.csv", debt_end={2024: 1.0, 2026: 1.0})
     (outlook := book.parent / "WEOApr2026.xls").write_text(

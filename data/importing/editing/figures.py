@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from statistics import median
 
 from ...problems import refuse
-from ..series.dataset import span_words
-from ..series.releases import NATIONAL, PERCENT, RATIO, VOLUME, ByYear, Release, Series
+from ..series.releases import NATIONAL, PERCENT, RATIO, VOLUME, ByYear, Release, Series, year_words
 
 # Members that have taken the euro lately: their old currency, and its fixed rate.
 _CHANGEOVERS = {"Bulgaria": ("BGN", 1.95583), "Croatia": ("HRK", 7.5345)}
@@ -44,8 +43,8 @@ def figures_of(release: Release, known: Known, currency: str, years: range) -> d
                 own |= _from_money(release, series, missing, factor, gdp)
     _combine(found, known, release)
     for part, (whole, needs) in _PARTS.items():
-        if any(x in years for x in found.pop(part, ())) and not found.get(whole):
-            release.leave(f"{part.removesuffix('_alone')}, which gives {whole} only with {needs}")
+        if left := [x for x in found.pop(part, ()) if x in years and x not in found[whole]]:
+            release.leave(f"{whole} of {year_words(left)}, for lack of {needs}")
     return {name: values for name, values in found.items() if values}
 
 
@@ -88,8 +87,8 @@ def _from_money(
 ) -> ByYear:
     amounts = {year: series.values[year] * factor for year in years}
     if series.name != "gdp":
-        if lacking := [(year, year) for year in years if not gdp.get(year)]:
-            release.leave(f"{series.name} of {span_words(lacking)}, for lack of that GDP")
+        if lacking := [year for year in years if not gdp.get(year)]:
+            release.leave(f"{series.name} of {year_words(lacking)}, for lack of that GDP")
         if all(each.name != "gdp" for each in release.series):
             release.findings.append("Amounts of money are divided by the workbook's gdp.")
         return {year: amount / gdp[year] for year, amount in amounts.items() if gdp.get(year)}

@@ -8,8 +8,7 @@ from ...countries.declared import in_range, is_share
 from ...countries.figures import figure_records
 from ...files.cells import Cell, plain
 from ...problems import Problem, refuse
-from ..series.dataset import span_words
-from ..series.releases import ByYear, Release, vintage_in
+from ..series.releases import ByYear, Release, vintage_in, year_words
 from .dated import Dated, Row
 from .edits import Edits
 from .figures import figures_of
@@ -85,7 +84,7 @@ def _leave_years(release: Release, dated: Dated, last: int) -> None:
 def _merge(name: str, values: ByYear, release: Release, dated: Dated, last: int) -> Iterator[str]:
     own = (x.last_outturn for x in release.series if x.name == name and x.last_outturn)
     outturn, known = next(own, release.last_outturn or 0), dated.known().get(name, {})
-    alike: dict[str, list[tuple[int, int]]] = {}
+    alike: dict[str, list[int]] = {}
     years = sorted(year for year in values if year in dated.years(name, last))
     if not dated.is_linked and not dated.years(name, dated.base_year):
         release.leave(f"{name}, which the workbook has no place for")
@@ -93,12 +92,12 @@ def _merge(name: str, values: ByYear, release: Release, dated: Dated, last: int)
         value = in_range(name, Cell(round(values[year], 6), f"{release.file}, {year}"))
         new, old = Row(value, release.source(year > outturn), True), dated.rows.get((name, year))
         if old and _agree(name, old.value, value):
-            alike.setdefault("as in the workbook", []).append((year, year))
+            alike.setdefault("as in the workbook", []).append(year)
             if _is_forecast(old) and year <= outturn:
                 dated.rows[name, year] = Row(old.value, new.source, True)
         elif old and _is_better(old, release, year > outturn):
             text = f"not taken, as the workbook has a later figure ({old.source})"
-            alike.setdefault(text, []).append((year, year))
+            alike.setdefault(text, []).append(year)
             release.findings.append(
                 "To take a figure over a later one, first clear that one's row."
             )
@@ -107,7 +106,7 @@ def _merge(name: str, values: ByYear, release: Release, dated: Dated, last: int)
             _warn_if_far(name, year, value, known, release)
             mark = " (forecast)" * (year > outturn)
             yield f"{year}{mark} {_change(name, old.value if old else None, value)}"
-    yield from (f"{span_words(spans)} {text}" for text, spans in alike.items())
+    yield from (f"{year_words(each)} {text}" for text, each in alike.items())
 
 
 def _agree(name: str, old: float, new: float) -> bool:
@@ -167,11 +166,20 @@ def _about_the_cycle(before: dict[str, ByYear], dated: Dated) -> Iterator[str]:
                 "primary_balance counts as cyclical and hardly moves the gap. AMECO's chapter 17 "
                 "has the structural balance."
             )
-    elif alone := [(year, year) for year in lasting if year not in actual]:
+    elif alone := [year for year in lasting if year not in actual]:
         yield (
-            f"Warning: structural_balance of {span_words(alone)} counts only once primary_balance "
+            f"Warning: structural_balance of {year_words(alone)} counts only once primary_balance "
             "is there too. AMECO's chapter 16 has it."
         )
+    else:
+        year = max(lasting)
+        sources = [dated.rows[x, year].source for x in ("structural_balance", "primary_balance")]
+        if vintage_in(sources[0]) != vintage_in(sources[1]):
+            yield (
+                f"Warning: the gap rests on structural_balance in {year} ({sources[0]}). Since "
+                f"primary_balance is of another vintage ({sources[1]}), any revision between "
+                "them counts as cyclical."
+            )
 
 
 def _move_on(dated: Dated, year: int) -> str:

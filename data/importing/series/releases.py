@@ -1,6 +1,7 @@
 """What an economic download holds for one country, in its publisher's units."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ...problems import Problem
@@ -30,6 +31,13 @@ class Vintage:
     def open_year(self) -> int:
         """The first year that policy could still change."""
         return self.year + (self.month >= _AUTUMN)
+
+
+def year_words(years: Iterable[int]) -> str:
+    ordered = sorted(years)
+    if len(ordered) > 2 and ordered[-1] - ordered[0] < len(ordered):
+        return f"{ordered[0]}-{ordered[-1]}"
+    return ", ".join(map(str, ordered))
 
 
 def dated(year: int, month: int) -> Vintage:
