@@ -96,7 +96,7 @@ def test_a_users_scenario_is_not_made_history(book):
     [("primary_balance", "hardly moves the gap"), ("structural_balance", "of another vintage")],
 )
 def test_one_balance_without_the_other_gets_a_warning(book, figure, text):
-    assert text in take(book, ameco(book, 2027, **{figure: {2027: -0.035}}))
+    assert text in take(book, ameco(book, 2027, "spring2026.csv", **{figure: {2027: -0.035}}))
 
 
 def test_older_vintages_and_long_projections_are_left_out(book):
