@@ -81,6 +81,7 @@ def _read_sheets(
     problems = Problems()
     targets, brief = _take(sheets, "forecast", forecast.REQUIRED), take_brief(sheets)
     optimise = _take(sheets, "optimise", ("role", "name"))
+    _take(sheets, "replaced", ("sheet", "name", "was", "now"))
     lines, indexation = read_lines(sheets.get("spending"), problems)
     declared = read_schemes(_take(sheets, "schemes", SCHEME_COLUMNS), lines, problems)
     known = with_blocks(catalogue(lines, [*declared]), blocks)
