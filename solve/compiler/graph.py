@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ...model.layout import is_level
+
 # Arrays have six leading axes for nested sums, then four for an equation's own indices.
 SUM_AXES, ROW_AXES = 6, 4
 NDIM = SUM_AXES + ROW_AXES
@@ -86,9 +88,10 @@ def along(values: Any, axis: int) -> np.ndarray:
 
 
 class Graph:
-    """Builds nodes, folding constants and sharing equal parts."""
+    """Builds nodes, folding constants and sharing equal parts: constants up to size `largest`."""
 
-    def __init__(self) -> None:
+    def __init__(self, largest: int) -> None:
+        self.largest = largest
         self._numbers: dict[float, Node] = {}
         self._applied: dict[Hashable, Node] = {}
 
@@ -100,17 +103,15 @@ class Graph:
         return self._numbers[number]
 
     def constant(self, value: np.ndarray) -> Node:
-        first, size = value.item(0), value.size
-        ends_agree = first == value.item(size - 1) == value.item(size // 2)
-        if size == 1 or (ends_agree and (value == first).all()):
-            return self.number(first)
+        if is_level(value):
+            return self.number(value.item(0))
         return Node("constant", value.shape, value.astype(float, copy=False), constant=True)
 
     def apply(self, operation: str, *arguments: Node) -> Node:
         if (found := self._applied.get(key := (operation, arguments))) is None:
             found = self._apply(operation, arguments)
             # Large constants on the way to a result would only take up memory.
-            if not all([x.constant for x in arguments]) or found.number is not None:  # noqa: C419
+            if not found.constant or found.value.size <= self.largest:
                 self._applied[key] = found
         return found
 

@@ -112,9 +112,10 @@ class System:
                 kind.append(Family(equation, part, program, rows))
                 self.count = rows.stop
         self._steps = Steps(node for each in self.families for node in each.program.nodes)
+        results = result_names(self.model) if translator.rules.structure.has_own else ()
         self.notes = translator.notes + [
             f"{component.name} is reported as {name}, because the name {wanted} is taken"
-            for component, _, name, wanted in result_names(self.model)
+            for component, _, name, wanted in results
             if name != wanted
         ]
 
@@ -300,9 +301,9 @@ def _labels(component: Any, slots: Any, kinds: Iterator[int]) -> np.ndarray:
     else:
         cohort = region * (ages + years) + year - age + ages
     kind = np.array([next(kinds) for _ in cells.keys], np.int32)[key]
-    return np.array(
-        [np.broadcast_to(x, shape).ravel().take(slots) for x in (cohort, age, sex, kind)]
-    )
+    fields = np.empty((4, *shape), np.int32)
+    fields[0], fields[1], fields[2], fields[3] = cohort, age, sex, kind
+    return fields.reshape(4, -1).take(slots, axis=1)
 
 
 def _all(component: Any) -> bool:
