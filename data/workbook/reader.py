@@ -1,7 +1,7 @@
 """Reads a workbook's sheets into a checked Workbook, reporting every problem at once."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -20,7 +20,7 @@ from ..inputs.layouts import LABELS
 from ..inputs.own_rows import SCHEME_COLUMNS, read_lines, read_schemes
 from ..inputs.profiles import Entry, Profile, read_profile, read_value
 from ..inputs.scenarios import BASELINE, read_scenarios
-from ..inputs.settings import read_settings
+from ..inputs.settings import Settings, read_settings
 from ..names import FIXED_SHEETS, keys_by_name
 from ..problems import InputError, Problems, nearest, refuse
 from .book import Workbook
@@ -64,7 +64,8 @@ def workbook_of(
     figures.problems.raise_errors()
     others = {x: value for x, value in (overrides or {}).items() if plain(x) not in figures.places}
     with figures.traced():
-        book = _read_sheets(figures.filled_in(sheets), source, scenarios, others, blocks)
+        filled = figures.filled_in(sheets)
+        book = _read_sheets(filled, source, scenarios, others, blocks, figures.spread)
     book.warnings += [*figures.problems, *figures.unused()]
     return book
 
@@ -75,6 +76,7 @@ def _read_sheets(
     scenarios: str | os.PathLike[str] | None,
     overrides: Mapping[str, Any],
     blocks: BlockFiles,
+    from_history: Collection[str],
 ) -> Workbook:
     problems = Problems()
     targets, brief = _take(sheets, "forecast", forecast.REQUIRED), take_brief(sheets)
@@ -88,6 +90,7 @@ def _read_sheets(
     settings = read_settings(sheets["settings"], known.settings, indexation, replaced, problems)
     for place in declared.values() if settings["paygo_pension"] == "no" else ():
         raise refuse(place, "a further scheme needs a first one: set paygo_pension to yes")
+    settings = _within_horizon(settings, problems) if from_history else settings
     grid = settings.grid
     if {"regions", "groups"} & settings.unknown:
         problems.extend(sheets["settings"].problems)
@@ -107,6 +110,10 @@ def _read_sheets(
             rows.append(_scenario_sheet(Path(scenarios)))
     if "first_year" in settings.unknown:
         grid = replace(grid, first_year=0)
+    if targets and from_history:
+        closed_from = settings["closure_year"] or grid.first_year
+        is_closed = settings["closure"] != "none"
+        forecast.give_way(targets, from_history, closed_from if is_closed else None, problems)
     found = read_scenarios(rows, known, grid, problems, targets)
     for sheet in [*(sheets[name] for name in FIXED_SHEETS if name in sheets), *rows]:
         problems.extend(sheet.problems)
@@ -123,6 +130,15 @@ def _read_sheets(
     _check_unused(book, replaced, problems)
     book.warnings = list(problems)
     return book
+
+
+def _within_horizon(settings: Settings, problems: Problems) -> Settings:
+    """A country's S1 aims at a fixed year, which should not stand in the way of a short run."""
+    name, last = "debt_target_year", settings["first_year"] + settings["horizon"] - 1
+    if _FRAME & settings.unknown or (settings[name] or last) <= last:
+        return settings
+    problems.add(settings.place(name), f"S1 aims at {last}, the last year solved", "note")
+    return settings.changed(name, last, settings.place(name))
 
 
 def _take(sheets: dict[str, Sheet], name: str, columns: tuple[str, ...]) -> Sheet | None:

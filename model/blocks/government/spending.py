@@ -20,6 +20,7 @@ from ..retirement import aged_later, averages_survival, remaining_years, share_b
 from ..volumes import gdp_for_services
 from .parents import add_for_children
 
+BALANCES = ("primary_balance_share", "budget_balance_share", "budget_gap")
 _PARTIES = {
     "consumption": (GOVERNMENT, GOODS),
     "investment": (GOVERNMENT, GOODS),
@@ -143,7 +144,9 @@ def add_index(m: Model, line: Line) -> None:
     inherited = m.inherited(f"indexation.{name}", 1)
     elasticity = m.inputs.component(f"{name}_cost_elasticity")
     elastic = not m.steady and m.may_use(f"{name}_cost_elasticity", usual=1)
-    moves = rule != "productivity" or elastic
+    drift = m.inputs.component(f"{name}_cost_drift")
+    pushed = not m.steady and drift is not None and m.may_use(f"{name}_cost_drift")
+    moves = rule != "productivity" or elastic or pushed
     index = Var(m.yearly.where(moves), f"Index of {name}.", start=1, rest=inherited)
     b.add_component(name, index)
     if not moves:
@@ -170,6 +173,7 @@ def add_index(m: Model, line: Line) -> None:
     followed = {
         "productivity": lambda r, t: 1,
         "wages": growth_of(m.firms.labour_price if is_service else m.firms.wage),
+        "labour_costs": growth_of(m.firms.labour_price),
         "output_per_head": growth_of(output),
         "gdp": growth_of(output),
         "prices": lambda r, t: real(0, r, t),
@@ -180,7 +184,11 @@ def add_index(m: Model, line: Line) -> None:
         growth = followed(r, t) * people.progress[r, t - 1]
         return growth ** ((elasticity[r, t] - 1) * drifting[r, t])
 
-    links = [followed, *[beyond] * elastic, *[lambda r, t: spread[r, t]] * (rule == "gdp")]
+    def on_top(r: Region, t: Year) -> Term:
+        return 1 + drift[r, t] * drifting[r, t]
+
+    links = [followed, *[beyond] * elastic, *[on_top] * pushed]
+    links += [lambda r, t: spread[r, t]] * (rule == "gdp")
 
     @b.Constraint(m.yearly, f"{name} follows {rule}.", f"{name}_rule")
     def follows(b: Block, r: Region, t: Year) -> Equation:
@@ -202,7 +210,9 @@ def _spread(m: Model, name: str) -> np.ndarray:
 
 
 def _negative(x: Outcome) -> Iterator[str]:
-    for line in x.economy.known.lines:
+    # A levy that meets the balance is net of whatever spending the lines leave out.
+    net = {each.parameter for each in x.economy.pairings if each.target in BALANCES}
+    for line in (y for y in x.economy.known.lines if y.kind != "levy" or y.name not in net):
         amount = x.path[f"inputs.{line.name}"]
         total = (amount * x.path["population.share"]).sum((1, 2), keepdims=True)
         if years := x.years(total < -1e-12):
