@@ -60,6 +60,11 @@ class Ledger:
         # Per person: what a unit of wages adds to, or takes from, the worker's own reward.
         self.work_rewards: list[Any] = Register()
         self.wage_deductions: list[Any] = Register()
+        # Where people choose when to leave work: what a worker keeps beyond those marginal rates,
+        # the benefits that go with being in the labour force, and the gain from claiming later.
+        self.job_rewards: list[Any] = Register()
+        self.staying_rewards: list[Any] = Register()
+        self.waiting_rewards: list[Any] = Register()
         self.taxed_transfers: list[Any] = Register()
         # Per person: income besides wages that bears pension contributions, and their rates.
         self.other_earnings: list[Any] = Register()

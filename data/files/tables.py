@@ -20,6 +20,7 @@ _SYNONYMS = {
     "year": ("period", "time"),
     "from_year": ("from", "start", "start_year", "first_year", "year", "year_from"),
     "to_year": ("to", "until", "end", "end_year", "last_year", "year_to"),
+    "born": ("birth_years", "year_of_birth"),
     "announced": ("announcement", "announcement_year", "announced_year"),
 }
 _TITLE_ROWS = 1000

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from .. import limits
+from ..catalogue.households.optimising import COHORT_AGES
 from ..declarations import Array, Catalogue
-from ..files.cells import plain
+from ..files.cells import Cell, plain
 from ..files.sheets import Sheet
 from ..files.tables import Record, find_table
 from ..problems import Problems, refuse, suggestion
@@ -22,8 +23,9 @@ from .settings import Settings, checked_whole, names_a_year, read_setting
 
 REQUIRED = ("scenario", "parameter", "operation", "value")
 _WHO = ("ages", "sex", "group", "region")
-COLUMNS = (*REQUIRED, "from_year", "to_year", "phase_in", *_WHO, "announced")
+COLUMNS = (*REQUIRED, "from_year", "to_year", "phase_in", *_WHO, "announced", "born", "birth_year")
 OPERATIONS = ("set", "add", "multiply")
+_BORN = re.compile(r"(-?\d{1,5})(?:\.0)?\s*(?:(\+)|(?:[-\u2013]|to)\s*(-?\d{1,5}))?")
 # The settings that say when something starts to happen.
 _STARTS = ("closure_year", "occupational_switch_year", "retirement_link_year")
 
@@ -41,6 +43,7 @@ class Change:
     phase_in: int = 1
     group: Group = field(default_factory=Group)
     place: str = field(default="", compare=False)
+    born: tuple[int, int] | None = field(default=None, kw_only=True)
 
     def _moved(self, old: Any, share: Any = 1) -> Any:
         if self.operation == "multiply":
@@ -61,6 +64,9 @@ class Change:
         index = self.group.index(grid)
         weights = self.weights(grid.years, predetermined) if values.shape[3] > 1 else np.ones(1)
         old, result = values[index], values.copy()
+        if self.born:
+            years = grid.years - np.arange(values.shape[2])[index[2], None]
+            weights = weights * ((self.born[0] <= years) & (years <= self.born[1]))
         share: Any = 1
         if spread is not None:
             share = np.broadcast_to(spread, values.shape)[index]
@@ -139,6 +145,8 @@ def read_scenarios(
                         plain(name), Scenario(name, record["scenario"].place, BASELINE)
                     )
                     if is_target(record["parameter"], known):
+                        if not (born := _born(record)).blank:
+                            raise refuse(born.place, "a target has no birth years")
                         targets.read_scenario_row(record, scenario.name)
                     else:
                         _read_row(record, scenario, known, grid, problems)
@@ -222,11 +230,40 @@ def _read_row(
         *_read_timing(record, name, "year" in axes, grid, problems),
         group=read_group(record, name, axes, grid, ages="ages"),
         place=value.place,
+        born=_read_born(_born(record), known.standard(name), axes, grid),
     )
     if change in scenario.changes:
         other = scenario.changes[scenario.changes.index(change)].place
         problems.add(value.place, f"duplicate row: it repeats {other}, and both apply", "slip")
     scenario.changes.append(change)
+
+
+def _born(record: Record) -> Cell:
+    cell, other = record["born"], record["birth_year"]
+    if not (cell.blank or other.blank):
+        raise refuse(other.place, f"birth_year means the same as born, which is in {cell.place}")
+    return other if cell.blank else cell
+
+
+def _read_born(cell: Cell, name: str, axes: tuple[str, ...], grid: Grid) -> tuple[int, int] | None:
+    if plain(cell.checked()) in ("", "all"):
+        return None
+    if name not in COHORT_AGES and not {"age", "year"} <= set(axes):
+        text = f"{name} does not vary by age and year, so not by birth year; leave this cell blank"
+        raise refuse(cell.place, text)
+    found = _BORN.fullmatch(cell.text)
+    if not found:
+        text = f"'{cell.shown}' is not a birth year; write 1964, 1964-1970 or 1971+"
+        raise refuse(cell.place, text)
+    first, last = int(found[1]), int(found[3] or found[1])
+    last = max(first, int(grid.years[-1])) if found[2] else last
+    if last < first:
+        raise refuse(cell.place, f"the birth years '{cell.shown}' run backwards")
+    oldest = grid.first_year - max(grid.last_age, 120)
+    if last < oldest or first > grid.years[-1]:
+        text = f"nobody born in {cell.shown} lives in the years solved, from {grid.first_year} on"
+        raise refuse(cell.place, text)
+    return first, last
 
 
 def _read_timing(

@@ -81,7 +81,8 @@ class Inputs:
         """
         declared, grid = self.known.inputs[name], grid or self.grid
         self.used.add(name)
-        if not (rows := self.rows(name)):
+        # An input without ages gets its rows by birth year in a second turn, with ages.
+        if not (rows := [x for x in self.rows(name) if not x.born or values.shape[2] > 1]):
             return values
         inside = self._in_range(name, values) | np.isnan(values)
         for row in rows:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..catalogue.government.budget import OPEN_CLOSURES
-from ..catalogue.households.optimising import UTILITIES
+from ..catalogue.households.optimising import COHORT_AGES, UTILITIES
 from ..catalogue.markets import ABROAD
 from ..catalogue.pensions import OPENING_PILLARS, SCHEMES
 from ..inputs.settings import Settings
@@ -41,6 +41,9 @@ _NEEDS = (
             ("occupational_scheme", "none"),
         )
     ),
+    ("retirement", "chosen", "households", UTILITIES[:2]),
+    ("retirement", "chosen", "occupational_scheme", ("none",)),
+    ("claiming_adjustment", "neutral", "retirement", ("chosen",)),
     ("redistribution_authority", "yes", "households", UTILITIES),
     ("paygo_balanced_by", "benefit", "paygo_pension", ("yes",)),
     ("paygo_balanced_by", "deficit", "paygo_pension", ("yes",)),
@@ -64,6 +67,9 @@ _AGE_RULES = (
     "pension_age",
     "participation_shift",
     "retirement_link",
+    "legal_age",
+    "early_years",
+    *(f"{name}_by_cohort" for name in COHORT_AGES),
 )
 OPENING = ("opening_wealth", *(f"opening_{x}_rights" for x in OPENING_PILLARS))
 _YEARS = (
@@ -89,6 +95,12 @@ def check_settings(settings: Settings, problems: Problems) -> None:
         if name.endswith("_paid_to") and settings[name] != "everyone" and settings[rule] == "gdp":
             text = f"{rule} 'gdp' fixes the total, so it cannot follow the number of recipients"
             problems.add(settings.place(rule), f"{text} ({name}); choose 'output_per_head'")
+        if settings[name] == "awaiting_pension" and settings["retirement"] != "chosen":
+            problems.add(settings.place(name), "awaiting_pension needs retirement to be 'chosen'")
+    ages = range(settings["adult_age"] + 1, settings["last_age"])
+    if settings["retirement"] == "chosen" and settings["retirement_choice_from"] not in ages:
+        text = "retirement_choice_from must lie between adult_age and last_age"
+        problems.add(settings.place("retirement_choice_from"), text)
     first = settings["first_year"]
     last = first + settings["horizon"] - 1
     if (now := settings["current_year"]) is not None and not first <= now <= last - 2:
@@ -189,10 +201,31 @@ def _work_faults(book: Workbook, economy: Economy) -> Iterator[tuple[str, str]]:
             yield "participation", f"participation must lie between 0 and 1, not {highest:g}"
     elif settings["households"] == "fixed_propensities":
         yield "participation", "participation is missing (Share in the labour force)"
+    if settings["retirement"] == "chosen":
+        yield from _choice_faults(economy)
     working = np.arange(settings["last_age"] + 1).reshape(-1, 1) < inputs["retirement_age"]
     idle = ~(working * inputs["participation"]).any(axis=(1, 2))
     if idle.any() and (inputs["retirement_age"] > settings["adult_age"]).all():
         yield "participation", "nobody works: participation must be above zero at some working age"
+
+
+def _choice_faults(economy: Economy) -> Iterator[tuple[str, str]]:
+    settings, inputs = economy.settings, economy.inputs
+    legal, early = (inputs[x] + inputs[f"{x}_by_cohort"] for x in ("legal_age", "early_years"))
+    if (legal - early <= settings["adult_age"] + 1).any() or (legal >= settings["last_age"]).any():
+        yield "legal_age", "legal_age and the earliest age must lie between adult_age and last_age"
+    if (early * inputs["early_deduction"] >= 1).any():
+        yield "early_deduction", "over early_years, early_deduction takes the whole pension"
+    for name in (f"{scheme}_points" for scheme in economy.schemes):
+        if (inputs[name] != 1).any():
+            yield name, f"a choice of retirement needs {name} to be 1"
+    first = settings["retirement_choice_from"]
+    rates = inputs["participation"][:, :, first - 1 : first + 1]
+    if ((rates <= 0) | (rates >= 1)).any():
+        text = (
+            f"a choice of retirement needs participation between 0 and 1 at {first - 1} and {first}"
+        )
+        yield "participation", text
 
 
 def _given_by(economy: Economy, target: str, region: int) -> str | None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..catalogue.households.optimising import COHORT_AGES
 from ..declarations import SEXES, Array, Catalogue, Input
 from ..demography import DEMOGRAPHIC, Population, project
 from ..inputs.goals import Adjustment
@@ -116,6 +117,7 @@ def assemble(
 ) -> Economy:
     settings, problems = inputs.settings, inputs.problems
     arrays: dict[str, Array] = {}
+    unchanged: dict[str, Array] = {}
     adult = settings["adult_age"]
     for name, declared in inputs.known.inputs.items():
         if name in DEMOGRAPHIC or not declared.applies(settings):
@@ -123,10 +125,13 @@ def assemble(
         with problems.collect():
             if (values := _unchanged(inputs, declared, arrays)) is not None:
                 values = calibrated[name].on(values) if name in calibrated else values
+                unchanged[name] = values
                 arrays[name] = values = inputs.changed(name, values)
                 if declared.adults_only and (stored := _stored(values))[:, :, :adult].any():
                     is_adult = np.arange(values.shape[2])[:, None] >= adult
                     arrays[name] = np.broadcast_to(np.where(is_adult, stored, 0), values.shape)
+    with problems.collect():
+        _add_cohorts_ages(inputs, unchanged, arrays)
     population = None
     with problems.collect():
         population = project(inputs)
@@ -174,6 +179,20 @@ def assemble(
         money,
         common.with_rows(inputs.changes),
     )
+
+
+def _add_cohorts_ages(
+    inputs: Inputs, unchanged: dict[str, Array], arrays: dict[str, Array]
+) -> None:
+    """All rows in their order give each cohort's age. What it has beyond the year's is kept."""
+    by_cohort: dict[str | None, Array] = {}
+    for name in (each for each in COHORT_AGES if each in arrays):
+        followed = by_cohort.get(None if inputs.has(name) else inputs.known.inputs[name].follows)
+        if followed is not None or any(row.born for row in inputs.rows(name)):
+            own = arrays[f"{name}_by_cohort"]
+            start = np.broadcast_to(unchanged[name], own.shape) if followed is None else followed
+            by_cohort[name] = inputs.changed(name, start)
+            arrays[f"{name}_by_cohort"] = own + by_cohort[name] - arrays[name]
 
 
 def _money(inputs: Inputs, pairings: Sequence[Pairing], people: Array, unscaled: bool) -> Money:

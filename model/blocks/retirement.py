@@ -7,13 +7,34 @@ from ...data.workbook.economy import Economy
 from ..frame import Model
 
 # The inputs that decide at which age anyone stops working or starts to draw a pension.
-AGES = ("retirement_age", "pension_age", "retirement_link")
+AGES = ("retirement_age", "pension_age", "retirement_link", "legal_age", "early_years")
 
 
 def ages_in_force(economy: Economy) -> Array:
-    """Both ages, for all cohorts and years."""
-    pension = _in_force(economy, "pension_age", economy.base_pension_age)
-    return np.stack(np.broadcast_arrays(_leaving_age(economy), pension))
+    """Each of those ages, for all cohorts and years."""
+    legal = legal_ages(economy) if chooses_retirement(economy) else ()
+    return np.stack(np.broadcast_arrays(_leaving_age(economy), _pension_age(economy), *legal))
+
+
+def chooses_retirement(economy: Economy) -> bool:
+    return bool(economy.settings["retirement"] == "chosen")
+
+
+def legal_ages(economy: Economy) -> tuple[Array, Array]:
+    """The earliest age of a pension, and that of a full one."""
+    legal, early = (
+        economy.inputs[x] + economy.inputs[f"{x}_by_cohort"] for x in ("legal_age", "early_years")
+    )
+    legal = legal + _pension_age(economy) - economy.base_pension_age
+    return legal - np.maximum(early, 0), legal
+
+
+def choosing_ages(economy: Economy) -> np.ndarray:
+    """Where people are old enough to choose, and the given rates have some stay and some leave."""
+    working, inputs, ages = working_share(economy), economy.inputs, _ages(economy)
+    active = working * inputs["participation"] + (1 - working) * inputs["retiree_participation"]
+    is_older = (ages >= economy.settings["retirement_choice_from"]) & (ages < ages[-1])
+    return is_older & (active > 0) & (active < 1)
 
 
 def working_share(economy: Economy) -> Array:
@@ -23,7 +44,7 @@ def working_share(economy: Economy) -> Array:
 
 def share_before_pension(economy: Economy) -> Array:
     """The share that draws no pension yet."""
-    return _younger(economy, _in_force(economy, "pension_age", economy.base_pension_age))
+    return _younger(economy, _pension_age(economy))
 
 
 def years_postponed(economy: Economy) -> Array:
@@ -79,6 +100,10 @@ def _leaving_age(economy: Economy) -> Array:
     return _in_force(economy, "retirement_age", economy.base_retirement_age)
 
 
+def _pension_age(economy: Economy) -> Array:
+    return _in_force(economy, "pension_age", economy.base_pension_age)
+
+
 def _in_force(economy: Economy, name: str, base: Array) -> Array:
     """The age that applies to each cohort and year."""
     settings, age = economy.settings, economy.inputs[name]
@@ -89,7 +114,7 @@ def _in_force(economy: Economy, name: str, base: Array) -> Array:
         history = np.concatenate([np.broadcast_to(base, age[..., :1].shape), age], axis=3)[:, :, 0]
         years = np.arange(age.shape[3]) - _ages(economy) + settled
         age = history[..., np.clip(years + 1, 0, age.shape[3])]
-    return age
+    return age + own if (own := economy.inputs[f"{name}_by_cohort"]).any() else age
 
 
 def _ages(economy: Economy) -> Array:

@@ -82,7 +82,7 @@ def _news(row: dict[str, Any], result: ScenarioResult) -> str:
 
 
 def _change(row: dict[str, Any], earlier: list[dict[str, Any]], result: ScenarioResult) -> str:
-    keys = ("parameter", "region", "sex", "income_group", "ages", "to_year")
+    keys = ("parameter", "region", "sex", "income_group", "ages", "born", "to_year")
     again = any(all(other.get(key) == row.get(key) for key in keys) for other in earlier)
     words = _what(row, result.currency, "a further " * again)
     if "target" in row:
@@ -107,6 +107,10 @@ def for_whom(row: dict[str, Any]) -> str:
         low, high = row["ages"]
         span = f"ages {low} and over" if high > 110 else f"ages {low} to {high}"
         words += f" at {f'age {low}' if low == high else span}"
+    if "born" in row:
+        low, high = row["born"]
+        span = f"from {low}" if high > row["from_year"] + 50 else f"from {low} to {high}"
+        words += f" for those born {f'in {low}' if low == high else span}"
     if "region" in row:
         words += f" in {shown_name(row['region'])}"
     return words

@@ -193,6 +193,7 @@ def _line(row: Change, first_year: int) -> dict[str, Any]:
         "sex": group.sex,
         "group": group.income_group and csv_text(group.income_group),
         "region": group.region and csv_text(group.region),
+        "born": row.born and f"{row.born[0]} to {row.born[1]}",
         "announced": row.announced if row.announced > first_year else None,
     }
 

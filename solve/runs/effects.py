@@ -30,7 +30,16 @@ def about(book: Workbook, name: str) -> dict[str, Any]:
 
 
 def _row(book: Workbook, change: Change) -> dict[str, Any]:
-    keys = ("parameter", "operation", "value", "announced", "from_year", "to_year", "phase_in")
+    keys = (
+        "parameter",
+        "operation",
+        "value",
+        "announced",
+        "from_year",
+        "to_year",
+        "phase_in",
+        "born",
+    )
     row = {key: getattr(change, key) for key in keys} | asdict(change.group)
     if isinstance(change, Freed):
         row["target"] = change.goal.target

@@ -78,6 +78,8 @@ class _Trial:
         ours, theirs = self.economy, self._economy(others)
         if name in DEMOGRAPHIC:
             return not all(map(np.array_equal, *[(x.people, x.mortality) for x in (ours, theirs)]))
+        if row.born and (own := f"{name}_by_cohort") in ours.inputs:
+            name = own
         if name not in theirs.inputs:
             return True
         new, old = ours.inputs[name], theirs.inputs[name]
@@ -107,6 +109,7 @@ class _Trial:
     def _readers(self) -> list[Any]:
         """For each equation and result, a call that gives its sides. The likeliest come first."""
         m, names = self.model, {row.parameter for row in self.changes}
+        names |= {f"{name}_by_cohort" for name in names}
         live = [given_part(m, name) for name in names.intersection(m.economy.inputs)]
         translator = Translator(m, {id(x): np.zeros(x.array.size, np.int32) for x in live})
 

@@ -10,6 +10,7 @@ import numpy as np
 from ...data import Workbook
 from ...data.inputs.scenarios import BASELINE, goals_in
 from ...data.workbook.economy import Economy
+from ...model.blocks.households.leaving import reveal_costs
 from ...model.blocks.welfare.utility import doubts_of
 from ...model.build import transition
 from ...model.measures.accounts import total_accounts
@@ -44,9 +45,13 @@ class Stage:
 
     def model(self, year: int | None = None) -> Any:
         """The Pyomo model at `path`, from this stage's year or a later one."""
-        if year is None or year == self.year:
-            return transition(self.economy, self.past, self.year, self.path, self.compared_with)
-        return transition(self.economy, self.path, year, self.path, self.compared_with)
+        year = self.year if year is None else year
+        past = self.past if year == self.year else self.path
+        model = transition(self.economy, past, year, self.path, self.compared_with)
+        # Only a stage that is solved has checks.
+        if self.checks:
+            reveal_costs(model, self.path)
+        return model
 
 
 def first_news(book: Workbook, name: str) -> int:

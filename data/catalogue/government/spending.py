@@ -13,7 +13,14 @@ KINDS = (*PUBLIC, *PRIVATE)
 # What grows with the economy, so that an income elasticity can act on it.
 _GROWING = ("productivity", "wages", "labour_costs", "gdp", "output_per_head")
 INDEXATION = (*_GROWING, "prices", "fixed_growth")
-RECIPIENTS = ("everyone", "labour_force", "unemployed", "inactive", "out_of_work")
+RECIPIENTS = (
+    "everyone",
+    "labour_force",
+    "unemployed",
+    "inactive",
+    "out_of_work",
+    "awaiting_pension",
+)
 
 STANDARD_LINES = (
     Line("public_consumption", "consumption", meaning="Public consumption outside other lines."),

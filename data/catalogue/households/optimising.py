@@ -2,10 +2,12 @@
 
 from functools import partial
 
-from ...declarations import BY_AGE, BY_REGION, BY_SEX_AND_YEAR, PER_PERSON, Input
+from ...declarations import BY_AGE, BY_AGE_AND_YEAR, BY_REGION, BY_SEX_AND_YEAR, PER_PERSON, Input
 from .. import kinds
 
 UTILITIES = ("separable", "no_income_effect", "log_with_bequests", "leisure_composite")
+# They have no age of their own, and yet a scenario row can give them by birth year.
+COHORT_AGES = ("retirement_age", "pension_age", "legal_age", "early_years")
 
 SETTINGS = (
     kinds.structural_choice(
@@ -42,6 +44,19 @@ SETTINGS = (
         "With income groups, whose bequests and gifts a person shares in.",
         ("own_group", "all_groups"),
     ),
+    kinds.structural_choice(
+        "retirement",
+        "Whether people leave work by the given ages and rates, or only do so in the baseline, "
+        "and choose under a reform.",
+        ("given", "chosen"),
+    ),
+    kinds.structural("retirement_choice_from", "The first age at which they choose.", 55, high=130),
+    kinds.structural_choice(
+        "claiming_adjustment",
+        "How a pay-as-you-go pension follows the age at which it starts: by early_deduction and "
+        "late_supplement, or so that points cost the same at any age.",
+        ("rates", "neutral"),
+    ),
     kinds.structural(
         "retirement_settled_at",
         "A cohort retires at the retirement_age of the year in which it reaches this age. "
@@ -72,6 +87,16 @@ _COMPOSITE = {"households": ("leisure_composite",)}
 _age = partial(Input, unit="years", axes=BY_SEX_AND_YEAR, low=1, high=131)
 _claim = partial(kinds.adult_profile, unit="weight", low=0, default=1)
 _target_by_age = partial(Input, unit="ratio", axes=BY_AGE, low=1e-6)
+
+_yearly = partial(kinds.per_year, high=0.2, default=0)
+
+
+def _by_cohort(name: str) -> Input:
+    meaning = f"Added to {name} for a cohort. Scenario rows with the column born set it."
+    return Input(
+        f"{name}_by_cohort", meaning, "years", BY_AGE_AND_YEAR, low=-50, high=50, default=0
+    )
+
 
 INPUTS = (
     kinds.per_year(
@@ -263,6 +288,39 @@ INPUTS = (
         "Years of age by which both rates of participation move, in later working life, for each "
         "year that retirement comes later than in the base year.",
         default=0,
+    ),
+    *(_by_cohort(name) for name in COHORT_AGES[:2]),
+    *kinds.only_with(
+        {"retirement": ("chosen",)},
+        _age("legal_age", "The law's age for a full pension. The earliest age moves with it."),
+        _age(
+            "early_years", "How long before it a pension can be drawn.", low=0, high=20, default=0
+        ),
+        *(_by_cohort(name) for name in COHORT_AGES[2:]),
+        _yearly("early_deduction", "Taken off a pension for each year that it starts early."),
+        _yearly("late_supplement", "Added to it for each year that it starts late."),
+        kinds.share(
+            "deferring_share",
+            "Of those in the labour force past legal_age, the share who put off their pension.",
+            default=0,
+        ),
+        kinds.elasticity(
+            "retirement_elasticity",
+            "Rise in the logarithm of the odds of staying, if that brings a year's gross pay more.",
+            low=0.01,
+            high=20,
+            default=2,
+        ),
+        kinds.elasticity(
+            "legal_age_pull",
+            "The same for being below the earliest age, and again for being below legal_age.",
+            low=0,
+            high=5,
+            default=0.6,
+        ),
+        kinds.constant(
+            "retirement_response", "A factor on both.", "ratio", low=0.01, high=5, default=1
+        ),
     ),
     kinds.adult_profile(
         "opening_wealth",

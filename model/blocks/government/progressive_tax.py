@@ -17,6 +17,7 @@ from ...ledger import GOVERNMENT, HOUSEHOLDS, added
 from ...measures.declarations import Called
 from ...units import PER_PERSON, RATE
 from ..margins import NOBODY, add_threshold, beyond, passed
+from ..retirement import chooses_retirement
 from .spending import add_index
 
 # A function of an income, a region and a year.
@@ -93,6 +94,16 @@ def add_progressive_tax(m: Model) -> None:
     def asset_rate(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return b.other_rate[r, s, a, t] * b.income_share[r, t]
 
+    if chooses_retirement(m.economy):
+        tax, when_idle = on(b.worker_income, 0), [on(b.other_income, 0)] * bool(others)
+
+        @b.Expression(m.adults, "What a year's pay bears less than at that marginal rate.")
+        def job_reward(b: Block, *index: Label) -> Term:
+            pay = b.worker_income[index] - b.other_income[index]
+            paid = tax(b, *index) - sum([idle(b, *index) for idle in when_idle])
+            return b.marginal_tax_rate[index] * pay - paid
+
+        ledger.job_rewards.append(b.job_reward)
     ledger.add(b.progressive_tax_revenue, HOUSEHOLDS, GOVERNMENT)
     ledger.work_rewards.append(b.wedge)
     ledger.wage_rates.append(b.marginal_tax_rate)

@@ -16,7 +16,13 @@ from ...ledger import ABROAD, GOODS, GOVERNMENT, HOUSEHOLDS, RENTS, added
 from ...measures.declarations import Called, Doubts, Rules
 from ...measures.outcomes import Outcome
 from ...units import MONEY, RATIO
-from ..retirement import aged_later, averages_survival, remaining_years, share_before_pension
+from ..retirement import (
+    aged_later,
+    averages_survival,
+    chooses_retirement,
+    remaining_years,
+    share_before_pension,
+)
 from ..volumes import gdp_for_services
 from .parents import add_for_children
 
@@ -36,6 +42,7 @@ _RECIPIENTS = {
     "unemployed": "unemployed",
     "inactive": "inactive",
     "out_of_work": "out_of_work",
+    "awaiting_pension": "awaiting_pension",
 }
 
 
@@ -116,6 +123,30 @@ def _add_line(m: Model, line: Line) -> None:
     m.ledger.lines_of_kind[line.kind].append(total)
     if line.taxed:
         m.ledger.taxed_transfers.append(flow)
+    if paid_to and chooses_retirement(m.economy):
+        _add_staying_reward(m, line, paid_to, factors[:-1])
+
+
+def _add_staying_reward(m: Model, line: Line, paid_to: str, factors: list[Any]) -> None:
+    amount, index = m.inputs.component(line.name), m.indexation.component(line.name)
+    all_of_them = float(paid_to == "in_labour_force")
+    if_jobless = float(paid_to in ("unemployed", "out_of_work"))
+    if_waiting = float(paid_to in ("inactive", "out_of_work", "awaiting_pension"))
+    doc = f"What being in the labour force adds to {line.name}, after tax."
+
+    @m.spending.Expression(m.adults, doc, f"{line.name}_for_staying")
+    def reward(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        jobless = m.inputs.unemployment_rate[r, s, a, t]
+        waits = m.households.below_earliest[r, s, a, t]
+        gained = all_of_them + if_jobless * jobless - if_waiting * waits
+        paid = prod([x[r, s, a, t] for x in factors], start=amount[r, s, a, t] * index[r, t])
+        return (
+            gained.get(paid_to, -waits)
+            * paid
+            * (1 - float(line.taxed) * m.inputs.transfer_tax[r, t])
+        )
+
+    m.ledger.staying_rewards.append(reward)
 
 
 def _health_factor(m: Model, name: str) -> list[Any]:

@@ -11,7 +11,8 @@ from ...frame import Model
 from ...indices import Age, Label, Region, Sex, Term, Year
 from ...layout import narrowed
 from ...units import YEARS
-from ..retirement import aged_later, years_gained, years_postponed
+from ..retirement import aged_later, chooses_retirement, years_gained, years_postponed
+from .leaving import add_law, waiting_share
 
 
 def add_shares(m: Model, is_apart: bool) -> None:
@@ -32,6 +33,9 @@ def add_shares(m: Model, is_apart: bool) -> None:
     elif not is_apart:
         # A modeller's households say who works.
         waiting = lambda b, *index: b.working[index]  # noqa: E731
+    if is_chosen := chooses_retirement(m.economy):
+        add_law(m)
+        waiting = waiting_share
     doc = "Share of the cohort that draws no pension yet."
     b.Expression(m.adults, doc, "before_pension", keep=True)(waiting)
 
@@ -41,9 +45,12 @@ def add_shares(m: Model, is_apart: bool) -> None:
     def claiming(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         before, now = b.before_pension[r, s, a - 1, t - 1], b.before_pension[r, s, a, t]
         # What is earned after the pension age becomes a pension in the next year.
-        return Expr_if(before > 0, larger(1 - now / (before + 1e-300), 0), Expr_if(now > 0, 0, 1))
+        drawn = 1 - now / (before + 1e-300)
+        # Those who choose to go back to work give up their pension; a later age takes none away.
+        return Expr_if(before > 0, drawn if is_chosen else larger(drawn, 0), Expr_if(now > 0, 0, 1))
 
-    _add_mean(m, "retirement_age", b.working, "Age of leaving work")
+    if not is_chosen:
+        _add_mean(m, "retirement_age", b.working, "Age of leaving work")
     _add_mean(m, "pension_age", b.before_pension, "Age from which pensions are paid")
 
 
@@ -64,14 +71,17 @@ def _add_age(m: Model, name: str) -> Any:
         latest = m.layout.last_age if is_linked else 1000
         b.latest_age = Param(m.regional, latest, "The link leads no further than this.")
 
-    def of_year(r: Region, s: Sex, a: Age, t: Year) -> Term:
+    def linked(r: Region, s: Sex, a: Age, t: Year) -> Term:
         age = given[r, s, t] + link[r, t] * b.years_gained[r, t]
         return age - larger(age - b.latest_age[r], 0)
 
+    # Pyomo's own tools walk every share that reads this, so it is no longer than it must be.
+    of_year = linked if m.may_use("retirement_link") else lambda r, s, a, t: given[r, s, t]
     settled = m.settings["retirement_settled_at"]
     rule = of_year if settled is None else lambda r, s, a, t: of_year(r, s, a, t - a + settled)
     doc = f"The {name} that applies to the cohort."
-    return b.Expression(m.people, doc, f"cohort_{name}")(lambda b, *index: rule(*index))
+    own = m.inputs.component(f"{name}_by_cohort")
+    return b.Expression(m.people, doc, f"cohort_{name}")(lambda b, *x: rule(*x) + own[x])
 
 
 def add_shifted(m: Model, name: str) -> tuple[Any, Any]:

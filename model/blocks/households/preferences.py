@@ -12,6 +12,8 @@ from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Sides, Term, Year
 from ...measures.declarations import Called, Enjoyed, Tastes, Usual
 from ..margins import impatience, own_return
+from ..retirement import chooses_retirement
+from .leaving import add_choice, cost_of_staying
 from .smoothing import OfPlan, add_own_discount, add_smoothing
 from .work import has_own_pension_age, has_participation
 
@@ -53,15 +55,20 @@ def _disutility(m: Model) -> OfPlan:
     else:
         free = origin == "normal_hours"
     m.households.normal_is_free = Param(m.regional, free, "One if normal hours cost no utility.")
+    others = [cost_of_staying] * chooses_retirement(m.economy)
 
     def disutility(plan: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        power = 1 + 1 / m.inputs.labour_elasticity[r]
-        worked = plan.employment_rate[r, s, a, t] * plan.hours[r, s, a, t] ** power
-        spared = m.households.normal_is_free[r] * m.inputs.normal_hours[r] ** power
-        excess = worked - plan.working[r, s, a, t] * spared
-        return m.inputs.work_disutility[r, s, a] * excess / power
+        index, normal = (r, s, a, t), _effort(m, m.inputs.normal_hours[r], r, s, a)
+        worked = plan.employment_rate[index] * _effort(m, plan.hours[index], r, s, a)
+        spared = plan.working[index] * m.households.normal_is_free[r] * normal
+        return worked - spared + sum([cost(m, plan, *index) for cost in others])
 
     return disutility
+
+
+def _effort(m: Model, hours: Term, r: Region, s: Sex, a: Age) -> Term:
+    power = 1 + 1 / m.inputs.labour_elasticity[r]
+    return m.inputs.work_disutility[r, s, a] * hours**power / power
 
 
 def _add_power_hours(m: Model, worth: OfPlan) -> None:
@@ -70,6 +77,9 @@ def _add_power_hours(m: Model, worth: OfPlan) -> None:
         gain = b.hourly_reward[r, s, a, t] * worth(b, r, s, a, t)
         wanted = (gain / m.inputs.work_disutility[r, s, a]) ** m.inputs.labour_elasticity[r]
         return b.hours[r, s, a, t] == wanted
+
+    if chooses_retirement(m.economy):
+        add_choice(m, worth, lambda b, r, s, a, t: _effort(m, b.hours[r, s, a, t], r, s, a))
 
 
 def _add_leisure(m: Model, free_time: OfPlan, weight: OfPlan, worth: OfPlan) -> OfPlan:

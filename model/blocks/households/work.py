@@ -8,13 +8,15 @@ from ...frame import Model
 from ...indices import Label, Region, Term, Year
 from ...measures.declarations import OfPeople
 from ...units import PEOPLE, TIME
-from ..retirement import share_before_pension
+from ..retirement import chooses_retirement, legal_ages, share_before_pension
 from ..usage import departs, is_moved
 from .ages import add_shares, add_shifted
+from .leaving import add_staying
 from .opening import with_opening_data
 
 DECLARATIONS = [
     OfPeople("retirement_age", "participation", "retiree_participation", "participation_shift"),
+    OfPeople("retirement_age_by_cohort"),
     OfPeople("unemployment_rate", "productivity"),
 ]
 
@@ -46,9 +48,22 @@ def add_work(m: Model) -> None:
     def in_career(b: Block, *index: Label) -> Term:
         return b.working[index] * active[index]
 
-    @b.Expression(m.adults, "Share of the cohort in the labour force.")
-    def in_labour_force(b: Block, *index: Label) -> Term:
+    def given(b: Block, *index: Label) -> Term:
         return b.in_career[index] + b.retired[index] * still_active[index]
+
+    def inactive(b: Block, *index: Label) -> Term:
+        early = larger(b.before_pension[index] - b.working[index], 0)
+        others = (b.before_pension[index] - early) * larger(1 - active[index], 0)
+        return early * (1 - still_active[index]) + others
+
+    if chooses_retirement(m.economy):
+        doc = "Share in the labour force by the given rates."
+        add_staying(m, b.Expression(m.adults, doc, "given_labour_force")(given))
+        _widen_cells(m)
+    else:
+        b.Expression(m.adults, "Share of the cohort in the labour force.", "in_labour_force")(given)
+        doc = "Share outside the labour force that draws no pension yet."
+        b.Expression(m.adults, doc, "inactive")(inactive)
 
     @b.Expression(
         m.adults,
@@ -63,12 +78,6 @@ def add_work(m: Model) -> None:
     def unemployed(b: Block, *index: Label) -> Term:
         return b.in_labour_force[index] * inputs.unemployment_rate[index]
 
-    @b.Expression(m.adults, "Share outside the labour force that draws no pension yet.")
-    def inactive(b: Block, *index: Label) -> Term:
-        early = larger(b.before_pension[index] - b.working[index], 0)
-        others = (b.before_pension[index] - early) * larger(1 - active[index], 0)
-        return early * (1 - still_active[index]) + others
-
     @b.Expression(m.adults, "Share that is unemployed or inactive.")
     def out_of_work(b: Block, *index: Label) -> Term:
         return b.unemployed[index] + b.inactive[index]
@@ -76,6 +85,15 @@ def add_work(m: Model) -> None:
     @b.Expression(m.yearly, "People in work or looking for it.", report=PEOPLE)
     def labour_force(b: Block, r: Region, t: Year) -> Term:
         return m.summed(m.population.share, b.in_labour_force, r, t)
+
+
+def _widen_cells(m: Model) -> None:
+    """For any age at which a pension may start, or may still be put off."""
+    earliest, legal = legal_ages(m.glance)
+    first = min(m.settings["retirement_choice_from"], int(earliest.min()))
+    m.pensioners = m.adults.where(m.pensioners.condition | (m.age >= first))
+    m.employed = m.adults.where(m.employed.condition | m.households.staying_odds.cells.condition)
+    m.insured = m.adults.where(m.employed.condition | (m.age < legal.max()))
 
 
 def has_participation(m: Model) -> bool:
@@ -94,6 +112,9 @@ def has_own_pension_age(m: Model) -> bool:
     economy = m.glance
     return bool(
         (economy.inputs["pension_age"] != economy.inputs["retirement_age"]).any()
+        or (
+            economy.inputs["pension_age_by_cohort"] != economy.inputs["retirement_age_by_cohort"]
+        ).any()
         or (economy.base_pension_age != economy.base_retirement_age).any()
     )
 

@@ -4,6 +4,7 @@ The first pension is the accrual rate, times years of service, times the pay of 
 Work can earn points instead, which count the revalued pay of every year.
 """
 
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,9 @@ from ...ledger import GOVERNMENT, HOUSEHOLDS, added
 from ...measures.declarations import Called, Rules
 from ...units import PER_PERSON, RATE
 from ..margins import covered, covered_at_margin, kept_of_pension
-from ..retirement import share_before_pension, working_share
+from ..retirement import chooses_retirement, share_before_pension, working_share
 from ..usage import departs
+from .claiming import add_claims, add_rewards_of_choice
 from .paygo_balance import add_balancing, parts_of
 
 DECLARATIONS = [
@@ -42,8 +44,7 @@ def add_paygo_pension(m: Model, scheme: str = PAYGO) -> None:
     doc = "The earnings-related pay-as-you-go pension."
     m.add_component(m.economy.schemes[scheme], Block(doc=doc))
     (b, law), households, people, ledger = parts_of(m, scheme), m.households, m.population, m.ledger
-    doc = "Share of those not retired who retire now."
-    b.Expression(m.adults, doc, "retiring")(alias(households.claiming))
+    is_chosen = chooses_retirement(m.economy)
     # Where all work has always earned points, service is nil and needs no unknowns.
     served = departs(m, f"{scheme}_points", 1) or np.any(m.inherited(f"{b.name}.service.free", 0))
     b.service = Var(m.insured.where(bool(served)), "Years of service that are not yet a pension.")
@@ -58,6 +59,13 @@ def add_paygo_pension(m: Model, scheme: str = PAYGO) -> None:
     b.counted = Param(m.people, counted, "Reference years so far.")
     b.latest = Param(m.people, latest, "Weight of this year's pay in the reference wage.")
     _add_points(m, scheme)
+    if is_chosen:
+        add_claims(m, scheme)
+    else:
+        doc = "Share of those not retired who retire now."
+        b.Expression(m.adults, doc, "retiring")(alias(households.claiming))
+    starting, late = (b.starting, [b.late_rights]) if is_chosen else (b.retiring, [])
+    undrawn = [households.before_pension] * is_chosen
 
     @b.Constraint(b.service.cells, "Service adds up until retirement.")
     def serving(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
@@ -94,11 +102,13 @@ def add_paygo_pension(m: Model, scheme: str = PAYGO) -> None:
 
     @b.Expression(m.adults, "The pension earned so far, in payment or not.", keep=m.steady)
     def opening_rights(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        return b.benefit_factor[r, t] * (b.indexed[r, s, a, t] + b.earned[r, s, a, t])
+        waiting = prod([share[r, s, a - 1, t - 1] for share in undrawn], start=b.earned[r, s, a, t])
+        return b.benefit_factor[r, t] * (b.indexed[r, s, a, t] + waiting)
 
     @b.Constraint(m.pensioners, "Pensions are indexed, and new ones are added.")
     def payout(b: Block, *index: Label) -> Equation:
-        return b.entitlement[index] == b.indexed[index] + b.retiring[index] * b.earned[index]
+        new = starting[index] * b.earned[index] + added(late, *index)
+        return b.entitlement[index] == b.indexed[index] + new
 
     @b.Expression(m.adults, "Earnings-related public pension.")
     def paygo_pension(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
@@ -124,7 +134,7 @@ def add_paygo_pension(m: Model, scheme: str = PAYGO) -> None:
     ledger.contributions[pension].append(b.paygo_contributions)
     add_balancing(m, scheme)
     if m.settings["households"] != "fixed_propensities":
-        _add_reward(m, scheme)
+        _add_reward(m, scheme, starting)
     # Every scheme has the same components, and reports them under its own name.
     for each in list(b.component_objects()) if scheme != PAYGO else ():
         if unit := each.report:
@@ -183,7 +193,7 @@ def _reference_weights(m: Model, scheme: str) -> tuple[Any, Any]:
     return counted, np.divide(weight, counted, out=np.ones_like(counted), where=counted > 0)
 
 
-def _add_reward(m: Model, scheme: str) -> None:
+def _add_reward(m: Model, scheme: str, starting: Any) -> None:
     """What work earns in rights, for households that choose their hours."""
     (b, law), households, young = parts_of(m, scheme), m.households, ~m.is_oldest
     b.pension_value = Var(m.pensioners, "What a unit of entitlement is worth, from this year on.")
@@ -216,15 +226,19 @@ def _add_reward(m: Model, scheme: str) -> None:
     def point_worth(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Equation:
         later = r, s, a + 1, t + 1
         as_pension = law.accrual[r, t + 1] * b.pension_value[later]
-        worth = b.retiring[later] * as_pension + (1 - b.retiring[later]) * b.point_value[later]
+        worth = starting[later] * as_pension + (1 - b.retiring[later]) * b.point_value[later]
         growth = households.discount[r, s, a, t] * b.revaluation[r, t + 1]
         return b.point_value[r, s, a, t] == growth * worth
 
-    @b.Expression(m.adults, "Rights earned by a unit of wages, less the contribution.", keep=True)
-    def reward(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+    def net(r: Region, s: Sex, a: Age, t: Year) -> Term:
         index, points = (r, s, a, t), law.points[r, t]
         by_service = b.service_value[index] / households.wage_rate[index]
-        net = (1 - points) * by_service + points * b.point_value[index] - b.own_rate[index]
-        return covered_at_margin(m, net, *index)
+        return (1 - points) * by_service + points * b.point_value[index] - b.own_rate[index]
+
+    worth = add_rewards_of_choice(m, scheme, net) if chooses_retirement(m.economy) else net
+
+    @b.Expression(m.adults, "Rights earned by a unit of wages, less the contribution.", keep=True)
+    def reward(b: Block, *index: Label) -> Term:
+        return covered_at_margin(m, worth(*index), *index)
 
     m.ledger.work_rewards.append(b.reward)

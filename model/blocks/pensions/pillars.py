@@ -6,6 +6,8 @@ from ...indices import Age, Region, Sex, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, added
 from ...measures.declarations import Called, Rules
 from ...units import MONEY, PER_PERSON, RATE
+from ..margins import kept_of_pension
+from ..retirement import chooses_retirement
 from .funded_accounts import add_funded_accounts
 from .limits import add_ceiling, add_guarantee
 from .notional_accounts import add_notional_accounts
@@ -32,6 +34,15 @@ def add_pensions(m: Model) -> None:
     total = ledger.lines["pension_benefit"] = ledger.add(b.flat_pension, GOVERNMENT, HOUSEHOLDS)
     ledger.pensions["flat_pension"] = b.flat_pension
     ledger.public_pensions.append(total)
+
+    if chooses_retirement(m.economy):
+
+        @b.Expression(m.adults, "What is lost of it by claiming later.")
+        def waiting_reward(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+            amount = m.inputs.pension_benefit[r, s, a, t] * m.indexation.pension_benefit[r, t]
+            return -amount * kept_of_pension(m, r, s, a, t)
+
+        ledger.waiting_rewards.append(b.waiting_reward)
 
     @b.Expression(m.adults, "Pensions from all pillars, before tax.", report=PER_PERSON)
     def pension(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:

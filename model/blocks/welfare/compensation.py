@@ -12,6 +12,7 @@ from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import AUTHORITY, HOUSEHOLDS, added
 from ...snapshot import Snapshot
+from ..households.leaving import reveal_costs
 from ..margins import own_return
 from .utility import has_utility, other_plan, utility_gain
 
@@ -24,6 +25,7 @@ def add_compensation(m: Model, reference: Snapshot) -> None:
     """Turn a solved path into its households alone, each with a grant as good as `reference`."""
     if not has_utility(m):
         raise NoUtility
+    reveal_costs(m, reference)
     _isolate_households(m)
     b = m.equivalence = Block(doc="Equivalent variation.")
     add_gain(m, b, reference, m.households.consumption.array[..., 1:].copy())
