@@ -9,7 +9,7 @@ from ..files.sheets import Sheet
 from ..files.tables import Record, find_table
 from ..problems import Problems, refuse
 from .goals import WAYS, Goal, declared_target, is_growth, is_stock, read_target
-from .grid import Grid, read_group
+from .grid import FIRST_CALENDAR_YEAR, Grid, read_group
 from .layouts import year_columns
 from .periods import years_of
 from .profiles import read_value
@@ -110,7 +110,7 @@ def give_way(
     typed = [each for each in cells if each[0][each[1]].place not in from_history]
     cleared = set()
     for record, name, (year, *_) in (each for each in cells if each not in typed):
-        rivals = (x for x, _, years in typed if year in years and _are_rivals(x, record))
+        rivals = (x for x, _, years in typed if year in years and _are_rivals(x, record, year))
         if rival := next(rivals, None):
             text = f"in its years, this row takes the place of History's {record['target'].text}"
             problems.add(rival["target"].place, text, "note")
@@ -122,9 +122,10 @@ def give_way(
             sheet.rows[record.row] = []
 
 
-def _are_rivals(one: Record, other: Record) -> bool:
-    same = (plain(one[x].text) == plain(other[x].text) for x in REQUIRED)
-    return one.row != other.row and any(same)
+def _are_rivals(typed: Record, other: Record, year: int) -> bool:
+    since = typed["since"].years()
+    same = (plain(typed[x].text) == plain(other[x].text) for x in REQUIRED)
+    return typed.row != other.row and any(same) and (since is None or year > since[0])
 
 
 def _read_goals(
@@ -155,6 +156,11 @@ def _read_goals(
         raise refuse(record["announced"].place, f"the first year is {grid.first_year}")
     # History is there to measure from.
     earliest = (announced if announced > grid.current_year else grid.first_year) + is_growth(target)
+    if since is not None and FIRST_CALENDAR_YEAR <= since < grid.first_year:
+        # Common once a later population is imported, so it must not stop every scenario.
+        text = f"{since} lies before the first year, so changes are measured from {earliest}"
+        record.table.sheet.problems.add(record["since"].place, text, "note")
+        since = earliest
     if since is not None and since < earliest:
         text = f"changes can be measured from {earliest} on, not from {since}"
         raise refuse(record["since"].place, text)
