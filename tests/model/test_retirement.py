@@ -35,7 +35,7 @@ CHOSEN = {
         "Spending": [["line", "kind", "taxed"], ["waiting", "transfer", "yes"]],
     },
 }
-ROWS = """later,legal_age,add,1 forced,retirement_age,add,1,5 taxed,wage_tax,add,0.05
+ROWS = """later,legal_age,add,1 forced,retirement_age,add,1,5 aided,waiting,add,0.05
     sudden,legal_age,add,3,8,,,,8"""
 PROGRESSIVE = {
     "settings": {"progressive_tax_on": "earnings"},
@@ -69,7 +69,7 @@ def test_a_legal_year_is_less_than_a_year_of_work_and_a_forced_one_is_one(solved
     assert later("later", "legal_age") == pytest.approx(1)
     assert 0.1 < later("later") < later("later", "pension_age") < 1
     assert later("forced") == pytest.approx(1, abs=0.15)
-    assert later("taxed") < 0
+    assert later("aided") < -0.01
 
 
 def test_some_who_must_wait_draw_benefits_and_the_costing_shows_it(solved):

@@ -140,11 +140,7 @@ def _add_staying_reward(m: Model, line: Line, paid_to: str, factors: list[Any]) 
         waits = m.households.below_earliest[r, s, a, t]
         gained = all_of_them + if_jobless * jobless - if_waiting * waits
         paid = prod([x[r, s, a, t] for x in factors], start=amount[r, s, a, t] * index[r, t])
-        return (
-            gained.get(paid_to, -waits)
-            * paid
-            * (1 - float(line.taxed) * m.inputs.transfer_tax[r, t])
-        )
+        return gained * paid * (1 - float(line.taxed) * m.inputs.transfer_tax[r, t])
 
     m.ledger.staying_rewards.append(reward)
 
