@@ -255,6 +255,13 @@ INPUTS = (
 )
 
 TARGETS = (
+    kinds.target(
+        "waiting_benefit_ratio",
+        "What lines paid to awaiting_pension give a recipient, over the mean pension.",
+        "ratio",
+        low=0,
+        when={"retirement": ("chosen",)},
+    ),
     kinds.share_of_gdp("paygo_pension_share", "Earnings-related public pensions.", when=_PAYGO),
     kinds.share_of_gdp(
         "paygo_balance_share",

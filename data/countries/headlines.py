@@ -9,7 +9,7 @@ import numpy as np
 
 from ..problems import Problems
 from .assumptions import ENDS, Assumptions
-from .declared import declared
+from .declared import declared, is_share
 from .history import RESTS, History
 from .published import Country, Source, country_names, source_of
 from .years import FIRST_YEAR, assumptions_of, history_of
@@ -23,6 +23,7 @@ _BORROWED = (
     "women_25_54",
     "men_25_54",
 )
+_LAW = ("early_years", "early_deduction", "late_supplement")
 # Participation at 15-19 and 20-24: the OECD's median of 25 European countries in 2012.
 _YOUNG = {"women": (0.12, 0.57), "men": (0.15, 0.66)}
 # People leave work over some years, around an age that has risen since the OECD's figure.
@@ -63,6 +64,11 @@ def _known(country: Country) -> dict[str, Headline]:
         return found
     found |= {"currency": Headline(country.text("currency"), *country.source("currency"))}
     found.update(_from_history(country))
+    for name in filter(country.text, _LAW):
+        found[name] = Headline(
+            round(country[name] / 100, 4) if is_share(name) else country[name],
+            *country.source(name),
+        )
     if country.text("household_wealth"):
         found["household_wealth"] = _wealth(country)
     for sex in (x for x in _YOUNG if f"{x}_25_54" not in found):

@@ -187,6 +187,16 @@ def _measures(m: Model) -> dict[str, Rule]:
         mean = m.summed(share, m.progressive_tax.taxable_income, r, t) / people.adults[r, t]
         return mean / m.progressive_tax.progressive_tax_reference[r, t]
 
+    waiting = [
+        (inputs.component(name), m.indexation.component(name))
+        for name in ledger.lines
+        if m.settings.get(f"{name}_paid_to") == "awaiting_pension"
+    ]
+
+    def waiting_benefit_ratio(b: Block, r: Region, t: Year) -> Term:
+        paid = sum([m.summed(share, amount, r, t) * index[r, t] for amount, index in waiting])
+        return paid / people.adults[r, t] / (m.taxes.pension_level[r, t] * firms.wage[r, t])
+
     has_reference = m.find_component("progressive_tax.progressive_tax_reference") is not None
     inherited = named("totals.inheritance")
     measures: dict[str, Rule] = {
@@ -231,6 +241,7 @@ def _measures(m: Model) -> dict[str, Rule]:
         "profit_tax_share": of_gdp(*ledger.profit_taxes),
         "consumption_lines_share": of_gdp(m.spending.public_consumption),
         "private_pension_ratio": named("holdings.pension_wealth"),
+        "waiting_benefit_ratio": waiting_benefit_ratio,
         "saving_share": named("national.national_saving"),
         "taxable_income_ratio": taxable_income_ratio if has_reference else of_gdp(),
         "pension_guarantee_share": flows("guaranteed_pension"),
