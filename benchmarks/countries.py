@@ -29,7 +29,7 @@ SERIES = {
     "direct_taxes": "wage_tax_revenue pension_tax_revenue profit_tax_revenue rent_tax_revenue",
     "corporate_tax": "profit_tax_revenue rent_tax_revenue",
     "contributions": "paygo_contributions payroll_tax_revenue",
-    "cash_benefits": "pension_spending other_benefits_spending",
+    "cash_benefits": "pension_spending other_benefits_spending waiting_benefits_spending",
     "education": "education_spending",
     "public_consumption": "public_consumption",
     "public_investment": "public_investment_spending",

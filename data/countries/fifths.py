@@ -34,6 +34,7 @@ def split_into_fifths(sheets: dict[str, Sheet], country: Country) -> None:
         ["progressive_tax_on", "earnings_and_pensions", "assumed"],
     ]
     sheets["productivity"] = _pay(sheets["productivity"], country)
+    sheets["waiting_benefits"] = _waiting_benefits(country)
     sheets["relative_mortality"] = _mortality(sheets, country)
     gap = _or_median(country, lambda x: (x["marginal_wedge"] - x["average_wedge"]) / 100)
     source = (
@@ -68,9 +69,20 @@ def _or_median(country: Country, figure: Callable[[Country], Any]) -> Array:
     return np.asarray(np.median(found(country) or list(others), axis=0))
 
 
+def _income_shares(country: Country) -> Array:
+    return _or_median(country, lambda x: [x[f"income_fifth {n + 1}"] for n in range(5)])
+
+
+def _waiting_benefits(country: Country) -> Sheet:
+    shares = (_income_shares(country) / 100).round(3).tolist()
+    rows = [[fifth, "20+", share] for fifth, share in zip(FIFTHS, shares, strict=True)]
+    source = ["source", "assumed: in proportion to lifetime pay, as pensions are"]
+    return Sheet("waiting_benefits", [source, ["group", "age", "value"], *rows])
+
+
 def _pay(sheet: Sheet, country: Country) -> Sheet:
     """Each age's mean stays as it is."""
-    shares = _or_median(country, lambda x: [x[f"income_fifth {n + 1}"] for n in range(5)])
+    shares = _income_shares(country)
     (_, source), _, *rows = sheet.rows
     source += (
         ". The fifths are assumed to share lifetime pay as they share a year's disposable income "

@@ -188,7 +188,7 @@ def test_also_where_the_average_tax_is_below_the_marginal(tmp_path):
 
 NEUTRAL = {
     "settings": {"claiming_adjustment": "neutral"},
-    "parameters": {"legal_age_pull": 0, "pension_benefit": 0, "waiting": 0},
+    "parameters": {"legal_age_pull": 0, "pension_benefit": 0, "waiting": 0, "exempt_share": 0.3},
 }
 GROUPS = {
     "settings": {"sexes": "separate", "groups": "low; high", "households": "no_income_effect"}
@@ -201,7 +201,11 @@ def test_with_a_neutral_adjustment_and_no_pull_the_legal_age_is_nothing(tmp_path
         tmp_path, "later,legal_age,add,1.5,6,,2,,4", **mixed(CHOSEN, NEUTRAL, variant)
     )
     later, base = solved["later"], solved["baseline"]
-    assert (series(later, "pension_age") - series(base, "pension_age"))[20] > 0.5
+    assert (series(later, "pension_age") - series(base, "pension_age"))[20] > 0.4
+    # A quarter have left at 12, a year before the earliest age.
+    assert solved.path("baseline")["households.before_pension"][0, 0, 12, 9] == pytest.approx(
+        1 - 0.3 * 0.25
+    )
     np.testing.assert_allclose(series(later, "labour")[:30], series(base, "labour")[:30], rtol=1e-7)
     assert np.nanmax(np.abs(later.by_cohort["equivalent_variation_share"][..., :50])) < 1e-7
     assert abs(indicator(later, "welfare_gain")) < 1e-6

@@ -304,6 +304,15 @@ INPUTS = (
             "Of those in the labour force past legal_age, the share who put off their pension.",
             default=0,
         ),
+        kinds.constant(
+            "exempt_share",
+            "Of the older who leave work before the earliest age, the share who get a pension all "
+            "the same, as after a long career or in ill health.",
+            "share",
+            low=0,
+            high=1,
+            default=0,
+        ),
         kinds.elasticity(
             "retirement_elasticity",
             "Rise in the logarithm of the odds of staying, if that brings a year's gross pay more.",
@@ -313,10 +322,10 @@ INPUTS = (
         ),
         kinds.elasticity(
             "legal_age_pull",
-            "The same for being below the earliest age, and again for being below legal_age.",
+            "The same for being below the earliest age, and again for legal_age if that is another.",
             low=0,
             high=5,
-            default=0.6,
+            default=0.9,
         ),
         kinds.constant(
             "retirement_response", "A factor on both.", "ratio", low=0.01, high=5, default=1

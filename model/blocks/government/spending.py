@@ -137,7 +137,7 @@ def _add_staying_reward(m: Model, line: Line, paid_to: str, factors: list[Any]) 
     @m.spending.Expression(m.adults, doc, f"{line.name}_for_staying")
     def reward(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         jobless = m.inputs.unemployment_rate[r, s, a, t]
-        waits = m.households.below_earliest[r, s, a, t]
+        waits = m.households.barred[r, s, a, t]
         gained = all_of_them + if_jobless * jobless - if_waiting * waits
         paid = prod([x[r, s, a, t] for x in factors], start=amount[r, s, a, t] * index[r, t])
         return gained * paid * (1 - float(line.taxed) * m.inputs.transfer_tax[r, t])

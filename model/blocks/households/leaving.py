@@ -46,6 +46,9 @@ def add_law(m: Model) -> None:
     b, inputs = m.households, m.inputs
     first = m.economy.base_pension_age
     b.base_pension_age = Param(m.cells("region", "sex"), first, "The base year's pension_age.")
+    b.is_older = Param(
+        m.people, m.age >= m.settings["retirement_choice_from"], "Old enough to choose."
+    )
 
     @b.Expression(m.adults, "The years by which pension_age has moved; all ages move with it.")
     def postponement(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
@@ -55,26 +58,38 @@ def add_law(m: Model) -> None:
     def years_to_legal(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
         return inputs.legal_age[r, s, t] + inputs.legal_age_by_cohort[r, s, a, t] - a
 
-    @b.Expression(m.adults, "The same for the earliest age.")
-    def years_to_earliest(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        early = inputs.early_years[r, s, t] + inputs.early_years_by_cohort[r, s, a, t]
-        return b.years_to_legal[r, s, a, t] - larger(early, 0)
+    @b.Expression(m.adults, "The cohort's early_years.")
+    def early_span(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return larger(inputs.early_years[r, s, t] + inputs.early_years_by_cohort[r, s, a, t], 0)
+
+    @b.Expression(m.adults, "The years until it reaches the earliest age.")
+    def years_to_earliest(b: Block, *index: Label) -> Term:
+        return b.years_to_legal[index] - b.early_span[index]
 
     ages = zip(("earliest", "legal"), legal_ages(m.glance), strict=True)
-    shares = [_add_share_below(m, name, m.window(age)) for name, age in ages]
+    earliest, legal = (_add_share_below(m, name, m.window(age)) for name, age in ages)
+    # From the base year, so that a reform which closes the gap moves nobody beyond both ages.
+    apart = m.inherited("households.ages_apart", np.minimum(m.glimpse("early_years")[..., :1], 1))
+    b.ages_apart = Param(m.cells("region", "sex"), apart, "One if the two ages are distinct.")
 
     @b.Expression(m.adults, "How many of the two ages the cohort has yet to reach.", keep=True)
-    def below_legal_ages(b: Block, *index: Label) -> Term:
-        return sum([share(0, *index) for share in shares])
+    def below_legal_ages(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return earliest(0, r, s, a, t) + b.ages_apart[r, s] * legal(0, r, s, a, t)
+
+    @b.Expression(m.adults, "Share that could draw no pension, even on leaving work.")
+    def barred(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return b.below_earliest[r, s, a, t] * (1 - inputs.exempt_share[r] * b.is_older[r, s, a, t])
 
     @b.Expression(m.adults, "Of those in the labour force, the share who could claim and wait.")
     def deferring(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        early, regular = b.below_earliest[r, s, a, t], b.below_legal[r, s, a, t]
+        early, regular = b.barred[r, s, a, t], b.below_legal[r, s, a, t]
         return regular - early + (1 - regular) * inputs.deferring_share[r, t]
 
     @b.Expression(m.adults, "What a deduction or supplement leaves of a pension that starts now.")
     def claiming_factor(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
-        early = b.years_to_legal[r, s, a, t] + b.postponement[r, s, a, t]
+        # The exempt lose no more than those who claim at the earliest age.
+        later = b.postponement[r, s, a, t]
+        early = smaller(b.years_to_legal[r, s, a, t] + later, b.early_span[r, s, a, t])
         less = smaller(inputs.early_deduction[r, t] * larger(early, 0), 1)
         return 1 - less + inputs.late_supplement[r, t] * larger(-early, 0)
 
@@ -113,7 +128,7 @@ def _not_passed(m: Model, name: str, age: Array) -> Any:
 
 def waiting_share(b: Block, *index: Label) -> Term:
     """A pension is claimed on leaving the labour force, or as soon after as the law allows."""
-    return b.below_earliest[index] + b.deferring[index] * b.in_labour_force[index]
+    return b.barred[index] + b.deferring[index] * b.in_labour_force[index]
 
 
 def add_staying(m: Model, given: Any) -> None:
@@ -124,7 +139,6 @@ def add_staying(m: Model, given: Any) -> None:
         cells = base.at("households.staying_odds.free", m.layout.years) > 0
     b.staying_odds = Var(m.adults.where(cells), "Logarithm of the odds of staying.")
     b.chooses = Param(m.people, cells, "One at the ages at which people choose.")
-    b.is_older = Param(m.people, m.age >= m.settings["retirement_choice_from"], "One from then on.")
     b.responds = Param(m.regional, 0, "One once the baseline has revealed the costs of staying.")
     for name, own in _REVEALED.items():
         b.add_component(name, Param(m.people, name == "usual_pay", f"The baseline's {own}."))
@@ -142,7 +156,7 @@ def add_staying(m: Model, given: Any) -> None:
 
     @b.Expression(m.adults, "Share outside the labour force that draws no pension yet.")
     def inactive(b: Block, *index: Label) -> Term:
-        return b.below_earliest[index] * (1 - b.in_labour_force[index])
+        return b.barred[index] * (1 - b.in_labour_force[index])
 
     @b.Expression(m.adults, "Share that has left work, and must wait for a pension.")
     def awaiting_pension(b: Block, *index: Label) -> Term:
