@@ -30,6 +30,8 @@ CHANGES = {
     "wealth_tax": ("add", -0.005, 0.005, ""),
     "pension_benefit": ("multiply", 0.75, 1.15, ""),
     "retirement_age": ("add", -1, 3, ""),
+    "legal_age": ("add", -1, 3, ""),
+    "early_years": ("add", 0, 2, ""),
     "accrual_rate": ("multiply", 0.8, 1.1, ""),
     "paygo_accrual": ("multiply", 0.8, 1.1, ""),
     "notional_employer_rate": ("add", -0.02, 0.02, ""),
@@ -67,7 +69,7 @@ Row = tuple[str, str, float | str, int | str, int | str, str]
 
 def draw(book: Workbook, dice: random.Random) -> tuple[list[Row], int]:
     """A reform's rows, and the year in which it is announced."""
-    first, settings = book.settings["first_year"], book.settings
+    first, settings = book.settings.current_year, book.settings
     economy = book.economy()
     inputs = economy.inputs
     demographic = ["mortality", "births" if economy.population.given_births else "fertility"]

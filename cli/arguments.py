@@ -212,8 +212,9 @@ def parser() -> argparse.ArgumentParser:
     )
     export.add_argument("--out", metavar="FILE.nl", required=True, help="names go beside it")
 
-    load = command("import", "Put downloaded demographic data into a workbook.")
-    load.add_argument("files", metavar="FILE", nargs="+", help="from the UN, HMD, HFD or Eurostat")
+    load = command("import", "Put downloaded statistics into a workbook.")
+    text = "from the UN, HMD, HFD, Eurostat, AMECO, the IMF, NTA or a national office"
+    load.add_argument("files", metavar="FILE", nargs="+", help=text)
     load.add_argument("--into", metavar="BOOK", required=True)
     load.add_argument("--country", metavar="NAME", help="the country to take, by name or code")
     load.add_argument("--region", help="the workbook's region to fill")

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...data.declarations import Array
 from ...data.inputs.scenarios import BASELINE
-from ...solve.results import Panel, Results, ScenarioResult
+from ...solve.results import Panel, Results, ScenarioResult, output_of
 from .book import Book
 
 # How far ahead the columns go.
@@ -70,11 +70,12 @@ def _topics(result: ScenarioResult, r: int) -> Iterator[tuple[str, list[_Row]]]:
     )
     yield "People", people
     work = series(
-        ("retirement_age", "Retirement age", "years"),
+        ("legal_age", "Legal pension age", "years"),
+        ("retirement_age", "Age of leaving work", "years"),
         ("employment", "Growth of hours worked", _GROWTH),
     )
     yield "Work", [*_employment(result, r), *work]
-    output = panel["gdp_volume" if "gdp_volume" in panel else "gdp"][r]
+    output = panel[output_of(panel)][r]
     growth = [("Growth of GDP", _GROWTH, output)]
     if "employment" in panel:
         growth.append(("Growth of GDP per hour", _GROWTH, output / panel["employment"][r]))

@@ -16,8 +16,8 @@ from ...data.workbook.fiscal_checks import spends_cheap_debt
 from ...model.blocks.welfare.compensation import NoUtility
 from ...model.build import steady_state
 from ...model.components import ModelError, expand
-from ...model.costing import BEHAVIOUR, STATIC
 from ...model.measures import burdens, fairness, generations, plausibility
+from ...model.measures.costing import BEHAVIOUR, STATIC
 from ...model.measures.leaks import explain
 from ...model.measures.sustainability import fiscal_gaps, smoothing
 from ...model.snapshot import Snapshot

@@ -197,7 +197,7 @@ class Adoption:
         for figure in figure_records(self.edits.sheets) if linked else ():
             if plain(figure["figure"].text) == linked:
                 sheet, table, record, name = COUNTRY, figure.table, figure, f"the figure {linked}"
-                reason = "the other figures on the sheet Country should be of that year too"
+                reason = "figures typed on the sheet Country should be of that year too"
         cells = {"value": value, "source": "olg import"}
         if record is None:
             cells |= {"setting": name, "meaning": self.settings.declared[name].meaning}
