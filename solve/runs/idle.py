@@ -78,8 +78,8 @@ class _Trial:
         ours, theirs = self.economy, self._economy(others)
         if name in DEMOGRAPHIC:
             return not all(map(np.array_equal, *[(x.people, x.mortality) for x in (ours, theirs)]))
-        if row.born and (own := f"{name}_by_cohort") in ours.inputs:
-            name = own
+        if row.born and f"{name}_by_cohort" in ours.inputs:
+            name = f"{name}_by_cohort"
         if name not in theirs.inputs:
             return True
         new, old = ours.inputs[name], theirs.inputs[name]

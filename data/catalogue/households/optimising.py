@@ -322,7 +322,7 @@ INPUTS = (
         ),
         kinds.elasticity(
             "legal_age_pull",
-            "The same for being below the earliest age, and again for legal_age if that is another.",
+            "The same for being below the earliest age, and again for a later legal_age.",
             low=0,
             high=5,
             default=0.9,

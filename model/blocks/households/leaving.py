@@ -134,7 +134,7 @@ def waiting_share(b: Block, *index: Label) -> Term:
 def add_staying(m: Model, given: Any) -> None:
     """The labour force, whose `given` share holds in the baseline and at younger ages."""
     b, base = m.households, m.compared_with
-    cells = m.window(choosing_ages(m.glance))
+    cells: Any = m.window(choosing_ages(m.glance))
     if base is not None:
         cells = base.at("households.staying_odds.free", m.layout.years) > 0
     b.staying_odds = Var(m.adults.where(cells), "Logarithm of the odds of staying.")

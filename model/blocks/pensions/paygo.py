@@ -11,7 +11,7 @@ import numpy as np
 
 from ....data.catalogue.pensions import PAYGO
 from ...block import Block
-from ...components import Param, Var, alias
+from ...components import Param, Rule, Var, alias
 from ...frame import Model
 from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, added
@@ -235,7 +235,7 @@ def _add_reward(m: Model, scheme: str, starting: Any) -> None:
         by_service = b.service_value[index] / households.wage_rate[index]
         return (1 - points) * by_service + points * b.point_value[index] - b.own_rate[index]
 
-    worth = add_rewards_of_choice(m, scheme, net) if chooses_retirement(m.economy) else net
+    worth: Rule = add_rewards_of_choice(m, scheme, net) if chooses_retirement(m.economy) else net
 
     @b.Expression(m.adults, "Rights earned by a unit of wages, less the contribution.", keep=True)
     def reward(b: Block, *index: Label) -> Term:
