@@ -5,11 +5,11 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from ...model.blocks.costing import between, choices_of_unknowns, hold_closure
 from ...model.build import transition
 from ...model.components import ModelError
 from ...model.ledger import GOVERNMENT
 from ...model.measures.budget import budget_lines
-from ...model.measures.costing import between, choices_of_unknowns, hold_closure
 from ...model.snapshot import Snapshot
 from ..compiler.system import System, take_snapshot
 from ..numerics.driver import Effort, solve

@@ -13,11 +13,11 @@ from ...data.declarations import Array
 from ...data.demography import project
 from ...data.inputs.scenarios import BASELINE
 from ...data.workbook.fiscal_checks import spends_cheap_debt
+from ...model.blocks.costing import BEHAVIOUR, STATIC
 from ...model.blocks.welfare.compensation import NoUtility
 from ...model.build import steady_state
 from ...model.components import ModelError, expand
 from ...model.measures import burdens, fairness, generations, plausibility
-from ...model.measures.costing import BEHAVIOUR, STATIC
 from ...model.measures.leaks import explain
 from ...model.measures.sustainability import fiscal_gaps, smoothing
 from ...model.snapshot import Snapshot

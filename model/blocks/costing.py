@@ -13,13 +13,13 @@ import numpy as np
 from ...data.catalogue.government.budget import INSTRUMENTS
 from ...data.declarations import Array
 from ...data.workbook.economy import Economy
-from ..blocks.retirement import years_gained
-from ..blocks.welfare.compensation import is_personal
-from ..blocks.welfare.utility import has_own_choices
 from ..frame import Model
+from ..measures.declarations import Behaviour, OfEconomy, OfPeople, Rules
+from ..measures.fairness import CLOSING
 from ..snapshot import Snapshot
-from .declarations import Behaviour, OfEconomy, OfPeople, Rules
-from .fairness import CLOSING
+from .retirement import years_gained
+from .welfare.compensation import is_personal
+from .welfare.utility import has_own_choices
 
 STATIC, BEHAVIOUR = "static", "behaviour"
 # These reach the primary balance only through the closure, or not at all.
