@@ -198,3 +198,23 @@ OCCUPATIONAL = {
     "parameters": {"accrual_rate": 0.02, "franchise": 0.2, "coverage": 0.9, "wage_indexation": 0.65}
     | {"base_funding_ratio": 1.25, "pension_benefit": 0.1},
 }
+
+_RATES = [["age", "value"], ["3-11", 0.85], [12, 0.75], [13, 0.6], [14, 0.45], [15, 0.3], [16, 0.1]]
+_RATES += [["17+", 0]]
+CHOSEN = {
+    "settings": OPEN
+    | {"retirement": "chosen", "retirement_choice_from": 12, "waiting_paid_to": "awaiting_pension"}
+    | {"wealth_at_death": "annuities", "closure": "tax_smoothing", "horizon": 50}
+    | {"paygo_pension": "yes", "paygo_balanced_by": "deficit"},
+    "parameters": {"legal_age": 15, "early_years": 2, "early_deduction": 0.08}
+    | {"late_supplement": 0.1, "deferring_share": 0.4, "unemployment_rate": 0.05}
+    | {"paygo_accrual": 0.03, "paygo_contribution": 0.1, "paygo_deductible": 1}
+    | {"paygo_points": 1, "paygo_indexation": 1, "pension_benefit": 0.05, "waiting": 0.1}
+    | {"sickness": None, "aid": None, "participation_shift": 1},
+    "sheets": {
+        "participation": _RATES,
+        "retiree_participation": _RATES,
+        "health": None,
+        "Spending": [["line", "kind", "taxed"], ["waiting", "transfer", "yes"]],
+    },
+}

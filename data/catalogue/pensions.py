@@ -94,6 +94,11 @@ _PAYGO_INPUTS = kinds.only_with(
         default=10,
     ),
     kinds.share(
+        "paygo_deductible",
+        "Share of the contributions that is deducted from taxable wages.",
+        default=0,
+    ),
+    kinds.share(
         "paygo_points",
         "Share of the year's work that earns points by its own pay, in place of service.",
         default=0,

@@ -110,13 +110,14 @@ class Reduced:
         model = base.model(year)
         add_compensation(model, base.path)
         gains = aims.Gains(model, base.future, Snapshot(grants.years, grants.quantities | ones))
+        if self.objective == WELFARE and not np.isfinite(gains.weights).all():
+            text = "welfare has no finite sum, because interest does not exceed growth"
+            raise refuse("--maximise", f"in '{problem.base}', {text}")
+        # It brings an unknown of its own, so it comes before the system.
+        welfare = gains.add_welfare(problem.aversion) if self.objective == WELFARE else None
         plan = [model.equivalence.component(name) for name in aims.plan_names(model)]
         owner = self.households = Implicit(model, plan, self.effort)
-        if self.objective == WELFARE:
-            if not np.isfinite(gains.weights).all():
-                text = "welfare has no finite sum, because interest does not exceed growth"
-                raise refuse("--maximise", f"in '{problem.base}', {text}")
-            welfare = gains.add_welfare(problem.aversion)
+        if welfare is not None:
             self.of_households[WELFARE] = objective_rows(owner, welfare, problem, base.future)
         for each in (each for each in problem.requirements if each.is_loss):
             losses = gains.add_losses(each.cells(model))

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from economies import (
     BEQUESTS,
+    CHOSEN,
     COMPOSITE,
     FUNDED,
     NOTIONAL,
@@ -34,6 +35,7 @@ WORLD = {
     "parameters": {"aid": 0},
     "targets": {"interest_rate": None},
 }
+LINES = [*CHOSEN["sheets"]["Spending"], ["sickness", "transfer", "yes"]]
 
 
 def settings(**given):
@@ -69,10 +71,13 @@ KINDS = {
     "funded": lambda x: mixed(own_rate(x), FUNDED),
     "occupational": lambda x: mixed(own_rate(x), OCCUPATIONAL),
     "world": lambda random: WORLD,
+    "chosen retirement": lambda x: mixed(
+        own_rate(x), CHOSEN, {"parameters": {"sickness": 0.01}, "sheets": {"Spending": LINES}}
+    ),
 }
 QUICK = ("cheap debt", "new settings")
 # Their pensions follow the gross wage, so in these the label of a tax does matter.
-ON_GROSS_PAY = ("notional", "funded", "occupational", "composite")
+ON_GROSS_PAY = ("notional", "funded", "occupational", "composite", "chosen retirement")
 
 
 def neutral_reforms(random, base):

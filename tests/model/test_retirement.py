@@ -2,39 +2,11 @@
 
 import numpy as np
 import pytest
-from economies import OPEN, Solved, cohort, indicator, mixed, series, solve_small, write_small
+from economies import CHOSEN, Solved, cohort, indicator, mixed, series, solve_small, write_small
 from scipy.optimize import brentq, minimize
 
 from pyolg.data import InputError, read_workbook
 
-RATES = [["age", "value"], ["3-11", 0.85], [12, 0.75], [13, 0.6], [14, 0.45], [15, 0.3], [16, 0.1]]
-RATES += [["17+", 0]]
-CHOSEN = {
-    "settings": OPEN
-    | {"retirement": "chosen", "retirement_choice_from": 12, "horizon": 50}
-    | {
-        "wealth_at_death": "annuities",
-        "closure": "tax_smoothing",
-        "waiting_paid_to": "awaiting_pension",
-    }
-    | {"paygo_pension": "yes", "paygo_balanced_by": "deficit"},
-    "parameters": {"legal_age": 15, "early_years": 2, "early_deduction": 0.08}
-    | {"late_supplement": 0.1, "deferring_share": 0.4, "unemployment_rate": 0.05}
-    | {"paygo_accrual": 0.03, "paygo_contribution": 0.1, "paygo_points": 1, "paygo_indexation": 1}
-    | {
-        "pension_benefit": 0.05,
-        "waiting": 0.1,
-        "sickness": None,
-        "aid": None,
-        "participation_shift": 1,
-    },
-    "sheets": {
-        "participation": RATES,
-        "retiree_participation": RATES,
-        "health": None,
-        "Spending": [["line", "kind", "taxed"], ["waiting", "transfer", "yes"]],
-    },
-}
 ROWS = """later,legal_age,add,1 forced,retirement_age,add,1,5 aided,waiting,add,0.05
     sudden,legal_age,add,3,8,,,,8"""
 PROGRESSIVE = {
@@ -140,7 +112,8 @@ class Life:
             ]
             pension[n] = pension[n - 1] + 0.03 * factor[n] * drawn
         pension = pension * wage + 0.05 * (1 - waits)
-        kept = 0.75 * pay - self.has_brackets * (0.02 * pay + 0.13 * np.maximum(pay - 0.5, 0))
+        taxed = 0.9 * pay
+        kept = 0.85 * taxed - self.has_brackets * (0.02 * taxed + 0.13 * np.maximum(taxed - 0.5, 0))
         benefit = 0.9 * 0.1 * (ages == 12) * (1 - staying)
         return self.price @ (0.95 * staying * kept + 0.8 * pension + benefit)
 

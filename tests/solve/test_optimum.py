@@ -123,6 +123,14 @@ def test_no_point_of_a_grid_is_better(tmp_path):
     )
 
 
+def test_the_search_counts_migrants_and_history_as_a_run_does(tmp_path):
+    moving = {"sheets": {"net_migration": [["age", "value"], ["6-9", 0.2]]}}
+    folder = write_small(tmp_path, **mixed(SMOOTHED, moving, {"settings": {"current_year": 3}}))
+    optimum = optimise(read_workbook(folder), ["wage_tax[from_year=4]=0:0.1"])
+    ran = indicator(optimum.results["optimum"], "welfare_gain")
+    assert abs(ran) > 0.01 and optimum.value == pytest.approx(ran, rel=1e-6)
+
+
 class Kept:
     def __init__(self):
         self.results = []

@@ -17,7 +17,7 @@ from ...indices import Age, Equation, Label, Region, Sex, Term, Year
 from ...ledger import GOVERNMENT, HOUSEHOLDS, added
 from ...measures.declarations import Called, Rules
 from ...units import PER_PERSON, RATE
-from ..margins import covered, covered_at_margin, kept_of_pension
+from ..margins import after_deduction, covered, covered_at_margin, kept_of_pension
 from ..retirement import chooses_retirement, share_before_pension, working_share
 from ..usage import departs
 from .claiming import add_claims, add_rewards_of_choice
@@ -126,6 +126,14 @@ def add_paygo_pension(m: Model, scheme: str = PAYGO) -> None:
     def paygo_contributions(b: Block, *index: Label) -> Term:
         return b.own_rate[index] * b.base[index]
 
+    if m.may_use(f"{scheme}_deductible"):
+
+        @b.Expression(m.adults, "The part of them that bears no tax.")
+        def deducted(b: Block, r: Region, s: Sex, a: Age, t: Year) -> Term:
+            return law.deductible[r, t] * b.paygo_contributions[r, s, a, t]
+
+        ledger.wage_deductions.append(deducted)
+
     pension = f"{scheme}_pension"
     ledger.add(b.paygo_contributions, HOUSEHOLDS, GOVERNMENT, f"{scheme}_contributions")
     ledger.public_pensions.append(ledger.add(b.paygo_pension, GOVERNMENT, HOUSEHOLDS, pension))
@@ -230,10 +238,16 @@ def _add_reward(m: Model, scheme: str, starting: Any) -> None:
         growth = households.discount[r, s, a, t] * b.revaluation[r, t + 1]
         return b.point_value[r, s, a, t] == growth * worth
 
+    def saved_tax(r: Region, s: Sex, a: Age, t: Year) -> Term:
+        return law.deductible[r, t] * (1 - after_deduction(m, r, s, a, t))
+
+    relief = [saved_tax] * m.may_use(f"{scheme}_deductible")
+
     def net(r: Region, s: Sex, a: Age, t: Year) -> Term:
         index, points = (r, s, a, t), law.points[r, t]
         by_service = b.service_value[index] / households.wage_rate[index]
-        return (1 - points) * by_service + points * b.point_value[index] - b.own_rate[index]
+        cost = b.own_rate[index] * (1 - sum([each(*index) for each in relief]))
+        return (1 - points) * by_service + points * b.point_value[index] - cost
 
     worth: Rule = add_rewards_of_choice(m, scheme, net) if chooses_retirement(m.economy) else net
 
