@@ -86,6 +86,7 @@ def test_python_gives_what_the_command_stored(out, tmp_path):
     assert write_report(stored, tmp_path / "again.xlsx").stat().st_size > 10_000
 
 
+@pytest.mark.full
 def test_a_failed_scenario_exits_with_one_and_leaves_no_stale_numbers(tmp_path, capsys):
     book = write_small(tmp_path / "book", rows="waste,public_consumption,add,0.01")
     assert olg("run", book, "--out", tmp_path / "out") == 0

@@ -57,6 +57,7 @@ def resumed(book, block, scenario="baseline", **options):
     return series(results[scenario], "mine")[0], f"{scenario}: unchanged" in said
 
 
+@pytest.mark.full
 def test_resume_notices_each_file(tmp_path, book, monkeypatch):
     monkeypatch.chdir(tmp_path)
     block = write_block(tmp_path, **EVERY_WAY)

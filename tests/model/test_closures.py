@@ -8,9 +8,7 @@ from pyolg.data.catalogue.government.budget import CLOSURES, INSTRUMENTS
 MILD = "shock,mortality,multiply,0.85,5,,10,10+ "
 
 
-@pytest.fixture(
-    scope="module", params=[pytest.param("closed", marks=pytest.mark.full), "small_open"]
-)
+@pytest.fixture(scope="module", params=["closed", "small_open"])
 def pairs(request, tmp_path_factory):
     rows = "".join(
         f"{MILD}shock,closure,set,{closure} shock,budget_instrument,set,{instrument} ".replace(
@@ -24,6 +22,7 @@ def pairs(request, tmp_path_factory):
     return solve_small(tmp_path_factory.mktemp("book"), rows, settings=settings, expect=False)
 
 
+@pytest.mark.full
 @pytest.mark.parametrize("instrument", INSTRUMENTS)
 @pytest.mark.parametrize("closure", CLOSURES)
 def test_each_closure_with_each_instrument(pairs, closure, instrument):

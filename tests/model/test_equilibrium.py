@@ -88,6 +88,7 @@ def test_insolvent_cohorts_are_reported(tmp_path):
     assert levy.by_age["consumption"].min() >= 0
 
 
+@pytest.mark.full
 def test_every_solver_route_gives_one_answer(tmp_path, monkeypatch):
     structured = solve_small(tmp_path, REFORM)["ageing"]
     alone = solve_small(tmp_path, REFORM, solver="ipopt")["ageing"]

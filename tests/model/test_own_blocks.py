@@ -201,9 +201,8 @@ def test_explain(tmp_path, capsys):
     assert "did you mean 'euler'" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(
-    "variants", [(), pytest.param((BEQUESTS, NOTIONAL, SMALL_OPEN), marks=pytest.mark.full)]
-)
+@pytest.mark.full
+@pytest.mark.parametrize("variants", [(), (BEQUESTS, NOTIONAL, SMALL_OPEN)])
 def test_another_program_solves_the_exported_model(tmp_path, variants):
     casadi = pytest.importorskip("casadi", reason="CasADi reads the NL file")
     book = write_small(

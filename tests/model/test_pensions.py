@@ -109,9 +109,8 @@ def test_automatic_balancing_slows_indexation_in_a_shortfall(tmp_path):
     assert series(solved["held"], "buffer_fund")[-1] > series(solved["few"], "buffer_fund")[-1]
 
 
-@pytest.mark.parametrize(
-    "old", [SCHEMES[0], *(pytest.param(x, marks=pytest.mark.full) for x in SCHEMES[1:])]
-)
+@pytest.mark.full
+@pytest.mark.parametrize("old", SCHEMES)
 def test_every_scheme_and_switch_keeps_the_accounts(tmp_path, old):
     rows = "".join(
         f"{new},occupational_new_scheme,set,{new} {new},occupational_switch_year,set,8 "

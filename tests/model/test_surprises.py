@@ -13,7 +13,14 @@ nothing,based_on,set,ageing nothing,tfp,multiply,1,,,,,8
 """
 
 
-@pytest.fixture(scope="module", params=[{}, OPEN, {"closure": "tax_smoothing"}], ids=str)
+@pytest.fixture(
+    scope="module",
+    params=[
+        {},
+        *(pytest.param(x, marks=pytest.mark.full) for x in (OPEN, {"closure": "tax_smoothing"})),
+    ],
+    ids=str,
+)
 def solved(request, tmp_path_factory):
     return solve_small(tmp_path_factory.mktemp("book"), ROWS, settings=request.param)
 

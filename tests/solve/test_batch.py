@@ -79,6 +79,7 @@ def test_two_jobs_give_the_serial_figures_and_calibrate_once(book, serial, tmp_p
     assert kinds == {"run.json", "series.csv", "cohorts.csv", "profiles.csv.gz", "costing.csv"}
 
 
+@pytest.mark.full
 def test_a_crash_an_exception_and_a_time_out_each_fail_one_job(tmp_path, monkeypatch):
     (tmp_path / "mishaps.py").write_text(
         "import os, time\n"
@@ -182,6 +183,7 @@ def test_resume_after_ctrl_c_or_a_kill(tmp_path, how, status):
     assert list(out.rglob("*.part")) == [out / "notes.part"]
 
 
+@pytest.mark.full
 @pytest.mark.parametrize(
     "command", [["run", "--scenario", "boom"], ["sweep", "--grid", "tfp*=1.01,1.02"]]
 )

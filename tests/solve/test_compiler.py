@@ -43,12 +43,18 @@ def assert_agrees_with_pyomo(model):
     "settings",
     [
         {},
-        OPEN | {"closure": "tax_smoothing", "budget_instrument": "public_consumption"},
-        {
-            "households": "no_income_effect",
-            "closure": "debt_ratio",
-            "budget_instrument": "wage_tax",
-        },
+        pytest.param(
+            OPEN | {"closure": "tax_smoothing", "budget_instrument": "public_consumption"},
+            marks=pytest.mark.full,
+        ),
+        pytest.param(
+            {
+                "households": "no_income_effect",
+                "closure": "debt_ratio",
+                "budget_instrument": "wage_tax",
+            },
+            marks=pytest.mark.full,
+        ),
     ],
 )
 @pytest.mark.parametrize("build", [steady_state, transition])

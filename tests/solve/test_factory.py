@@ -33,6 +33,7 @@ def rates(model):
     return [each.value for each in model.market.interest_rate["home", :]]
 
 
+@pytest.mark.full
 def test_an_edited_clone_gives_the_scenarios_answer_and_spares_the_original(solved):
     model = solved["baseline"].model()
     before, clone = rates(model), model.clone()

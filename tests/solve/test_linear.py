@@ -108,6 +108,7 @@ def test_a_jacobian_and_its_transpose_are_solved_in_parts(tmp_path, monkeypatch,
     assert type(jacobian.parts.cohorts) is cohorts._LaneFactors
 
 
+@pytest.mark.full
 def test_scenarios_share_a_factorisation_and_give_the_same_in_any_order(tmp_path, monkeypatch):
     names = [f"tax{n}" for n in range(4)]
     rows = [f"{name},wage_tax,add,0.00{n + 1},3,,," for n, name in enumerate(names)]

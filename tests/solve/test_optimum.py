@@ -241,6 +241,7 @@ def test_a_value_that_the_closure_undoes_is_named(tmp_path):
     assert [x[:34] for x in optimum.findings["warnings"]] == ["Nothing depends on consumption_tax"]
 
 
+@pytest.mark.full
 def test_the_sheet_states_a_problem_and_a_run_gives_its_answer_again(tmp_path, capsys):
     sheet = [
         ["role", "name", "operation", "low", "high", "from_year", "ages"],

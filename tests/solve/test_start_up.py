@@ -43,6 +43,7 @@ assert numpy.testing.assert_equal is assert_equal and numpy.f2py.get_include()
 """
 
 
+@pytest.mark.full
 def test_a_program_loads_little_and_keeps_its_settings(tmp_path):
     write_example("ak-open", tmp_path / "book.xlsx")
     subprocess.run([sys.executable, "-c", PROGRAM, tmp_path / "book.xlsx", tmp_path], check=True)

@@ -113,6 +113,7 @@ def test_values_before_calibration_are_those_of_set(book):
     assert (late.draws.sustainability_gap < gap(plain) - 0.01).all()
 
 
+@pytest.mark.full
 def test_failed_draws_are_counted_and_shown(tmp_path, capsys):
     book, out = write_small(tmp_path / "book", SHORT), tmp_path / "out"
     options = ["--grid", "public_consumption+=0.01,5,0.02", "--welfare"]
@@ -137,6 +138,7 @@ def test_a_failed_reference_explains_every_draw(tmp_path):
     assert list(messages.str.contains("'baseline' was not solved: calibration failed")) == [1, 1]
 
 
+@pytest.mark.full
 def test_random_inputs_their_effects_and_values_out_of_range(book, tmp_path):
     random = {"wage_tax+": "normal(0, 0.002)", "gift_weight[ages=3]*": "uniform(-0.5, 1.5)"}
     results = sweep(book, Design(random=random, draws=10))

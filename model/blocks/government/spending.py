@@ -237,8 +237,9 @@ def _spread(m: Model, name: str) -> np.ndarray:
 
 
 def _negative(x: Outcome) -> Iterator[str]:
-    # A levy that meets the balance is net of whatever spending the lines leave out.
-    net = {each.parameter for each in x.economy.pairings if each.target in BALANCES}
+    # A levy that meets history's balances is net of whatever spending the lines leave out.
+    pairings = x.economy.pairings if x.economy.settings.grid.history else ()
+    net = {each.parameter for each in pairings if each.target in BALANCES}
     for line in (y for y in x.economy.known.lines if y.kind != "levy" or y.name not in net):
         amount = x.path[f"inputs.{line.name}"]
         total = (amount * x.path["population.share"]).sum((1, 2), keepdims=True)
