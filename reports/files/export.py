@@ -18,6 +18,7 @@ def write_nl(model: Any, path: Path) -> list[Path]:
     for component in list(model.component_objects(active=True)):
         if component.ctype.__name__ in ("Complementarity", "Objective"):
             component.deactivate()
+    _take_known_branches(model)
     found = NLWriter().write(model, texts[".nl"], **options)
     for suffix, members in ((".row", found.constraints), (".col", found.variables)):
         texts[suffix].writelines(f"{member.name}\n" for member in members)
@@ -27,3 +28,13 @@ def write_nl(model: Any, path: Path) -> list[Path]:
     for file, text in zip(files, texts.values(), strict=True):
         write_atomically(file, text.getvalue().encode())
     return files
+
+
+def _take_known_branches(model: Any) -> None:
+    """Some programs read no `if`, and most conditions are on given numbers."""
+    from pyomo.core import Expression, is_fixed, value
+    from pyomo.core.expr.numeric_expr import Expr_ifExpression
+
+    for member in list(model.component_data_objects(Expression)):
+        while isinstance(body := member.expr, Expr_ifExpression) and is_fixed(body.arg(0)):
+            member.expr = body.arg(1 if value(body.arg(0)) else 2)

@@ -10,6 +10,7 @@ from economies import HEADER, SHARED, Solved, indicator, series
 from pyolg.cli import main
 from pyolg.data import read_workbook
 from pyolg.data.template import example_folder
+from pyolg.model.measures import generations
 
 pytestmark = pytest.mark.full
 
@@ -54,8 +55,11 @@ def test_sweden():
     assert series(baseline, "foreign_aid_spending") / gdp == pytest.approx(0.0181)
 
 
-def test_holding_the_debt_ratio_has_the_papers_two_signs():
+def test_holding_the_debt_ratio_has_the_papers_two_signs(monkeypatch):
     """GAMMA, 5.2.4: against one tax rise, a loss by the consumption tax and a gain by the other."""
+    # Over the cohorts alone. `welfare_gain` also counts later migrants, who pay the later taxes.
+    weights = generations.welfare_weights
+    monkeypatch.setattr(generations, "welfare_weights", lambda base: (weights(base)[0], 0))
     names = ["consumption_tax_yearly", "wage_tax_yearly"]
     by_goods, by_wages = map(solve("netherlands", names=names).get, names)
     assert indicator(by_goods, "welfare_gain") < 0 < indicator(by_wages, "welfare_gain")

@@ -212,7 +212,7 @@ def test_aversion_to_inequality_follows_its_formula(tmp_path):
         for name in ("share", "yearly", "ratio")
     )
     # By group and birth year: those alive in the first year, and then the new adults.
-    weights = (welfare_weights(base) * base["firms.gdp"])[0]
+    weights = (welfare_weights(base)[0] * base["firms.gdp"])[0]
     weights = np.hstack([weights[:, :2:-1, 0], weights[:, 3, 1:]])
     need = (yearly / share) ** -2
     need /= np.average(need, axis=0, weights=weights)
@@ -280,7 +280,7 @@ def test_ipopt_on_the_whole_sparse_problem_finds_the_same(tmp_path):
             symbols.known[id(member)] = member, symbols(path.households.component(name)[index])
     equations = symbols.equations(path) + symbols.equations(households)
     grants = {x: symbols(households.equivalence.grant[x]) for x in households.entrants}
-    weights = welfare_weights(base.path)[0, 0]
+    weights = welfare_weights(base.path)[0][0, 0]
     welfare = sum(weights[a, t - 1] * grant for (_, _, a, t), grant in grants.items())
     cohorts = optimum.results["optimum"].by_cohort
     worth = (cohorts["equivalent_variation_ratio"] / cohorts["equivalent_variation_share"])[0, 0]

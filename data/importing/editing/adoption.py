@@ -145,10 +145,13 @@ class Adoption:
 
     def _first_year(self, census: bool) -> int:
         old: int = self.settings["first_year"]
+        counted = [data for data in self.taken if data.kind.name == "population"] or self.taken
+        last_estimate = min(data.origin.last_estimate for data in counted)
         if census:
             years = self._census_years()
-            # A workbook that had a count carries a slightly older one forward.
-            back = OLDEST_COUNT if "population" in self.before else 0
+            # A workbook that had a count carries a slightly older one forward, if none is newer.
+            is_newest = not any(old < each <= last_estimate for each in years)
+            back = OLDEST_COUNT if "population" in self.before and is_newest else 0
             if not years or not years.isdisjoint(range(old - back, old + 1)):
                 return old
             reason = "pick another of the population's years there, or with --set first_year=YEAR"
@@ -158,8 +161,6 @@ class Adoption:
             reason = "so that the model's years are those of the data"
         else:
             return old
-        counted = [data for data in self.taken if data.kind.name == "population"] or self.taken
-        last_estimate = min(data.origin.last_estimate for data in counted)
         year = max((each for each in years if each <= last_estimate), default=min(years))
         self._set("first_year", year, reason)
         if old == 1 and self.settings["relative_years"] == "no":
