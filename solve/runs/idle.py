@@ -71,7 +71,7 @@ class _Trial:
 
     def matters(self, row: Change) -> bool:
         name, others = row.parameter, [each for each in self.changes if each is not row]
-        if name in self.settings:
+        if name in self.settings.declared:
             own, without = self.economy.settings, self.book.settings_after(others)
             differs = any(own.of(name, x) != without.of(name, x) for x in own["regions"])
             return differs and (name in _REPORTED or name in self.model.settings.read)
