@@ -85,7 +85,11 @@ def draw(book: Workbook, dice: random.Random) -> tuple[list[Row], int]:
     ]
     news = first + (dice.randint(2, 20) if dice.random() < 1 / 3 else 0)
     rows: list[Row] = []
-    for name in dice.sample(names, dice.randint(1, 4)):
+    picked = dice.sample(names, dice.randint(1, 4))
+    # Where people choose, every second reform moves the law's age.
+    if "legal_age" in names and dice.random() < 1 / 2:
+        picked = list(dict.fromkeys(["legal_age", *picked]))
+    for name in picked:
         operation, low, high, ages = CHANGES[name]
         start, phase_in = news + dice.randint(1, 12), dice.choice(["", "", 5, 10, 20])
         rows.append((name, operation, round(dice.uniform(low, high), 4), start, phase_in, ages))
