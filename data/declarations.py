@@ -90,6 +90,8 @@ class Line:
     meaning: str = ""
     # It counts in the series age_related_spending.
     age_related: bool = False
+    # As revenue that is net of spending.
+    may_be_negative: bool = False
 
 
 @dataclass(frozen=True)

@@ -82,6 +82,7 @@ _WIDTHS = {
     "unit": 18,
     "value": 18,
     "kind": 14,
+    "may_be_negative": 17,
     "indexation": 16,
     "met_in": 22,
     "topic": 16,
@@ -364,7 +365,7 @@ class _Writer:
     def _spending(self, sheet: Sheet | None) -> None:
         rows = _records(sheet, "line") if sheet else []
         columns = [*own_rows.LINE_COLUMNS, "meaning", "source"]
-        answers = dict.fromkeys(("taxed", "age_related"), ("yes", "no"))
+        answers = dict.fromkeys(own_rows.ANSWERS, ("yes", "no"))
         self._page("spending", columns, rows, kind=KINDS, indexation=INDEXATION, **answers)
 
     def _scenarios(self, sheet: Sheet) -> None:

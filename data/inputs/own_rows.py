@@ -19,7 +19,8 @@ from ..files.tables import find_table
 from ..names import FIXED_SHEETS, OWN, as_written, first_release, free_key, mentions
 from ..problems import Problems, refuse
 
-LINE_COLUMNS = ("line", "kind", "indexation", "taxed", "age_related")
+ANSWERS = ("taxed", "age_related", "may_be_negative")
+LINE_COLUMNS = ("line", "kind", "indexation", *ANSWERS)
 SCHEME_COLUMNS = ("scheme", "kind")
 MOST_SCHEMES = 20
 # The first release refused a line if one of these endings made a name that was in use.
@@ -37,13 +38,13 @@ def read_lines(sheet: Sheet | None, problems: Problems) -> tuple[list[Line], dic
             with problems.collect():
                 name = _line_name(record["line"], lines)
                 kind = record["kind"].choice(KINDS, "kind")
-                taxed, age_related = (_says_yes(record[x]) for x in ("taxed", "age_related"))
+                taxed, age_related, signed = (_says_yes(record[x]) for x in ANSWERS)
                 if taxed and kind != "transfer":
                     raise refuse(record["taxed"].place, "only a transfer can be taxed")
                 if age_related and kind in ("levy", *PRIVATE):
                     text = "only public spending can be age-related"
                     raise refuse(record["age_related"].place, text)
-                lines.append(Line(name, kind, taxed, record["meaning"].text, age_related))
+                lines.append(Line(name, kind, taxed, record["meaning"].text, age_related, signed))
                 if not record["indexation"].blank:
                     indexation[name] = record["indexation"]
     keyed: dict[str, Line] = {}

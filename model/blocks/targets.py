@@ -17,10 +17,10 @@ from ..ledger import LABOUR, added
 from ..measures.declarations import Doubts
 from ..measures.outcomes import Outcome
 from ..snapshot import Snapshot
-from .government.spending import BALANCES
 from .inputs import identifier, in_regions, path_of
 
 LARGE_RESIDUAL = 0.02
+BALANCES = ("primary_balance_share", "budget_balance_share", "budget_gap")
 # Inputs that stand for whatever a target leaves unexplained, each with its yearly flow.
 _RESIDUALS = {
     "foreign_income": "totals.income_from_abroad",

@@ -50,8 +50,7 @@ def inputs(lines: tuple[Line, ...]) -> Iterator[Input]:
             axes=BY_AGE_AND_YEAR,
             default=0 if line in STANDARD_LINES else None,
             adults_only=line.kind in ("transfer", "levy", "pension", *PRIVATE),
-            # Revenue may be net of spending.
-            low=-inf if line.kind == "levy" else 0,
+            low=-inf if line.may_be_negative else 0,
         )
         if line.kind in PRIVATE:
             meaning = f"Tax on the benefits of {line.name}."

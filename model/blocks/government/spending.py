@@ -26,7 +26,6 @@ from ..retirement import (
 from ..volumes import gdp_for_services
 from .parents import add_for_children
 
-BALANCES = ("primary_balance_share", "budget_balance_share", "budget_gap")
 _PARTIES = {
     "consumption": (GOVERNMENT, GOODS),
     "investment": (GOVERNMENT, GOODS),
@@ -237,10 +236,7 @@ def _spread(m: Model, name: str) -> np.ndarray:
 
 
 def _negative(x: Outcome) -> Iterator[str]:
-    # A levy that meets history's balances is net of whatever spending the lines leave out.
-    pairings = x.economy.pairings if x.economy.settings.grid.history else ()
-    net = {each.parameter for each in pairings if each.target in BALANCES}
-    for line in (y for y in x.economy.known.lines if y.kind != "levy" or y.name not in net):
+    for line in (each for each in x.economy.known.lines if not each.may_be_negative):
         amount = x.path[f"inputs.{line.name}"]
         total = (amount * x.path["population.share"]).sum((1, 2), keepdims=True)
         if years := x.years(total < -1e-12):
