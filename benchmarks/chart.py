@@ -9,7 +9,7 @@ from pyolg.solve import run
 LINES = {
     "baseline": ("Today's rules", "#555555"),
     "higher_taxes": ("Higher taxes", "#D55E00"),
-    "later_retirement": ("Retiring two years later, with less tax", "#0072B2"),
+    "later_retirement": ("Pension age two years higher, with less tax", "#0072B2"),
 }
 # A series: its title, and the levels that are marked.
 PANELS = {

@@ -83,6 +83,8 @@ def assumption_misses(country: Country, result: ScenarioResult, folder: Path) ->
     for year in (2030, 2050, 2070):
         ours = 100 * level(result, "old_age_dependency", year)
         yield "dependency", ours - float(theirs["old_age_dependency"][str(year)])
+        ours = level(result, "retirement_age", year)
+        yield "age of leaving work", ours - float(theirs["exit_age"][str(year)])
     for first, last in pairwise(DECADES):
         jobs = [float(theirs["employment_20_74_millions"][str(x)]) for x in (first, last)]
         ours = level(result, "employment", last) / level(result, "employment", first)
