@@ -30,4 +30,5 @@ TIME = Unit("share of time")
 YEARS = Unit("years")
 # Of measures, which are in levels already.
 GDP_SHARE, GDP_MULTIPLE = "share of GDP", "share of first-year GDP"
+CONSUMPTION_SHARE = "share of consumption"
 PER_HEAD = "years of GDP per head"

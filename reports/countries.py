@@ -7,7 +7,7 @@ from math import nan
 import numpy as np
 
 from ..data.inputs.scenarios import BASELINE
-from ..solve.results import Results, ScenarioResult
+from ..solve.results import Results, ScenarioResult, history_of
 from .brief import caveats
 from .brief.figures import OF_GDP, Table, decades, listed, percent, regions_of, shown_name
 from .brief.page import COLUMNS, WIDTH, Item, Page
@@ -50,7 +50,7 @@ class Entry:
 def _entries(name: str, result: ScenarioResult) -> Iterator[Entry]:
     panel, regions = result.by_year, regions_of(result)
     start, *_, last = decades(panel.axes["year"])
-    first = result.about.get("current_year", start)
+    first = start + history_of(result)
     for r, region in enumerate(regions):
         found = {x: nan if y is None else y for x, y in result.indicators[region].items()}
         lines = result.budget.get(region, {}).get("gap", {})

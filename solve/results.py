@@ -54,6 +54,15 @@ class Panel:
         return self.wide().melt(list(self.axes)).dropna().reset_index(drop=True)
 
 
+def current_year(result: "ScenarioResult") -> int:
+    return result.about.get("current_year", result.about.get("first_year", 0))
+
+
+def history_of(result: "ScenarioResult") -> int:
+    """How many of the years solved are over. Results of earlier releases have none."""
+    return current_year(result) - result.about.get("first_year", 0)
+
+
 def output_of(by_year: Panel) -> str:
     """The series that measures output: its volume, which results of early releases lack."""
     return "gdp_volume" if "gdp_volume" in by_year else "gdp"

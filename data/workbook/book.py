@@ -40,6 +40,8 @@ class Workbook:
     added_rows: Sheet | None = None
     projections: list[Any] = field(default_factory=list, repr=False, compare=False)
     common: Common = field(default_factory=Common, repr=False, compare=False)
+    # Whether it has the sheet that lists what imports replaced.
+    has_record: bool = False
 
     def __post_init__(self) -> None:
         rows = [row for each in self.scenarios.values() for row in each.changes]

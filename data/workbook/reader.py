@@ -81,7 +81,7 @@ def _read_sheets(
     problems = Problems()
     targets, brief = _take(sheets, "forecast", forecast.REQUIRED), take_brief(sheets)
     optimise = _take(sheets, "optimise", ("role", "name"))
-    _take(sheets, "replaced", ("sheet", "name", "was", "now"))
+    record = _take(sheets, "replaced", ("sheet", "name", "was", "now"))
     lines, indexation = read_lines(sheets.get("spending"), problems)
     declared = read_schemes(_take(sheets, "schemes", SCHEME_COLUMNS), lines, problems)
     known = with_blocks(catalogue(lines, [*declared]), blocks)
@@ -119,7 +119,7 @@ def _read_sheets(
     for sheet in [*(sheets[name] for name in FIXED_SHEETS if name in sheets), *rows]:
         problems.extend(sheet.problems)
     book = Workbook(source, known, settings, profiles, pairings, found)
-    book.optimise = optimise
+    book.optimise, book.has_record = optimise, record is not None
     book.added_rows = rows[-1] if len(rows) > ("scenarios" in sheets) else None
     settle_patience(book, usual)
     check_groups(book, problems)

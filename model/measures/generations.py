@@ -6,7 +6,7 @@ import numpy as np
 
 from ...data.declarations import Array
 from ..snapshot import Snapshot
-from ..units import GDP_MULTIPLE, PER_HEAD, PER_PERSON, Column
+from ..units import CONSUMPTION_SHARE, GDP_MULTIPLE, PER_HEAD, PER_PERSON, Column
 from .burdens import outlay
 from .present_values import Discounting, at_age, birth_years
 from .sustainability import all_owed
@@ -17,9 +17,9 @@ INDICATORS = {
     "accounts_of_unborn": (GDP_MULTIPLE, "Net benefits of the unborn"),
     "unassigned_spending": (GDP_MULTIPLE, "Other spending less revenue, such as profit tax"),
     "welfare_gain": (GDP_MULTIPLE, "Sum of equivalent variations"),
-    "welfare_gain_share": ("share of consumption", "Gain in welfare, over all generations"),
+    "welfare_gain_share": (CONSUMPTION_SHARE, "Gain in welfare, over all generations"),
     "welfare_gain_yearly": (PER_PERSON.name, "The same for each adult, a year"),
-    "efficiency_gain_share": ("share of consumption", "Efficiency gain of the unborn"),
+    "efficiency_gain_share": (CONSUMPTION_SHARE, "Efficiency gain of the unborn"),
     "efficiency_gain": (PER_HEAD, "Efficiency gain of each unborn person"),
     "insolvent_cohorts": ("count", "Cohorts that die in debt"),
 }

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...data.declarations import Array
-from ...solve.results import Panel, Results, ScenarioResult
+from ...solve.results import Panel, Results, ScenarioResult, history_of
 from ..sheets.choice import featured
 from .costing import PARTS, money_table, share_table
 from .figures import (
@@ -15,7 +15,6 @@ from .figures import (
     Table,
     decades,
     digits_for,
-    history_of,
     percent,
     regions_of,
     shown_name,

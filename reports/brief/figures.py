@@ -163,12 +163,6 @@ def regions_of(result: ScenarioResult) -> list[str]:
     return result.by_year.axes["region"]
 
 
-def history_of(result: ScenarioResult) -> int:
-    """How many of the years solved are over. Results of earlier releases have none."""
-    first = result.about.get("first_year", 0)
-    return result.about.get("current_year", first) - first
-
-
 def heading(result: ScenarioResult, r: int) -> str:
     regions = regions_of(result)
     return shown_name(result.name) + f", {shown_name(regions[r])}" * (len(regions) > 1)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...data.declarations import Array
 from ...solve.glossary import capital, plain_name
-from ...solve.results import Results, ScenarioResult
+from ...solve.results import Results, ScenarioResult, current_year
 from .charts import MOST_LINES, Plot
 from .figures import (
     Figure,
@@ -25,7 +25,7 @@ from .figures import (
 )
 from .page import Item, Page
 from .who_pays import by_birth_year, groups_of
-from .words import current_year, for_whom
+from .words import for_whom
 
 SHEET, KEY = "Optimum", "optimum"
 # The brief lists no more values than this, and its sheet all.

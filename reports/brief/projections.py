@@ -7,14 +7,13 @@ import numpy as np
 from ...data.declarations import Array
 from ...model.blocks.government.budget import TOTALS
 from ...solve.glossary import line_name
-from ...solve.results import ScenarioResult, output_of
+from ...solve.results import ScenarioResult, current_year, history_of, output_of
 from .figures import (
     OF_GDP,
     Figure,
     Table,
     decades,
     heading,
-    history_of,
     percent,
     regions_of,
     scale_of,
@@ -62,9 +61,7 @@ def recent_years(result: ScenarioResult, r: int) -> Table:
     series = {name: x.values[:count][-MOST_RECENT:] for name, x in panel.at(r).items()}
     years, gdp = panel.axes["year"][:count][-MOST_RECENT:], series["gdp"]
     table = Table(f"{heading(result, r)}: year by year", [when(x).capitalize() for x in years])
-    table.note = (
-        f"The years before {when(result.about['current_year'])} are the same in every scenario."
-    )
+    table.note = f"The years before {when(current_year(result))} are the same in every scenario."
     size, word = scale_of(gdp[0])
     unit = f"{word} {result.currency}".strip()
     table.add("gdp", "GDP at current prices", unit, map(Figure, gdp * series["price_level"] / size))

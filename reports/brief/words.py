@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from ...solve.glossary import capital, line_name, plain_name
-from ...solve.results import ScenarioResult
+from ...solve.results import ScenarioResult, current_year
 from .figures import listed, quoted, scale_of, shown_name, when
 
 MOST_ROWS = 8
@@ -70,10 +70,6 @@ def _closure(result: ScenarioResult) -> str:
     if len(ways) == 1:
         return next(iter(ways))
     return "; ".join(f"in {listed(regions)} {way}" for way, regions in ways.items())
-
-
-def current_year(result: ScenarioResult) -> int:
-    return result.about.get("current_year", result.about.get("first_year", 0))
 
 
 def _news(row: dict[str, Any], result: ScenarioResult) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...data.declarations import Array
 from ...data.inputs.scenarios import BASELINE
-from ...solve.results import Panel, Results, ScenarioResult, output_of
+from ...solve.results import Panel, Results, ScenarioResult, history_of, output_of
 from .book import Book
 
 # How far ahead the columns go.
@@ -26,7 +26,7 @@ def write_assumptions(book: Book, results: Results) -> None:
     if BASELINE not in results or not (result := results[BASELINE]).solved:
         return
     years, regions = (result.by_year.axes[x] for x in ("year", "region"))
-    now = result.about.get("current_year", years[0])
+    now = years[history_of(result)]
     decades = (x for x in years if x % 10 == 0 and now < x <= now + YEARS)
     steps = np.array(sorted({years[0], now, *decades})) - years[0]
     page, row = book.page("Assumptions", _ABOUT), 3

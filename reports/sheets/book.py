@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...data.files.writing import new_xlsx
-from ...model.units import GDP_MULTIPLE, GDP_SHARE
+from ...model.units import CONSUMPTION_SHARE, GDP_MULTIPLE, GDP_SHARE
 from ...solve.glossary import capital, spelled
 from ...solve.results import Column
 
@@ -23,7 +23,7 @@ ALWAYS_SHOWN = ("gdp", "public_debt", "equivalent_variation")
 LAST_ROW = 1_048_575
 
 _BAND = {"font_color": "white", "bg_color": NAVY, "text_wrap": True, "valign": "top"}
-_SHARES = ("share of world GDP", GDP_SHARE, GDP_MULTIPLE, "share of time", "share of consumption")
+_SHARES = ("share of world GDP", GDP_SHARE, GDP_MULTIPLE, "share of time", CONSUMPTION_SHARE)
 _UNIT_WORDS = {"rate": "%", "change": "% change", "points": "% points"}
 _UNIT_WORDS |= {unit: unit.replace("share", "%") for unit in _SHARES}
 _FORMATS = dict.fromkeys(("rate", *_SHARES), "0.00%")

@@ -24,8 +24,6 @@ from .implicit import Implicit, Reading
 from .problem import EFFICIENCY, WELFARE, Problem
 from .requirements import Requirement
 
-SHARE_OF_CONSUMPTION = "share of consumption"
-
 
 @dataclass(frozen=True)
 class Rows:

@@ -19,13 +19,14 @@ from ...data.workbook.economy import Economy
 from ...model import aims
 from ...model.blocks.welfare.compensation import add_compensation, start_compensation
 from ...model.snapshot import Snapshot
+from ...model.units import CONSUMPTION_SHARE
 from ..numerics.driver import Effort, SolveError
 from ..numerics.linear.elimination import Singular
 from ..numerics.linear.jacobian import Jacobian
 from ..runs.calibrate import Calibration
 from ..runs.paths import Stage
 from ..runs.welfare import solve_grants
-from .aims import SHARE_OF_CONSUMPTION, Aims, Rows, limit_rows, objective_of, objective_rows
+from .aims import Aims, Rows, limit_rows, objective_of, objective_rows
 from .given import Given, Responses
 from .implicit import Implicit
 from .problem import EFFICIENCY, WELFARE, Problem
@@ -121,7 +122,7 @@ class Reduced:
             self.of_households[WELFARE] = objective_rows(owner, welfare, problem, base.future)
         for each in (each for each in problem.requirements if each.is_loss):
             losses = gains.add_losses(each.cells(model))
-            self.of_households[each] = limit_rows(owner, losses, each, SHARE_OF_CONSUMPTION)
+            self.of_households[each] = limit_rows(owner, losses, each, CONSUMPTION_SHARE)
 
     def _bind(self, given: Given, stated: Aims) -> None:
         m, self.bound = given.model, given

@@ -57,6 +57,8 @@ def add_bridge(
 
     `reading` has the options that `book` was read with, and `how` those of `solve_books`.
     """
+    if not book.has_record:
+        return None
 
     def bridge() -> dict[str, Any] | Failure | None:
         try:
@@ -80,12 +82,10 @@ def _bridge(
     progress: Progress | None,
     how: Mapping[str, Any],
 ) -> dict[str, Any] | Failure | None:
-    if "replaced" not in (sheets := named_sheets(path)):
-        return None
     # The importer is slow to load, and most runs do without it.
     from ...data.importing.editing.record import SHEET, read_record, undone
 
-    if not (record := read_record(sheets)):
+    if not (record := read_record(sheets := named_sheets(path))):
         return None
     if (new := _gap(baseline)) is None:
         return Failure("the baseline has no gap")
